@@ -1,0 +1,3 @@
+module github.com/diffcurve/diffcurve
+
+go 1.26

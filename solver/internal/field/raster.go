@@ -1,0 +1,83 @@
+package field
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+)
+
+// Raster is a grid of premultiplied sRGB and alpha from 0 to 1, row by row.
+// As a Field it is bilinear between the pixel centres.
+type Raster struct {
+	W, H int
+	Pix  [][4]float32
+}
+
+// NewRaster returns a transparent raster.
+func NewRaster(w, h int) *Raster { return &Raster{W: w, H: h, Pix: make([][4]float32, w*h)} }
+
+// Pixels returns r itself.
+func (r *Raster) Pixels() *Raster { return r }
+
+// cell returns the four pixels around p, in reading order, and p's place between them.
+func (r *Raster) cell(p geom.Point) (a, b, c, d *[4]float32, fx, fy float64) {
+	x, y := min(max(p.X-0.5, 0), float64(r.W-1)), min(max(p.Y-0.5, 0), float64(r.H-1))
+	x0, y0 := int(x), int(y)
+	x1, y1 := min(x0+1, r.W-1), min(y0+1, r.H-1)
+	return &r.Pix[y0*r.W+x0], &r.Pix[y0*r.W+x1], &r.Pix[y1*r.W+x0], &r.Pix[y1*r.W+x1], x - float64(x0), y - float64(y0)
+}
+
+// At returns the colour at p.
+func (r *Raster) At(p geom.Point) (color Color) {
+	a, b, c, d, fx, fy := r.cell(p)
+	for k := range color {
+		top := float64(a[k]) + fx*float64(b[k]-a[k])
+		bottom := float64(c[k]) + fx*float64(d[k]-c[k])
+		color[k] = top + fy*(bottom-top)
+	}
+	return color
+}
+
+// Gradient returns the derivatives of At along x and y.
+func (r *Raster) Gradient(p geom.Point) (dx, dy Color) {
+	a, b, c, d, fx, fy := r.cell(p)
+	for k := range dx {
+		if p.X >= 0.5 {
+			dx[k] = (1-fy)*float64(b[k]-a[k]) + fy*float64(d[k]-c[k])
+		}
+		if p.Y >= 0.5 {
+			dy[k] = (1-fx)*float64(c[k]-a[k]) + fx*float64(d[k]-b[k])
+		}
+	}
+	return dx, dy
+}
+
+// Opaque reports whether every pixel is.
+func (r *Raster) Opaque() bool {
+	for i := range r.Pix {
+		if r.Pix[i][3] < 1-0.5/255 {
+			return false
+		}
+	}
+	return true
+}
+
+// SquaredError returns the mean square difference of two pixels over R, G and B, averaged over a
+// black and a white backdrop.
+func SquaredError(a, b [4]float32) float64 {
+	alpha, sum := float64(a[3]-b[3]), 0.0
+	for k := range 3 {
+		black := float64(a[k] - b[k])
+		sum += black*black + (black-alpha)*(black-alpha)
+	}
+	return sum / 6
+}
+
+// RMSE returns the root of the mean SquaredError of two rasters of one size.
+func RMSE(a, b *Raster) float64 {
+	sum := 0.0
+	for i := range a.Pix {
+		sum += SquaredError(a.Pix[i], b.Pix[i])
+	}
+	return math.Sqrt(sum / float64(len(a.Pix)))
+}
