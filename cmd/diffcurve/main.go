@@ -1,0 +1,78 @@
+// Command diffcurve turns images into diffusion curves, as a service or on the command line.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+// command is one verb of the program. Its context ends at the first SIGINT or SIGTERM.
+type command struct {
+	name, summary string
+	run           func(ctx context.Context, args []string, stdout, stderr io.Writer) error
+}
+
+var commands = []command{}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// run returns the exit status: 0, 1 for a failure, or 2 for a mistake in the command line.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	err := dispatch(ctx, args, stdout, stderr)
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	say(stderr, "diffcurve: %v\n", err)
+	if errors.As(err, new(usageError)) {
+		return 2
+	}
+	return 1
+}
+
+func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	if len(args) == 0 {
+		printCommands(stderr)
+		return usagef("name a command")
+	}
+	switch args[0] {
+	case "--version", "-version", "version":
+		say(stdout, "diffcurve %s\n", describeBuild())
+		return nil
+	case "--help", "-help", "-h", "help":
+		if len(args) == 1 {
+			printCommands(stdout)
+			return nil
+		}
+		args = []string{args[1], "--help"}
+	}
+	for _, c := range commands {
+		if c.name == args[0] {
+			return c.run(ctx, args[1:], stdout, stderr)
+		}
+	}
+	return usagef("unknown command %q; see diffcurve --help", args[0])
+}
+
+func printCommands(w io.Writer) {
+	say(w, "diffcurve turns images into diffusion curves.\n\nUsage: diffcurve COMMAND [FLAGS]\n\n")
+	for _, c := range commands {
+		say(w, "  %-9s %s\n", c.name, c.summary)
+	}
+	say(w, "\ndiffcurve COMMAND --help lists a command's flags; diffcurve --version tells the build.\n")
+}
+
+// say prints to a terminal stream, where a failed write has nowhere to be reported.
+func say(w io.Writer, format string, args ...any) { _, _ = fmt.Fprintf(w, format, args...) }
