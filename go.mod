@@ -2,4 +2,7 @@ module github.com/diffcurve/diffcurve
 
 go 1.26.0
 
-require golang.org/x/text v0.44.0 // indirect
+require (
+	golang.org/x/text v0.44.0
+	gonum.org/v1/gonum v0.17.0
+)
