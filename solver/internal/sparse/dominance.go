@@ -11,6 +11,9 @@ type reduction struct {
 	size      int     // of the original pattern
 }
 
+// longestDominator keeps a hub from gathering its many unrelated neighbours in one dense front.
+const longestDominator = 48
+
 func dropDominated(p Pattern) *reduction {
 	n := p.size()
 	// A row's signature has one bit for each column, modulo a hash: it rules out most pairs at once.
@@ -45,7 +48,7 @@ func dropDominated(p Pattern) *reduction {
 			count += oneIf(signature[u]&outside == 0)
 		}
 		for _, u := range candidates[:count] {
-			if u != v && allEqual(inRow, p.row(u), stamp) {
+			if u != v && len(row) <= longestDominator && allEqual(inRow, p.row(u), stamp) {
 				state[u] = dominated
 				followers.Index = append(followers.Index, u)
 			}
