@@ -1,9 +1,9 @@
 // Package sparse solves sparse symmetric positive definite systems, four right-hand sides at once,
 // by a multifrontal Cholesky factorization (Duff and Reid 1983; Liu 1992).
 //
-// Analyze drops the nodes that a neighbour dominates, orders the rest by minimum degree, merges small
-// fronts and cuts the assembly tree into parts that Factor and Solve run in parallel. The cut depends
-// on the pattern alone, so results do not depend on the number of cores.
+// Analyze orders the nodes by minimum degree, merges small fronts and cuts the assembly tree into
+// parts that Factor and Solve run in parallel. The cut depends on the pattern alone, so results do
+// not depend on the number of cores.
 package sparse
 
 import (
@@ -36,10 +36,17 @@ type Cholesky struct {
 }
 
 // Analyze orders the pattern and lays out its factor. It keeps no reference to p.
-func Analyze(p Pattern) *Cholesky {
+func Analyze(p Pattern) *Cholesky { return newCholesky(p, orderNodes(p)) }
+
+// AnalyzeTriangles is Analyze for a mesh of second-order triangles, and much faster. Each triangle
+// lists its corners, then the middles of the edges opposite them. Nodes past the pattern's last row
+// are ignored. The pattern must couple only nodes that share a triangle.
+func AnalyzeTriangles(p Pattern, triangles [][6]int32) *Cholesky {
+	return newCholesky(p, orderTriangles(p.size(), triangles))
+}
+
+func newCholesky(p Pattern, tree *assemblyTree) *Cholesky {
 	c := &Cholesky{size: p.size(), entries: len(p.Index), kernels: fastest}
-	reduced := dropDominated(p)
-	tree := reduced.expand(minimumDegree(reduced.graph))
 	tree.amalgamate()
 	c.layOut(p, tree)
 	c.vectors.New = func() any {

@@ -22,7 +22,7 @@ func withEachKernelSet(t *testing.T, test func(t *testing.T, k *kernels, rng *ra
 
 func factored(t *testing.T, m matrix, k *kernels) *Cholesky {
 	t.Helper()
-	c := Analyze(m.Pattern)
+	c := m.analyze()
 	c.kernels = k
 	if err := c.Factor(m.values); err != nil {
 		t.Fatal(err)
@@ -75,7 +75,7 @@ func TestAgreesWithDenseCholesky(t *testing.T) {
 			n := 1 + rng.IntN(1+trial/3)
 			m := randomMatrix(rng, n, rng.IntN(2*n), 2+rng.IntN(7))
 			if trial%4 == 0 {
-				m = gridMatrix(rng, 1+rng.IntN(7), rng.IntN(3))
+				m = gridMatrix(rng, 2+rng.IntN(6), rng.IntN(5))
 			}
 			x := randomVectors(rng, m.size())
 			want := denseSolution(t, m, x)
@@ -167,15 +167,9 @@ func TestSameBitsOnAnyNumberOfCoresAndInConcurrentSolves(t *testing.T) {
 // Nested dissection fills a mesh with O(n log n) entries; a banded order needs about 300 a node here.
 func TestOrderKeepsFillLow(t *testing.T) {
 	m := gridMatrix(rand.New(rand.NewPCG(5, 6)), 75, 0)
-	if perNode := Analyze(m.Pattern).storedValues() / m.size(); perNode > 55 {
-		t.Errorf("%d values a node", perNode)
+	for _, c := range []*Cholesky{m.analyze(), Analyze(m.Pattern)} {
+		if perNode := c.StoredValues() / m.size(); perNode > 55 {
+			t.Errorf("%d values a node", perNode)
+		}
 	}
-}
-
-func (c *Cholesky) storedValues() int {
-	n := len(c.trunk.values)
-	for _, b := range c.branches {
-		n += len(b.values)
-	}
-	return n
 }

@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -9,11 +10,19 @@ import (
 // matrix is a test matrix in compressed rows.
 type matrix struct {
 	Pattern
-	values []float64
+	values    []float64
+	triangles [][6]int32 // nil if it is not from a mesh
+}
+
+func (m matrix) analyze() *Cholesky {
+	if m.triangles != nil {
+		return AnalyzeTriangles(m.Pattern, m.triangles)
+	}
+	return Analyze(m.Pattern)
 }
 
 // fromCliques returns a random positive definite matrix that is dense on each clique, with its rows
-// shuffled. Negative nodes are left out.
+// shuffled. Nodes from n on are left out.
 func fromCliques(rng *rand.Rand, n int, cliques [][]int32) matrix {
 	rows := make([]map[int32]float64, n)
 	for i := range rows {
@@ -22,7 +31,7 @@ func fromCliques(rng *rand.Rand, n int, cliques [][]int32) matrix {
 	for _, clique := range cliques {
 		for k, a := range clique {
 			for _, b := range clique[:k] {
-				if a >= 0 && b >= 0 && a != b {
+				if int(max(a, b)) < n && a != b {
 					w, sign := rng.Float64(), float64(1-2*min(1, rng.IntN(4)))
 					rows[a][a], rows[b][b] = rows[a][a]+w, rows[b][b]+w
 					rows[a][b], rows[b][a] = rows[a][b]+sign*w, rows[b][a]+sign*w
@@ -60,13 +69,13 @@ func gridMatrix(rng *rand.Rand, cells, slits int) matrix {
 	for range slits {
 		x, y, direction := 2*rng.IntN(cells), 2*rng.IntN(cells), [3][2]int{{1, 0}, {0, 1}, {1, 1}}[rng.IntN(3)]
 		for left := 2*rng.IntN(16) + 1; left > 0 && x < side && y < side; left-- {
-			number[y*side+x] = none
+			number[y*side+x] = math.MaxInt32
 			x, y = x+direction[0], y+direction[1]
 		}
 	}
 	n := 0
 	for i := range number {
-		if number[i] != none {
+		if number[i] == 0 {
 			number[i] = int32(n)
 			n++
 		}
@@ -76,11 +85,15 @@ func gridMatrix(rng *rand.Rand, cells, slits int) matrix {
 		for x := 0; x < side-1; x += 2 {
 			at := func(dx, dy int) int32 { return number[(y+dy)*side+x+dx] }
 			cliques = append(cliques,
-				[]int32{at(0, 0), at(1, 1), at(2, 2), at(1, 0), at(2, 0), at(2, 1)},
-				[]int32{at(0, 0), at(1, 1), at(2, 2), at(0, 1), at(0, 2), at(1, 2)})
+				[]int32{at(0, 0), at(2, 0), at(2, 2), at(2, 1), at(1, 1), at(1, 0)},
+				[]int32{at(0, 0), at(2, 2), at(0, 2), at(1, 2), at(0, 1), at(1, 1)})
 		}
 	}
-	return fromCliques(rng, n, cliques)
+	m := fromCliques(rng, n, cliques)
+	for _, nodes := range cliques {
+		m.triangles = append(m.triangles, [6]int32(nodes))
+	}
+	return m
 }
 
 func randomVectors(rng *rand.Rand, n int) [][4]float64 {

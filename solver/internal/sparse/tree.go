@@ -13,15 +13,23 @@ type assemblyTree struct {
 	frontOf []int32 // by node
 }
 
+func newAssemblyTree(e *elimination, frontOf []int32) *assemblyTree {
+	t := &assemblyTree{parent: e.parent, pivots: make([]int32, len(e.parent)), border: e.border, frontOf: frontOf}
+	for _, f := range frontOf {
+		t.pivots[f]++
+	}
+	return t
+}
+
 // mergeZeros is how many explicit zeros cost as much as handling one more front.
-var mergeZeros int32 = 24
+const mergeZeros = 32
 
 // amalgamate merges fronts into their parents where that stores few zeros.
 func (t *assemblyTree) amalgamate() {
 	merged := make([]bool, len(t.parent))
 	count := int32(0)
 	for f, p := range t.parent {
-		if p != none && int(t.pivots[f])*int(t.pivots[p]+t.border[p]-t.border[f]) <= int(mergeZeros) {
+		if p != none && int(t.pivots[f])*int(t.pivots[p]+t.border[p]-t.border[f]) <= mergeZeros {
 			t.pivots[p] += t.pivots[f]
 			merged[f] = true
 		} else {
