@@ -25,6 +25,8 @@ type Input struct {
 	Segments [][2]int32
 	// Size gives the longest edge wanted near a point. Nil means no limit.
 	Size func(geom.Point) float64
+	// PointSizes, if set, gives the longest edge wanted in the triangles at each of Points.
+	PointSizes []float64
 	// MinAngle is the smallest angle wanted, in degrees, up to 33. Zero means any.
 	MinAngle float64
 	// MinEdge is the least distance from a free refinement point to any other point, and the

@@ -25,7 +25,7 @@ type refiner struct {
 }
 
 func (m *mesher) refine() error {
-	if m.in.Size == nil && !(m.in.MinAngle > 0) {
+	if m.in.Size == nil && m.in.PointSizes == nil && !(m.in.MinAngle > 0) {
 		return nil
 	}
 	r := refiner{mesher: m, minEdge: 100 * m.touch, reach: math.Inf(1), queued: make([]bool, 0, cap(m.edges)/3)}
@@ -79,12 +79,8 @@ func (r *refiner) improve(first int32) {
 			longest = square
 		}
 	}
-	centroid, size := a.Add(b).Add(c).Mul(1.0/3), math.Inf(1)
-	if r.in.Size != nil {
-		if wanted := r.in.Size(centroid); wanted < size {
-			size = max(wanted, r.minEdge)
-		}
-	}
+	centroid := a.Add(b).Add(c).Mul(1.0 / 3)
+	size := r.sizeFor(first, centroid)
 	// The least angle faces the shortest edge, and sin = 2·area / (product of the other two).
 	area := b.Sub(a).Cross(c.Sub(a))
 	large := longest > size*size
@@ -115,6 +111,22 @@ func (r *refiner) improve(first int32) {
 			return
 		}
 	}
+}
+
+// sizeFor returns the longest edge wanted in the triangle at first.
+func (r *refiner) sizeFor(first int32, centroid geom.Point) float64 {
+	size := math.Inf(1)
+	if r.in.Size != nil {
+		if wanted := r.in.Size(centroid); wanted < size {
+			size = wanted
+		}
+	}
+	for _, h := range r.edges[first : first+3] {
+		if int(h.from) < len(r.in.PointSizes) && r.in.PointSizes[h.from] < size {
+			size = r.in.PointSizes[h.from]
+		}
+	}
+	return max(size, r.minEdge)
 }
 
 // offCentre returns the circumcentre of base's triangle or, if that is farther, the point on the

@@ -1,0 +1,219 @@
+package render
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+)
+
+// Each pixel blends the two nearest of a ladder of fixed Gaussians. Narrow ones are taken from the
+// samples or the pixels, wide ones from a smaller copy of the picture, and each only where it is
+// needed, so the cost of a pixel does not depend on its sigma.
+const (
+	firstSigma = 0.25 // in pixels
+	rungRatio  = 1.4
+	// cellsPerSigma is how finely a picture must be sampled to be blurred without aliasing.
+	cellsPerSigma = 1.25
+	// halo is the reach, in pixels, of the widest Gaussian that is not taken from a smaller copy.
+	halo = 6
+)
+
+// rung is one Gaussian of the ladder.
+type rung struct {
+	sigma  float32 // in pixels
+	cell   float64 // the spacing, in pixels, of the grid that it is taken from
+	filter filter
+	small  *plane // that grid, if its cell is more than a pixel
+}
+
+type ladder []rung
+
+// newLadder returns rungs from no blur up to the given sigma, or to where more would change nothing.
+func newLadder(sharp *plane, most float64) ladder {
+	most = min(most, 64*float64(max(sharp.bounds.Dx(), sharp.bounds.Dy())))
+	l := ladder{{cell: 1}}
+	cell, grid := 1.0, sharp
+	for sigma := firstSigma; len(l) < 2 || float64(l[len(l)-1].sigma) < most; sigma *= rungRatio {
+		for sigma >= 2*cell*cellsPerSigma {
+			cell, grid = 2*cell, halved(grid)
+		}
+		r := rung{sigma: float32(sigma), cell: cell}
+		switch {
+		case sigma < cellsPerSigma:
+			r.cell, r.filter = 0.5, gaussian(2*sigma).averaged()
+		case cell == 1:
+			r.filter = gaussian(sigma)
+		default:
+			// Halving has added a variance of (cell²−1)/4, and interpolating back will add cell²/6.
+			r.small, r.filter = grid, gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6)/cell)
+		}
+		l = append(l, r)
+	}
+	return l
+}
+
+// height returns how far up the ladder sigma is, in rungs. The search starts at rung near.
+func (l ladder) height(sigma float32, near int) float32 {
+	const negligible = 0.01 // a share of a rung that is not worth a Gaussian
+	k := min(near, len(l)-2)
+	for k > 0 && sigma < l[k].sigma {
+		k--
+	}
+	for k+2 < len(l) && sigma > l[k+1].sigma {
+		k++
+	}
+	share := (sigma - l[k].sigma) / (l[k+1].sigma - l[k].sigma)
+	return float32(k) + unit((share-negligible)*(1/(1-2*negligible)))
+}
+
+// run is the pixels x0 ≤ x < x1 of row y.
+type run struct{ y, x0, x1 int }
+
+// blurScratch is a tile's memory for blurring.
+type blurScratch struct {
+	heights       plane   // up the ladder, in the first channel
+	runs          [][]run // by rung: the pixels that it has a share in
+	pixels, patch plane
+	line, blurred []pixel
+}
+
+// blur replaces the sharp picture by the blurred one.
+func (c *canvas) blur(ctx context.Context) error {
+	sigma := make([]fem.Value, len(c.Sigma))
+	for i, s := range c.Sigma {
+		sigma[i][0] = s * c.outlines.scale.X
+	}
+	l := newLadder(c.out, slices.Max(c.Sigma)*c.outlines.scale.X)
+	return c.eachTile(ctx, func(t *tile) {
+		t.scratch.heights.reset(t.area)
+		t.scanner.fill(&t.scratch.heights, 1, sigma, t.triangles)
+		if t.scratch.findRuns(l); len(t.scratch.runs[1])+len(slices.Concat(t.scratch.runs[2:]...)) > 0 {
+			t.blend(l)
+		}
+	})
+}
+
+// findRuns turns the sigmas in heights into heights, and lists the pixels that each rung has a share in.
+func (b *blurScratch) findRuns(l ladder) {
+	if b.runs == nil {
+		b.runs = make([][]run, len(l))
+	}
+	for k := range b.runs {
+		b.runs[k] = b.runs[k][:0]
+	}
+	area := b.heights.bounds
+	add := func(k int, r run) {
+		if n := len(b.runs[k]); n > 0 && b.runs[k][n-1].y == r.y && b.runs[k][n-1].x1 == r.x0 {
+			b.runs[k][n-1].x1 = r.x1
+			return
+		}
+		b.runs[k] = append(b.runs[k], r)
+	}
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		row, near := b.heights.row(y), 0
+		for x := range row {
+			row[x][0] = l.height(row[x][0], near)
+			near = int(row[x][0])
+		}
+		for x := 0; x < len(row); {
+			from, k := x, int(row[x][0])
+			between := row[x][0] > float32(k)
+			for x < len(row) && int(row[x][0]) == k && row[x][0] > float32(k) == between {
+				x++
+			}
+			r := run{y, area.Min.X + from, area.Min.X + x}
+			if add(k, r); between {
+				add(k+1, r)
+			}
+		}
+	}
+}
+
+// blend rewrites the tile as the sum of the rungs' shares.
+func (t *tile) blend(l ladder) {
+	b, sampled := &t.scratch, false
+	for k := range l {
+		r, runs := &l[k], b.runs[k]
+		if k == 0 || len(runs) == 0 {
+			continue
+		}
+		if r.small != nil {
+			b.blurPatch(r, runs)
+		} else if !sampled {
+			// The neighbouring tiles may be blurred already, so the halo is drawn afresh.
+			area := t.area.Inset(-halo).Intersect(t.out.bounds)
+			t.sampleColor(area)
+			b.pixels.reset(area)
+			b.pixels.average(&t.samples, area)
+			sampled = true
+		}
+		for _, at := range runs {
+			b.blurred = slices.Grow(b.blurred[:0], at.x1-at.x0)[:at.x1-at.x0]
+			switch {
+			case r.small != nil:
+				b.enlarge(r.cell, at)
+			case r.cell == 1:
+				r.filter.apply(b.blurred, &b.pixels, at.x0, at.y, &b.line)
+			default:
+				r.filter.apply(b.blurred, &t.samples, at.x0, at.y, &b.line)
+			}
+			climb(t.out.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), k)
+		}
+	}
+}
+
+// climb moves pixels from the rung below k towards rung k, as far as their heights say.
+func climb(out, blurred, heights []pixel, k int) {
+	for i := range out {
+		o, v, w := &out[i], &blurred[i], unit(heights[i][0]-float32(k-1))
+		o[0] = unit(o[0] + w*(v[0]-o[0]))
+		o[1] = unit(o[1] + w*(v[1]-o[1]))
+		o[2] = unit(o[2] + w*(v[2]-o[2]))
+		o[3] = unit(o[3] + w*(v[3]-o[3]))
+	}
+}
+
+// cellAt returns the cell whose centre is at or before the centre of pixel x, and how far before.
+func cellAt(x int, cell float64) (int, float32) {
+	at := (float64(x)+0.5)/cell - 0.5
+	before := math.Floor(at)
+	return int(before), float32(at - before)
+}
+
+// blurPatch blurs the part of a rung's small picture that lies around the runs.
+func (b *blurScratch) blurPatch(r *rung, runs []run) {
+	var area image.Rectangle
+	for _, at := range runs {
+		x0, _ := cellAt(at.x0, r.cell)
+		x1, _ := cellAt(at.x1-1, r.cell)
+		y, _ := cellAt(at.y, r.cell)
+		area = area.Union(image.Rect(x0, y, x1+2, y+2))
+	}
+	b.patch.reset(area)
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		r.filter.apply(b.patch.row(y), r.small, area.Min.X, y, &b.line)
+	}
+}
+
+// enlarge fills blurred with a run of the patch, interpolated bilinearly.
+func (b *blurScratch) enlarge(cell float64, at run) {
+	y, down := cellAt(at.y, cell)
+	x, across := cellAt(at.x0, cell)
+	upper, lower, step := b.patch.row(y)[x-b.patch.bounds.Min.X:], b.patch.row(y + 1)[x-b.patch.bounds.Min.X:], float32(1/cell)
+	column := func(i int) (_, _, _, _ float32) {
+		u, l := &upper[i], &lower[i]
+		return u[0] + down*(l[0]-u[0]), u[1] + down*(l[1]-u[1]), u[2] + down*(l[2]-u[2]), u[3] + down*(l[3]-u[3])
+	}
+	l0, l1, l2, l3 := column(0)
+	for i, next := 0, 1; i < len(b.blurred); across, next = across-1, next+1 {
+		r0, r1, r2, r3 := column(next)
+		for ; across < 1 && i < len(b.blurred); across, i = across+step, i+1 {
+			o := &b.blurred[i]
+			o[0], o[1], o[2], o[3] = l0+across*(r0-l0), l1+across*(r1-l1), l2+across*(r2-l2), l3+across*(r3-l3)
+		}
+		l0, l1, l2, l3 = r0, r1, r2, r3
+	}
+}
