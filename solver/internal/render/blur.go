@@ -26,7 +26,9 @@ type rung struct {
 	sigma  float32 // in pixels
 	cell   float64 // the spacing, in pixels, of the grid that it is taken from
 	filter filter
-	small  *plane // that grid, if its cell is more than a pixel
+	// alone blurs a single sample. Only the rungs that the halo has room for have it.
+	alone filter
+	small *plane // that grid, if its cell is more than a pixel
 }
 
 type ladder []rung
@@ -49,6 +51,9 @@ func newLadder(sharp *plane, most float64) ladder {
 		default:
 			// Halving has added a variance of (cell²−1)/4, and interpolating back will add cell²/6.
 			r.small, r.filter = grid, gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6)/cell)
+		}
+		if cell == 1 {
+			r.alone = gaussian(2 * sigma)
 		}
 		l = append(l, r)
 	}
@@ -77,6 +82,7 @@ type blurScratch struct {
 	heights       plane   // up the ladder, in the first channel
 	runs          [][]run // by rung: the pixels that it has a share in
 	pixels, patch plane
+	sigmas        plane // by sample, in the first channel
 	line, blurred []pixel
 }
 
@@ -90,8 +96,9 @@ func (c *canvas) blur(ctx context.Context) error {
 	return c.eachTile(ctx, func(t *tile) {
 		t.scratch.heights.reset(t.area)
 		t.scanner.fill(&t.scratch.heights, 1, sigma, t.triangles)
-		if t.scratch.findRuns(l); len(t.scratch.runs[1])+len(slices.Concat(t.scratch.runs[2:]...)) > 0 {
-			t.blend(l)
+		t.scratch.findRuns(l)
+		if sampled := t.blend(l); sampled {
+			t.redoSteepPixels(l, sigma)
 		}
 	})
 }
@@ -133,8 +140,9 @@ func (b *blurScratch) findRuns(l ladder) {
 }
 
 // blend rewrites the tile as the sum of the rungs' shares.
-func (t *tile) blend(l ladder) {
-	b, sampled := &t.scratch, false
+// It reports whether it needed the samples.
+func (t *tile) blend(l ladder) (sampled bool) {
+	b := &t.scratch
 	for k := range l {
 		r, runs := &l[k], b.runs[k]
 		if k == 0 || len(runs) == 0 {
@@ -163,6 +171,7 @@ func (t *tile) blend(l ladder) {
 			climb(t.out.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), k)
 		}
 	}
+	return sampled
 }
 
 // climb moves pixels from the rung below k towards rung k, as far as their heights say.

@@ -15,7 +15,7 @@ type detail struct {
 	minAngle float64 // zero: no refinement
 }
 
-var Tune = [6]float64{0.15, 1.5, 0.25, 1.5, 24, 20}
+var Tune = [6]float64{0.12, 2, 0.5, 3, 24, 18}
 
 // details returns the detail at which to mesh doc, then coarser ones for when that is too large.
 func details(doc *curvedoc.Document) []detail {

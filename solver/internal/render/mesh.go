@@ -83,7 +83,7 @@ func (n *network) pointSizes(space *fem.Space) []float64 {
 	return sizes
 }
 
-var Tune2 = [3]float64{0.3, 0.05, 1}
+var Tune2 = [3]float64{0.3, 0.07, 1}
 
 func (w *wedge) size(d detail) float64 {
 	if !w.arrives || !w.leaves {

@@ -11,17 +11,20 @@ import (
 // Neighbours share the points between them exactly, so the outlines' winding numbers add up to one
 // everywhere and no sample is missed, however coarse the mesh.
 type outlines struct {
-	scale  geom.Point   // from the document's pixels to those drawn
-	start  []int32      // by triangle, into points
-	points []geom.Point // in the pixels drawn
+	scale    geom.Point   // from the document's pixels to those drawn
+	accuracy float64      // of the bends, in the pixels drawn
+	start    []int32      // by triangle, into points
+	points   []geom.Point // in the pixels drawn
 }
 
 func newOutlines(s *Solution, w, h int) *outlines {
 	mesh, walls := s.Space.Mesh, s.Space.Walls
 	o := &outlines{
-		scale:  geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
-		start:  make([]int32, 1, len(mesh.Triangles)+1),
-		points: make([]geom.Point, 0, 3*len(mesh.Triangles)+2*len(walls)),
+		scale: geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
+		// One sample on the wrong side of a curve counts for much in a small picture's RMSE.
+		accuracy: min(0.05, max(0.002, float64(max(w, h))*4e-6)),
+		start:    make([]int32, 1, len(mesh.Triangles)+1),
+		points:   make([]geom.Point, 0, 3*len(mesh.Triangles)+2*len(walls)),
 	}
 	first := 0 // walls are in the order of their triangles
 	for t, corners := range mesh.Triangles {
@@ -49,7 +52,7 @@ func (o *outlines) add(p geom.Point) {
 // bend adds the points between a and b that follow the arc. Where a or b is a little off the
 // curve, as at a crossing of chords, the difference is spread along the way.
 func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
-	const accuracy, mostSteps = 0.01, 32
+	const mostSteps = 32
 	// Both sides work in the curve's direction, to get the same bits.
 	backwards := arc.From > arc.To
 	if backwards {
@@ -60,7 +63,7 @@ func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
 		return spline.At(arc.From + share*(arc.To-arc.From)).Sub(from.Lerp(to, share))
 	}
 	sag := max(sagAt(0.25).Len(), sagAt(0.75).Len()) * 4 / 3 * max(o.scale.X, o.scale.Y)
-	steps := min(int(math.Ceil(math.Sqrt(sag/accuracy))), mostSteps)
+	steps := min(int(math.Ceil(math.Sqrt(sag/o.accuracy))), mostSteps)
 	for k := 1; k < steps; k++ {
 		share := float64(k) / float64(steps)
 		if backwards {
