@@ -1,17 +1,148 @@
 package solver
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/decode"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
 )
 
-// Convert fits curves to the input and draws them. It calls progress, which may be nil, from one
-// goroutine at a time. It returns an *[InputError] if the input is at fault, and the context's
+// Convert fits curves to the input and draws them. It calls progress, which may be nil, from the
+// caller's goroutine. It returns an *[InputError] if the input is at fault, and the context's
 // error soon after the context ends.
 func Convert(ctx context.Context, in Input, o Options, progress func(Progress)) (result *Result, err error) {
 	defer guard(&err)
-	if err := Check(in, o); err != nil {
+	start := time.Now()
+	j := job{input: in, options: o, report: reporter{listener: progress, schedule: newSchedule(len(in.Frames), o, start)}}
+	if j.initial, err = in.checkAllButFrames(o); err != nil {
 		return nil, err
 	}
-	return nil, errors.ErrUnsupported
+	// A bad frame must not come to light after hours of work. The first is opened at once anyway.
+	if err := in.checkFrames(1); err != nil {
+		return nil, err
+	}
+	frames := make([]Frame, len(in.Frames))
+	for i := range frames {
+		if frames[i], err = j.convertFrame(ctx, i); err != nil {
+			return nil, cmp.Or(ctx.Err(), in.inFrame(i, err))
+		}
+	}
+	j.report.stage(len(frames)-1, "done", 1)
+	result = &Result{Frames: frames}
+	result.summarize(secondsSince(start))
+	return result, nil
+}
+
+// job is what a Convert carries from frame to frame.
+type job struct {
+	input             Input
+	options           Options
+	report            reporter
+	initial, previous *curvedoc.Document
+	scene             *scene
+}
+
+func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err error) {
+	start := time.Now()
+	j.report.stage(index, "decode", 0)
+	var src source
+	err = checkFile(j.input.Frames[index], func(data []byte) (err error) {
+		src, err = openSource(ctx, data, j.options.MaxSize)
+		return err
+	})
+	if err != nil {
+		return frame, err
+	}
+	outcome := fit.Outcome{Document: src.document, StopReason: fit.StopConverged}
+	var target *field.Raster
+	if src.document == nil {
+		target = src.problem.Field.Pixels()
+		if outcome, err = j.fit(ctx, index, &src); err != nil {
+			return frame, err
+		}
+	} else if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
+		outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
+	}
+	j.previous = outcome.Document
+	j.report.stage(index, "picture", fitEnds)
+	if frame, err = j.draw(ctx, outcome.Document, target); err != nil {
+		return frame, err
+	}
+	frame.StopReason, frame.Seconds = StopReason(outcome.StopReason), secondsSince(start)
+	frame.Warnings = distinct(slices.Concat(src.warnings, outcome.Warnings))
+	j.report.last.RMSE, j.report.last.Complexity = frame.RMSE, frame.Complexity
+	return frame, nil
+}
+
+func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outcome, err error) {
+	if pixels := src.problem.Field.Pixels(); j.scene == nil || j.scene.w != pixels.W || j.scene.h != pixels.H {
+		if j.scene, err = readScene(ctx, j.input, pixels.W, pixels.H); err != nil {
+			return outcome, err
+		}
+	}
+	j.scene.addTo(src)
+	problem := src.problem
+	if problem.Initial = j.initial; j.options.Reuse && j.previous != nil {
+		problem.Initial, problem.Follow = j.previous, true
+	}
+	settings := j.options.settings()
+	settings.Deadline, settings.Progress = j.report.schedule.deadline(index, time.Now()), j.report.fitting(index, problem)
+	if outcome, err = fitRun(ctx, problem, settings); err != nil {
+		return outcome, err
+	}
+	// %v, not %w: this would be our fault, and no fault of the input.
+	if err := outcome.Document.Validate(); err != nil {
+		return outcome, fmt.Errorf("internal error: the fitted document is invalid: %v", err)
+	}
+	return outcome, nil
+}
+
+// draw solves the document once, for both its picture and its error against the target.
+// With no target, the document is the input, and so has no error.
+func (j *job) draw(ctx context.Context, doc *curvedoc.Document, target *field.Raster) (Frame, error) {
+	frame := Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}}
+	frame.Complexity, frame.Curves = doc.Complexity(), len(doc.Curves)
+	solution, err := renderSolve(ctx, doc)
+	if err != nil {
+		return frame, err
+	}
+	var pictureErr, measureErr error
+	par.Do(
+		func() { frame.SVG, pictureErr = pictureSVG(ctx, doc, solution) },
+		func() {
+			var drawn *field.Raster
+			if target == nil {
+				target = field.NewRaster(decode.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
+				drawn = target
+			} else if drawn, measureErr = solution.Raster(ctx, target.W, target.H); measureErr != nil {
+				return
+			}
+			frame.RMSE = field.RMSE(drawn, target)
+			frame.errorPNG, measureErr = pngfile.ErrorMap(drawn, target)
+		},
+	)
+	return frame, cmp.Or(pictureErr, measureErr)
+}
+
+func secondsSince(start time.Time) float64 {
+	return float64(time.Since(start).Microseconds()) / 1e6
+}
+
+// distinct never returns nil, so that no warnings are [] in JSON.
+func distinct(texts []string) []string {
+	kept := []string{}
+	for _, text := range texts {
+		if !slices.Contains(kept, text) {
+			kept = append(kept, text)
+		}
+	}
+	return kept
 }

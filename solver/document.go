@@ -2,9 +2,12 @@ package solver
 
 import (
 	"context"
-	"errors"
+	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/decode"
+	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
 )
 
 // MaxRenderSize is the longest side, in pixels, that [Document.PNG] draws.
@@ -18,28 +21,72 @@ type Document struct {
 
 // ReadDocument reads a curve document: our JSON, an SVG of ours, or Orzan XML. An invalid one
 // gets an *[InputError] that gives the place in the document.
-func ReadDocument(data []byte) (doc *Document, err error) { return nil, errors.ErrUnsupported }
+func ReadDocument(data []byte) (doc *Document, err error) {
+	defer guard(&err)
+	curves, err := curvedoc.Read(data)
+	if err != nil {
+		return nil, err
+	}
+	return &Document{curves}, nil
+}
 
 // Size returns the width and height of the canvas.
 func (d *Document) Size() (width, height float64) { return d.curves.Width, d.curves.Height }
 
 // JSON returns the curve document.
-func (d *Document) JSON() []byte { return nil }
+func (d *Document) JSON() []byte { return d.curves.JSON() }
 
 // StrokesSVG returns the curves as named, grouped strokes, for looking at them in an SVG editor.
-func (d *Document) StrokesSVG() []byte { return nil }
+func (d *Document) StrokesSVG() []byte { return d.curves.StrokesSVG() }
 
-// OrzanXML returns the curves in the format of Orzan's editor, which holds no alpha. It fails,
-// with an *[InputError], for a document of the gradient domain.
-func (d *Document) OrzanXML() ([]byte, error) { return nil, errors.ErrUnsupported }
+// OrzanXML returns the curves in the format of Orzan's editor. That has no alpha, so colours are
+// written as they look over white. A document that it cannot hold at all is an *[InputError].
+func (d *Document) OrzanXML() (xml []byte, err error) {
+	defer guard(&err)
+	return d.curves.OrzanXML(), nil
+}
 
 // SVG returns the picture as plain SVG 1.1, with the curve document inside it.
 func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
-	return nil, errors.ErrUnsupported
+	defer guard(&err)
+	solution, err := renderSolve(ctx, d.curves)
+	if err != nil {
+		return nil, err
+	}
+	return pictureSVG(ctx, d.curves, solution)
 }
 
 // PNG draws the picture at the given width, or at its own size, up to [MaxRenderSize], if width
 // is 0. A width that puts either side past MaxRenderSize is an *[InputError].
 func (d *Document) PNG(ctx context.Context, width int) (png []byte, err error) {
-	return nil, errors.ErrUnsupported
+	defer guard(&err)
+	w, h, err := d.pixelSize(width)
+	if err != nil {
+		return nil, err
+	}
+	solution, err := renderSolve(ctx, d.curves)
+	if err != nil {
+		return nil, err
+	}
+	raster, err := solution.Raster(ctx, w, h)
+	if err != nil {
+		return nil, err
+	}
+	return pngfile.Encode(ctx, raster)
+}
+
+func (d *Document) pixelSize(width int) (w, h int, err error) {
+	ownWidth, ownHeight := d.Size()
+	if width < 0 {
+		return 0, 0, fault.Invalidf("width must be positive, not %d", width)
+	}
+	if width == 0 {
+		w, h = decode.Fit(ownWidth, ownHeight, int(min(math.Round(max(ownWidth, ownHeight)), MaxRenderSize)))
+		return w, h, nil
+	}
+	height := max(1, math.Round(float64(width)*ownHeight/ownWidth))
+	if max(float64(width), height) > MaxRenderSize {
+		return 0, 0, fault.TooLargef("width %d gives %[1]d × %.0f pixels, more than the limit of %d a side", width, height, MaxRenderSize)
+	}
+	return width, int(height), nil
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/diffcurve/diffcurve/solver/internal/fit"
 )
 
 // Options say how closely, and by which method, curves are fitted. Start from [DefaultOptions]:
@@ -36,9 +38,9 @@ type Options struct {
 // DefaultOptions returns options that suit photographs, icons and meshes alike.
 func DefaultOptions() Options {
 	return Options{
-		Tolerance:      0.01,
-		MaxComplexity:  30,
-		Regularization: 1,
+		Tolerance:      fit.DefaultTolerance,
+		MaxComplexity:  fit.DefaultMaxComplexity,
+		Regularization: fit.DefaultRegularization,
 		Optimize:       true,
 		Coloring:       "fitted",
 		Blur:           "auto",
@@ -77,7 +79,7 @@ func (o *Options) table() []option {
 			Summary: "Stop adding curves at this RMSE. 0 spends the whole max_complexity."}, &o.Tolerance},
 		{OptionSpec{Name: "max_complexity", Max: 500,
 			Summary: "The most curve length that the result may have, in units of the image's longest side."}, &o.MaxComplexity},
-		{OptionSpec{Name: "regularization", Max: 1000,
+		{OptionSpec{Name: "regularization", Max: 1,
 			Summary: "The price of curve length. More gives shorter, smoother curves."}, &o.Regularization},
 		{OptionSpec{Name: "edge_threshold", Max: 1,
 			Summary: "Canny threshold for boundary curves; 0.1 to 0.2 is usual. 0 chooses it from the image."}, &o.EdgeThreshold},
@@ -188,4 +190,17 @@ func (opt option) refuse(text string) error {
 		return invalidf("option %s must be true or false, not %.40q", opt.Name, text)
 	}
 	return invalidf("option %s must be one of %s, not %.40q", opt.Name, strings.Join(opt.Choices, ", "), text)
+}
+
+func (o Options) settings() fit.Settings {
+	return fit.Settings{
+		Tolerance:      o.Tolerance,
+		MaxComplexity:  o.MaxComplexity,
+		Regularization: o.Regularization,
+		EdgeThreshold:  o.EdgeThreshold,
+		Optimize:       o.Optimize,
+		SampledColors:  o.Coloring == "sampled",
+		Blur:           o.Blur,
+		Gradient:       o.Domain == "gradient",
+	}
 }

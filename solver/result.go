@@ -1,6 +1,10 @@
 package solver
 
-import "errors"
+import (
+	"fmt"
+	"math"
+	"slices"
+)
 
 // StopReason says why no more curves were added.
 type StopReason string
@@ -44,39 +48,37 @@ type Frame struct {
 	Document *Document `json:"-"`
 	// SVG is the picture, as [Document.SVG] returns it.
 	SVG []byte `json:"-"`
+
+	errorPNG []byte
 }
 
 // ErrorPNG returns a map of where the curves miss the input, at the fitted size: black where they
 // match it, then through red and yellow to white at an error of 0.25.
-func (f *Frame) ErrorPNG() ([]byte, error) { return nil, errors.ErrUnsupported }
+func (f *Frame) ErrorPNG() ([]byte, error) { return slices.Clone(f.errorPNG), nil }
 
-// Progress is a report from a running [Convert].
-type Progress struct {
-	// Fraction runs from 0 to 1 over the whole job, and never falls.
-	Fraction float64 `json:"fraction"`
-	// Stage is a word from a small fixed set, such as "decode" or "picture".
-	Stage string `json:"stage"`
-	// Frame counts the files of a sequence from 0. Pass counts the optimizer's passes over it.
-	Frame int `json:"frame"`
-	Pass  int `json:"pass"`
-	// RMSE and Complexity are the latest estimates for this frame, or 0 before the first.
-	RMSE       float64 `json:"rmse"`
-	Complexity float64 `json:"complexity"`
-	// Snapshot returns the curves as they are now. It costs nothing unless called, may be called
-	// only during the report, and is nil while there are no curves.
-	Snapshot func() Snapshot `json:"-"`
-}
-
-// Snapshot is a light sketch of the curves on a canvas of the input's size.
-type Snapshot struct {
-	Width   float64  `json:"width"`
-	Height  float64  `json:"height"`
-	Strokes []Stroke `json:"strokes"`
-}
-
-// Stroke is one curve as a polyline.
-type Stroke struct {
-	// Kind is "frame", "boundary" or "interior".
-	Kind   string       `json:"kind"`
-	Points [][2]float64 `json:"points"`
+// summarize fills in the job's figures from its frames.
+func (r *Result) summarize(seconds float64) {
+	byWeight := []StopReason{StopTolerance, StopConverged, StopMaxComplexity, StopTimeLimit}
+	r.Figures = Figures{Seconds: seconds, StopReason: StopTolerance, Warnings: []string{}}
+	framesWarned := map[string]int{}
+	for _, f := range r.Frames {
+		r.RMSE += f.RMSE * f.RMSE / float64(len(r.Frames))
+		r.Complexity, r.Curves = max(r.Complexity, f.Complexity), max(r.Curves, f.Curves)
+		if slices.Index(byWeight, f.StopReason) > slices.Index(byWeight, r.StopReason) {
+			r.StopReason = f.StopReason
+		}
+		for _, warning := range f.Warnings {
+			framesWarned[warning]++
+		}
+	}
+	r.RMSE = math.Sqrt(r.RMSE)
+	for i, f := range r.Frames {
+		for _, warning := range f.Warnings {
+			if framesWarned[warning] < len(r.Frames) {
+				r.Warnings = append(r.Warnings, fmt.Sprintf("frame %d: %s", i, warning))
+			} else if i == 0 {
+				r.Warnings = append(r.Warnings, warning)
+			}
+		}
+	}
 }

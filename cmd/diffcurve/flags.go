@@ -18,6 +18,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // The set must have been made with flag.ContinueOnError.
 func parseFlags(flags *flag.FlagSet, synopsis string, args []string, stdout io.Writer) ([]string, error) {
 	flags.SetOutput(io.Discard)
+	args = joinBooleans(flags, args)
 	var operands []string
 	for {
 		err := flags.Parse(args)
@@ -34,6 +35,21 @@ func parseFlags(flags *flag.FlagSet, synopsis string, args []string, stdout io.W
 		}
 		operands, args = append(operands, rest[0]), rest[1:]
 	}
+}
+
+// joinBooleans lets "--optimize false" mean "--optimize=false". The flag package would take it as
+// true, followed by a file named false.
+func joinBooleans(flags *flag.FlagSet, args []string) (joined []string) {
+	for i, arg := range args {
+		if i > 0 && (arg == "true" || arg == "false") && strings.HasPrefix(args[i-1], "-") {
+			if flags.Lookup(strings.TrimLeft(args[i-1], "-")) != nil {
+				joined[len(joined)-1] += "=" + arg
+				continue
+			}
+		}
+		joined = append(joined, arg)
+	}
+	return joined
 }
 
 func printFlags(w io.Writer, flags *flag.FlagSet, synopsis string) {

@@ -18,7 +18,10 @@ type command struct {
 	run           func(ctx context.Context, args []string, stdout, stderr io.Writer) error
 }
 
-var commands = []command{}
+var commands = []command{
+	{"convert", "Fit curves to an image, to SVG artwork or to a sequence of frames.", runConvert},
+	{"render", "Draw a curve document, or write it in another format.", runRender},
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

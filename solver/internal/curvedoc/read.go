@@ -13,7 +13,7 @@ import (
 // ErrArtwork is the error of Read for an SVG that has no curve document inside it.
 var ErrArtwork = fault.Unsupportedf("the SVG has no curve document in its metadata; convert it to make one")
 
-var errNoDocument = fault.Unsupportedf("the file is no curve document: it is neither our JSON, an SVG of ours nor Orzan XML")
+var errNoDocument = fault.Unsupportedf("the file is neither an SVG nor a curve document (our JSON, or Orzan XML)")
 
 // Read reads and validates a document: our JSON, an SVG of ours, or Orzan XML.
 func Read(data []byte) (*Document, error) {

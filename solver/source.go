@@ -1,0 +1,59 @@
+package solver
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/decode"
+	"github.com/diffcurve/diffcurve/solver/internal/fit"
+	"github.com/diffcurve/diffcurve/solver/internal/textfile"
+)
+
+// leastArtworkSize is the longest side at which small artwork is fitted, so that an icon of 64
+// units gets curves as fine as a poster's.
+const leastArtworkSize = 512
+
+// source is an opened frame: a problem to fit, or else a document to draw.
+type source struct {
+	problem  fit.Problem
+	document *curvedoc.Document
+	warnings []string
+}
+
+func openSource(ctx context.Context, data []byte, maxSize int) (source, error) {
+	if !textfile.IsMarkup(data) {
+		return openPixels(ctx, data, maxSize)
+	}
+	doc, err := curvedoc.Read(data)
+	if errors.Is(err, curvedoc.ErrArtwork) {
+		return openArtwork(ctx, data, maxSize)
+	}
+	return source{document: doc}, err
+}
+
+func openPixels(ctx context.Context, data []byte, maxSize int) (source, error) {
+	image, err := decode.Image(ctx, data, maxSize)
+	if err != nil {
+		return source{}, err
+	}
+	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true}
+	return source{problem: problem, warnings: image.Warnings}, nil
+}
+
+func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) {
+	width, height, err := artworkSize(data)
+	if err != nil {
+		return source{}, err
+	}
+	art, err := artworkRead(ctx, data, int(min(math.Round(max(width, height, leastArtworkSize)), float64(maxSize))))
+	if err != nil {
+		return source{}, err
+	}
+	problem := fit.Problem{
+		Field: art.Field, Width: art.Width, Height: art.Height,
+		Outlines: art.Outlines, ExactOutlines: true, DetectEdges: art.Sampled,
+	}
+	return source{problem: problem, warnings: art.Warnings}, nil
+}
