@@ -3,7 +3,7 @@ package curvedoc
 
 import "github.com/diffcurve/diffcurve/solver/internal/geom"
 
-// Kind says why a curve is there. It does not change how the curve is drawn.
+// Kind says why a curve is there. It changes how the curve is drawn only in the gradient domain.
 type Kind string
 
 // The kinds of curve.
@@ -16,6 +16,7 @@ const (
 // Document is a picture made of diffusion curves, in the input's pixels.
 type Document struct {
 	Width, Height float64
+	Domain        Domain
 	Curves        []Curve
 }
 
@@ -28,6 +29,9 @@ type Curve struct {
 	// Left and Right hold each side's colours. A nil Right is the same as Left.
 	Left, Right []Stop
 	Blur        []BlurStop
+	// LeftGradient and RightGradient are for the gradient domain. A nil RightGradient is the same
+	// as LeftGradient, and a nil LeftGradient is zero.
+	LeftGradient, RightGradient []GradientStop
 }
 
 // Stop is a colour at a spline parameter: sRGB and alpha from 0 to 255, not premultiplied.

@@ -22,6 +22,9 @@ func readJSON(text []byte) (*Document, error) {
 		return nil, err
 	}
 	doc := new(Document)
+	if doc.Domain, err = readDomain(m["domain"]); err != nil {
+		return nil, err
+	}
 	if doc.Width, err = m["width"].number(); err != nil {
 		return nil, mustBe("width", "a number", m["width"])
 	}
@@ -59,14 +62,21 @@ func checkHeader(m map[string]value) error {
 	if version != Version {
 		return mustBe("version", strconv.Itoa(Version), m["version"])
 	}
-	if domain, _ := m["domain"].text(); domain != "color" && !m["domain"].isAbsent() {
-		return mustBe("domain", `"color"`, m["domain"])
-	}
 	return nil
 }
 
+func readDomain(v value) (Domain, error) {
+	switch name, _ := v.text(); {
+	case name == "color" || v.isAbsent():
+		return ColorDomain, nil
+	case name == string(GradientDomain):
+		return GradientDomain, nil
+	}
+	return "", mustBe("domain", `"color" or "gradient"`, v)
+}
+
 func readCurve(item value, count *tally) (c Curve, err error) {
-	m := item.members("id", "kind", "points", "left", "right", "blur")
+	m := item.members("id", "kind", "points", "left", "right", "blur", "left_gradient", "right_gradient")
 	if id, ok := m["id"].text(); ok {
 		c.ID = id
 	} else if _, err := m["id"].number(); err == nil {
@@ -81,10 +91,12 @@ func readCurve(item value, count *tally) (c Curve, err error) {
 	}
 	const stopShape = "[t, r, g, b] or [t, r, g, b, a]"
 	for _, list := range []rowList{
-		{"points", "[x, y]", 2, 2, &count.points, func(v [5]float64) { c.Points = append(c.Points, geom.Pt(v[0], v[1])) }},
-		{"left", stopShape, 4, 5, &count.stops, func(v [5]float64) { c.Left = append(c.Left, Stop{v[0], v[1], v[2], v[3], v[4]}) }},
-		{"right", stopShape, 4, 5, &count.stops, func(v [5]float64) { c.Right = append(c.Right, Stop{v[0], v[1], v[2], v[3], v[4]}) }},
-		{"blur", "[t, sigma]", 2, 2, &count.stops, func(v [5]float64) { c.Blur = append(c.Blur, BlurStop{v[0], v[1]}) }},
+		{"points", "[x, y]", 2, 2, &count.points, func(v numberRow) { c.Points = append(c.Points, geom.Pt(v[0], v[1])) }},
+		{"left", stopShape, 4, 5, &count.stops, func(v numberRow) { c.Left = append(c.Left, Stop{v[0], v[1], v[2], v[3], v[4]}) }},
+		{"right", stopShape, 4, 5, &count.stops, func(v numberRow) { c.Right = append(c.Right, Stop{v[0], v[1], v[2], v[3], v[4]}) }},
+		{"blur", "[t, sigma]", 2, 2, &count.stops, func(v numberRow) { c.Blur = append(c.Blur, BlurStop{v[0], v[1]}) }},
+		{"left_gradient", gradientShape, 7, 9, &count.stops, func(v numberRow) { c.LeftGradient = append(c.LeftGradient, gradientStop(v)) }},
+		{"right_gradient", gradientShape, 7, 9, &count.stops, func(v numberRow) { c.RightGradient = append(c.RightGradient, gradientStop(v)) }},
 	} {
 		if err := list.read(m[list.name], count); err != nil {
 			return c, err
@@ -93,12 +105,15 @@ func readCurve(item value, count *tally) (c Curve, err error) {
 	return c, nil
 }
 
+// numberRow has room for the longest array of numbers in a curve.
+type numberRow [9]float64
+
 // rowList describes a member of a curve that is an array of short arrays of numbers.
 type rowList struct {
 	name, shape  string
 	fewest, most int
 	counter      *int
-	add          func([5]float64) // the fifth number, alpha, is 255 if it is left out
+	add          func(numberRow) // the fifth number, alpha, is 255 if it is left out
 }
 
 func (l rowList) read(rows value, count *tally) error {
@@ -109,8 +124,8 @@ func (l rowList) read(rows value, count *tally) error {
 		return mustBe(l.name, "an array of "+l.shape, rows)
 	}
 	for i, row := range rows.items() {
-		numbers := [5]float64{4: 255}
-		if row.numbers(numbers[:l.most]) < l.fewest {
+		numbers := numberRow{4: 255}
+		if n := row.numbers(numbers[:l.most]); n != l.fewest && n != l.most {
 			return mustBe(fmt.Sprintf("%s[%d]", l.name, i), l.shape+" in numbers", row)
 		}
 		l.add(numbers)

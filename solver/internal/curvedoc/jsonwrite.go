@@ -15,6 +15,9 @@ const (
 // JSON returns the document, one curve to a line. Every number reads back exactly.
 func (d *Document) JSON() []byte {
 	b := []byte(`{"format":"` + formatName + `","version":` + strconv.Itoa(Version))
+	if d.Domain != ColorDomain {
+		b = appendString(append(b, `,"domain":`...), string(d.Domain))
+	}
 	b = appendNumber(append(b, `,"width":`...), d.Width)
 	b = appendNumber(append(b, `,"height":`...), d.Height)
 	b = append(b, `,"curves":[`...)
@@ -46,6 +49,12 @@ func (c *Curve) appendJSON(b []byte) []byte {
 		for _, s := range c.Blur {
 			b = appendRow(b, s.T, s.Sigma)
 		}
+	}
+	if len(c.LeftGradient) > 0 {
+		b = appendGradientStops(append(b, `],"left_gradient":[`...), c.LeftGradient)
+	}
+	if len(c.RightGradient) > 0 {
+		b = appendGradientStops(append(b, `],"right_gradient":[`...), c.RightGradient)
 	}
 	return append(b, "]}"...)
 }

@@ -23,6 +23,8 @@ func (d *Document) Scaled(width, height float64) *Document {
 		for k, p := range c.Points {
 			c.Points[k] = geom.Pt(stretch(p.X, d.Width, width), stretch(p.Y, d.Height, height))
 		}
+		c.LeftGradient = scaledGradient(c.LeftGradient, d.Width/width, d.Height/height)
+		c.RightGradient = scaledGradient(c.RightGradient, d.Width/width, d.Height/height)
 		for k := range c.Blur {
 			c.Blur[k].Sigma *= math.Sqrt(width / d.Width * (height / d.Height))
 		}

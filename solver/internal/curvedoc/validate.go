@@ -43,7 +43,7 @@ func (d *Document) Validate() error {
 		return fault.Invalidf("width and height are %g and %g, but must be from %g to %.0f", d.Width, d.Height, minSide, maxSide)
 	}
 	for i := range d.Curves {
-		if err := d.Curves[i].validate(); err != nil {
+		if err := d.Curves[i].validate(d.Domain); err != nil {
 			return fmt.Errorf("curves[%d].%w", i, err)
 		}
 	}
@@ -53,7 +53,7 @@ func (d *Document) Validate() error {
 	return nil
 }
 
-func (c *Curve) validate() error {
+func (c *Curve) validate(domain Domain) error {
 	if len(c.ID) > maxIDBytes {
 		return fault.Invalidf("id is %d bytes long, but must be at most %d", len(c.ID), maxIDBytes)
 	}
@@ -86,7 +86,10 @@ func (c *Curve) validate() error {
 			return fault.Invalidf("blur[%d] has the sigma %g, but it must be from 0 to %.0f", i, s.Sigma, maxSide)
 		}
 	}
-	return nil
+	if err := validateGradientStops("left_gradient", c.LeftGradient, end, domain); err != nil {
+		return err
+	}
+	return validateGradientStops("right_gradient", c.RightGradient, end, domain)
 }
 
 func validateStops(side string, stops []Stop, end float64) error {

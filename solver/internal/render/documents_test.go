@@ -67,7 +67,7 @@ func busyDocument(side float64, blurred bool) *curvedoc.Document {
 		}
 		return stops
 	}
-	frame := polygon(0, 0, side, 0, side, side, 0, side, 0, 0)
+	frame := frameOf(side, side)
 	doc := document(side, side, curvedoc.Curve{Kind: curvedoc.Frame, Points: frame, Left: colors(frame, int(side/5), 0)})
 	for i := range int(300 * side * side / 512 / 512) {
 		heading := 7 * r.Float64()
@@ -109,4 +109,25 @@ func draw(t testing.TB, doc *curvedoc.Document, w, h int) *field.Raster {
 		t.Fatal(err)
 	}
 	return out
+}
+
+// frameOf runs clockwise on the screen, so the canvas is on its right.
+func frameOf(w, h float64) geom.Spline { return polygon(0, 0, w, 0, w, h, 0, h, 0, 0) }
+
+// expectGrey fails unless got is within an RMSE of an opaque grey field, sampled as Raster does.
+func expectGrey(t *testing.T, got *field.Raster, doc *curvedoc.Document, level func(geom.Point) float64, limit float64) {
+	t.Helper()
+	want := field.NewRaster(got.W, got.H)
+	for i := range want.Pix {
+		var mean float32
+		for k := range 4 {
+			x, y := float64(2*(i%got.W)+k%2)+0.5, float64(2*(i/got.W)+k/2)+0.5
+			mean += float32(level(geom.Pt(x*doc.Width/float64(2*got.W), y*doc.Height/float64(2*got.H))) / 255 / 4)
+		}
+		want.Pix[i] = pixel{mean, mean, mean, 1}
+	}
+	rmse := field.RMSE(got, want)
+	if t.Logf("RMSE %.6f", rmse); !(rmse <= limit) {
+		t.Errorf("at %d by %d the RMSE is above %g", got.W, got.H, limit)
+	}
 }

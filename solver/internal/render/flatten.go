@@ -17,6 +17,7 @@ type network struct {
 	margin float64
 
 	colors, blurs paint
+	gradient      [2]paint // along x and y; nil in the colour domain
 
 	points   []geom.Point
 	segments [][2]int32
@@ -32,6 +33,9 @@ type knot struct {
 
 func flatten(ctx context.Context, doc *curvedoc.Document, d detail) (*network, error) {
 	n := &network{doc: doc, detail: d, margin: min(0.25, max(doc.Width, doc.Height)/256), colors: colorPaint(doc), blurs: blurPaint(doc)}
+	if doc.Domain == curvedoc.GradientDomain {
+		n.gradient = gradientPaint(doc)
+	}
 	var knots []knot
 	for i := range doc.Curves {
 		spline, breaks := doc.Curves[i].Points, n.breaks(i)
@@ -59,7 +63,7 @@ func (n *network) breaks(curve int) []float64 {
 	for i := range end + 1 {
 		breaks = append(breaks, float64(i))
 	}
-	for _, p := range []paint{n.colors, n.blurs} {
+	for _, p := range []paint{n.colors, n.blurs, n.gradient[0]} {
 		if p == nil {
 			continue
 		}
@@ -126,7 +130,7 @@ func (n *network) addCurve(curve int, knots []knot) {
 	}
 }
 
-// oneChordServes reports whether place and colour at the inner knots follow from the outer two.
+// oneChordServes reports whether place and paint at the inner knots follow from the outer two.
 func (n *network) oneChordServes(curve int, knots []knot) bool {
 	const unseen = 2.0 / 255
 	a, b := knots[0], knots[len(knots)-1]
@@ -135,11 +139,12 @@ func (n *network) oneChordServes(curve int, knots []knot) bool {
 		if k.at.Dist(a.at.Lerp(b.at, share)) > n.detail.sag {
 			return false
 		}
-		for _, r := range n.colors[curve] {
-			guess := mix(r.at(a.t, k.t), r.at(b.t, k.t), share)
-			if max(contrast(guess, r.at(k.t, a.t)), contrast(guess, r.at(k.t, b.t))) > unseen {
-				return false
-			}
+		straight := func(p paint, tolerance float64) bool {
+			return p == nil || p[curve][0].bend(a.t, k.t, b.t) <= tolerance && p[curve][1].bend(a.t, k.t, b.t) <= tolerance
+		}
+		slight := unseen / n.detail.coarsest
+		if !straight(n.colors, unseen) || !straight(n.blurs, n.detail.sag) || !straight(n.gradient[0], slight) || !straight(n.gradient[1], slight) {
+			return false
 		}
 	}
 	return true

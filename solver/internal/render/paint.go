@@ -28,6 +28,12 @@ func (r ramp) at(t, toward float64) fem.Value {
 	return mix(r[i-1].value, r[i].value, (t-r[i-1].t)/(r[i].t-r[i-1].t))
 }
 
+// bend returns how far the ramp at t is from the straight line between its values at t0 and t1.
+func (r ramp) bend(t0, t, t1 float64) float64 {
+	line := mix(r.at(t0, t), r.at(t1, t), (t-t0)/(t1-t0))
+	return max(contrast(line, r.at(t, t0)), contrast(line, r.at(t, t1)))
+}
+
 func mix(a, b fem.Value, t float64) fem.Value {
 	for k := range a {
 		a[k] += t * (b[k] - a[k])
@@ -75,6 +81,24 @@ func blurPaint(doc *curvedoc.Document) paint {
 	}
 	if !blurred {
 		return nil
+	}
+	return p
+}
+
+// gradientPaint returns the derivatives along x and along y.
+func gradientPaint(doc *curvedoc.Document) (p [2]paint) {
+	for axis := range p {
+		convert := func(stops []curvedoc.GradientStop) ramp {
+			r := make(ramp, len(stops))
+			for i, s := range stops {
+				r[i] = stop{s.T, mix(fem.Value{}, [2]fem.Value{s.DX, s.DY}[axis], 1.0/255)}
+			}
+			return r
+		}
+		p[axis] = make(paint, len(doc.Curves))
+		for i := range doc.Curves {
+			p[axis].set(i, convert(doc.Curves[i].LeftGradient), convert(doc.Curves[i].RightGradient))
+		}
 	}
 	return p
 }

@@ -64,12 +64,16 @@ func solve(ctx context.Context, doc *curvedoc.Document, d detail) (*Solution, er
 	if err != nil {
 		return nil, err
 	}
-	s.Color = diffuse(laplace, arcs, net.colors)
 	if net.blurs != nil {
 		s.Sigma = make([]float64, space.Nodes)
 		for i, v := range diffuse(laplace, arcs, net.blurs) {
 			s.Sigma[i] = max(v[0], 0)
 		}
+	}
+	if doc.Domain != curvedoc.GradientDomain {
+		s.Color = diffuse(laplace, arcs, net.colors)
+	} else if err := s.integrate(ctx, net, laplace); err != nil {
+		return nil, err
 	}
 	return s, ctx.Err()
 }
