@@ -13,6 +13,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
+	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
 // Convert fits curves to the input and draws them. It calls progress, which may be nil, from the
@@ -110,7 +111,7 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 func (j *job) draw(ctx context.Context, doc *curvedoc.Document, target *field.Raster) (Frame, error) {
 	frame := Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}}
 	frame.Complexity, frame.Curves = doc.Complexity(), len(doc.Curves)
-	solution, err := renderSolve(ctx, doc)
+	solution, err := render.Solve(ctx, doc)
 	if err != nil {
 		return frame, err
 	}

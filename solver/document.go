@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
+	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
 // MaxRenderSize is the longest side, in pixels, that [Document.PNG] draws.
@@ -49,7 +50,7 @@ func (d *Document) OrzanXML() (xml []byte, err error) {
 // SVG returns the picture as plain SVG 1.1, with the curve document inside it.
 func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
 	defer guard(&err)
-	solution, err := renderSolve(ctx, d.curves)
+	solution, err := render.Solve(ctx, d.curves)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +65,7 @@ func (d *Document) PNG(ctx context.Context, width int) (png []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := renderSolve(ctx, d.curves)
+	solution, err := render.Solve(ctx, d.curves)
 	if err != nil {
 		return nil, err
 	}

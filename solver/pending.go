@@ -8,21 +8,12 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
 // The stages below are not written yet.
 
-type solution struct{}
-
-func (*solution) Raster(context.Context, int, int) (*field.Raster, error) {
-	return nil, errors.ErrUnsupported
-}
-
-func renderSolve(context.Context, *curvedoc.Document) (*solution, error) {
-	return nil, errors.ErrUnsupported
-}
-
-func pictureSVG(context.Context, *curvedoc.Document, *solution) ([]byte, error) {
+func pictureSVG(context.Context, *curvedoc.Document, *render.Solution) ([]byte, error) {
 	return nil, errors.ErrUnsupported
 }
 
