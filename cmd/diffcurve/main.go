@@ -19,6 +19,8 @@ type command struct {
 }
 
 var commands = []command{
+	{"serve", "Run the HTTP API, with a worker and, unless given Redis, an embedded queue.", runServe},
+	{"worker", "Run jobs from a shared Redis.", runWorker},
 	{"convert", "Fit curves to an image, to SVG artwork or to a sequence of frames.", runConvert},
 	{"render", "Draw a curve document, or write it in another format.", runRender},
 }

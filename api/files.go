@@ -1,0 +1,203 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"mime"
+	"net/http"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/klauspost/compress/gzhttp"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	"github.com/diffcurve/diffcurve/internal/jobstore"
+	"github.com/diffcurve/diffcurve/solver"
+)
+
+const (
+	// filePolicy lets an SVG that is opened as a page be drawn, and do nothing else.
+	filePolicy      = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
+	drawingPatience = 30 * time.Second
+	drawingTimeout  = 2 * time.Minute
+)
+
+var mediaTypes = map[string]string{".svg": svgType, ".json": "application/json", ".xml": "application/xml", ".png": "image/png"}
+
+var compress, _ = gzhttp.NewWrapper(gzhttp.EnableZstd(false), gzhttp.MinSize(256),
+	gzhttp.ContentTypes([]string{svgType, "application/json", "application/xml", "application/yaml", "application/schema+json"}))
+
+// download is a file that is about to be served.
+type download struct {
+	mediaType, name string
+	// tag changes whenever the content does. It is sent as a weak ETag, the same with and without gzip.
+	tag  string
+	open func() (io.ReadCloser, int64, error)
+}
+
+func (d download) serve(w http.ResponseWriter, r *http.Request) error {
+	header := w.Header()
+	header.Set("ETag", `W/"`+d.tag+`"`)
+	header.Set("Cache-Control", "private, no-cache")
+	header.Set("Content-Security-Policy", filePolicy)
+	if match := r.Header.Get("If-None-Match"); r.Method != http.MethodPost && (match == "*" || strings.Contains(match, `"`+d.tag+`"`)) {
+		header.Add("Vary", "Accept-Encoding")
+		w.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	file, size, err := d.open()
+	if errors.Is(err, fs.ErrNotExist) {
+		return refuse(http.StatusNotFound, "not_found", "the file is no longer in storage")
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	header.Set("Content-Type", d.mediaType)
+	header.Set("Content-Length", strconv.FormatInt(size, 10))
+	if d.name != "" {
+		header.Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": d.name}))
+	}
+	compress(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if r.Method != http.MethodHead {
+			_, err = io.Copy(w, file)
+		}
+	}))(w, r)
+	if err != nil {
+		panic(http.ErrAbortHandler) // so that the client does not take a part for the whole
+	}
+	return nil
+}
+
+func openBytes(data []byte, err error) (io.ReadCloser, int64, error) {
+	return io.NopCloser(bytes.NewReader(data)), int64(len(data)), err
+}
+
+// serveConstant serves a file that is part of the program.
+func serveConstant(mediaType string, data []byte) http.HandlerFunc {
+	d := download{mediaType: mediaType, tag: fmt.Sprintf("%.12x", sha256.Sum256(data)),
+		open: func() (io.ReadCloser, int64, error) { return openBytes(data, nil) }}
+	return func(w http.ResponseWriter, r *http.Request) { _ = d.serve(w, r) }
+}
+
+func frameOf(r *http.Request, j *job.Job) (int, error) {
+	frame, err := wholeNumber(r, "frame", 0, solver.MaxFrames-1, 0)
+	if frames := len(j.Frames()); err == nil && frame >= frames {
+		return 0, refuse(http.StatusNotFound, "not_found", "there is no frame %d; the job's frames are 0 to %d", frame, frames-1)
+	}
+	return frame, err
+}
+
+// input serves an uploaded file back.
+func (s *Server) input(w http.ResponseWriter, r *http.Request, j *job.Job) error {
+	frame, err := frameOf(r, j)
+	if err != nil {
+		return err
+	}
+	i := j.Frames()[frame]
+	return download{j.Inputs[i].MediaType, j.Inputs[i].Name, fmt.Sprint(j.ID, "-input-", i),
+		func() (io.ReadCloser, int64, error) { return s.store.OpenInput(r.Context(), j, i) }}.serve(w, r)
+}
+
+// result returns the handler of one of a frame's files.
+func (s *Server) result(name string) jobHandler {
+	return func(w http.ResponseWriter, r *http.Request, j *job.Job) error {
+		frame, err := frameOf(r, j)
+		if err == nil {
+			err = checkSucceeded(j)
+		}
+		if err != nil {
+			return err
+		}
+		d := download{mediaType: mediaTypes[path.Ext(name)], name: downloadName(j, frame, name), tag: fmt.Sprint(j.ID, "-", frame, "-", name)}
+		derive := func(pixels int64, encode encoder) {
+			d.open = func() (io.ReadCloser, int64, error) {
+				return openBytes(s.derive(r.Context(), j, frame, pixels, encode))
+			}
+		}
+		switch name {
+		case job.CurvesSVG:
+			derive(0, func(_ context.Context, doc *solver.Document) ([]byte, error) { return doc.StrokesSVG(), nil })
+		case job.CurvesXML:
+			derive(0, func(_ context.Context, doc *solver.Document) ([]byte, error) { return doc.OrzanXML() })
+		case job.RenderPNG:
+			width, pixels, err := s.renderSize(r, j.Result.Frames[frame])
+			if err != nil {
+				return err
+			}
+			d.tag += fmt.Sprint("-", width)
+			derive(pixels, func(ctx context.Context, doc *solver.Document) ([]byte, error) { return doc.PNG(ctx, width) })
+		default:
+			d.open = func() (io.ReadCloser, int64, error) { return s.store.OpenOutput(r.Context(), j, frame, name) }
+		}
+		return d.serve(w, r)
+	}
+}
+
+func checkSucceeded(j *job.Job) error {
+	switch j.Status {
+	case job.Succeeded:
+		return nil
+	case job.Failed:
+		return refuse(http.StatusConflict, "no_result", "the job failed: %s", j.Error.Detail)
+	case job.Canceled:
+		return refuse(http.StatusConflict, "no_result", "the job was canceled")
+	}
+	return refuse(http.StatusConflict, "not_ready", "the job is still %s", j.Status).retryAfter(time.Second)
+}
+
+// downloadName is photo.svg for the picture of photo.jpg, and photo-curves.json and so on for the rest.
+func downloadName(j *job.Job, frame int, file string) string {
+	input := j.Inputs[j.Frames()[frame]].Name
+	stem := cmp.Or(strings.TrimSuffix(input, path.Ext(input)), j.ID)
+	if file == job.ResultSVG && !strings.EqualFold(path.Ext(input), ".svg") {
+		return stem + ".svg"
+	}
+	return stem + "-" + file
+}
+
+// renderSize returns the width that a request asks for, and the pixels that this makes. With no
+// width it is the frame's own, or the greatest that the limits allow.
+func (s *Server) renderSize(r *http.Request, frame solver.Frame) (width int, pixels int64, err error) {
+	aspect := frame.Height / frame.Width
+	widest := max(1, int(min(solver.MaxRenderSize, solver.MaxRenderSize/aspect, math.Sqrt(float64(s.config.MaxRenderPixels)/aspect))))
+	own := int(min(max(1, math.Round(frame.Width)), float64(widest)))
+	width, err = wholeNumber(r, "width", 1, widest, own)
+	return width, int64(float64(width) * math.Ceil(float64(width)*aspect)), err
+}
+
+type encoder func(context.Context, *solver.Document) ([]byte, error)
+
+// derive makes a file from a frame's curve document, within the budget for drawing.
+func (s *Server) derive(ctx context.Context, j *job.Job, frame int, pixels int64, encode encoder) ([]byte, error) {
+	release, err := s.drawing.take(ctx, pixels, drawingPatience)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	data, err := jobstore.ReadAll(s.store.OpenOutput(ctx, j, frame, job.CurvesJSON))
+	if err != nil {
+		return nil, err
+	}
+	doc, err := solver.ReadDocument(data)
+	if err != nil {
+		return nil, internalProblem(err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, drawingTimeout)
+	defer cancel()
+	if data, err = encode(ctx, doc); errors.Is(err, context.DeadlineExceeded) {
+		return nil, refuse(http.StatusServiceUnavailable, "busy", "drawing took longer than %v; ask for a smaller width", drawingTimeout).retryAfter(time.Minute)
+	} else if err != nil {
+		return nil, solverProblem(err)
+	}
+	return data, nil
+}

@@ -1,0 +1,179 @@
+// Package folder keeps files in a local or network folder.
+package folder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+)
+
+const (
+	spoolName = "spool"
+	// The modes let a group share the folder, as the containers of one pod or host do.
+	folderMode, fileMode = 0o770, 0o660
+	probeBytes           = 256 << 10
+)
+
+// Folder is a tree of files under a root.
+type Folder struct{ root string }
+
+// Open makes the folder if it is missing.
+func Open(root string) (*Folder, error) {
+	root, err := filepath.Abs(root)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{root}
+	spool := f.path(spoolName)
+	if err := makeFolders(spool); err != nil {
+		return nil, err
+	}
+	// A spool file has a name only for an instant, or where open files cannot be removed. So any
+	// that can be removed now is of no use to anyone.
+	entries, err := os.ReadDir(spool)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), "diffcurve-") {
+			_ = os.Remove(filepath.Join(spool, entry.Name()))
+		}
+	}
+	return f, err
+}
+
+func (f *Folder) path(name string) string { return filepath.Join(f.root, filepath.FromSlash(name)) }
+
+// SpoolFolder lies on the same disk as the files: the system's temporary folder may be in memory.
+func (f *Folder) SpoolFolder() string {
+	spool := f.path(spoolName)
+	_ = makeFolders(spool) // in case it was removed; a failure shows when a file is made there
+	return spool
+}
+
+// Put writes beside the file and renames, so that a reader never sees a part of it.
+func (f *Folder) Put(ctx context.Context, name string, data io.Reader, size int64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	path := f.path(name)
+	if err := makeFolders(filepath.Dir(path)); err != nil {
+		return err
+	}
+	part, err := os.CreateTemp(filepath.Dir(path), ".part-")
+	if err != nil {
+		return err
+	}
+	_ = part.Chmod(fileMode) // some network file systems have no modes
+	if err = fill(part, data, size); err == nil {
+		err = os.Rename(part.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(part.Name())
+		return err
+	}
+	return syncFolder(filepath.Dir(path))
+}
+
+// fill writes, syncs and closes a file.
+func fill(file *os.File, data io.Reader, size int64) error {
+	n, err := io.Copy(file, data)
+	if err == nil && n != size {
+		err = fmt.Errorf("got %d bytes of %d", n, size)
+	}
+	if err == nil {
+		err = file.Sync()
+	}
+	if closeErr := file.Close(); err == nil {
+		err = closeErr
+	}
+	return err
+}
+
+// makeFolders is os.MkdirAll, with each new name synced to disk.
+func makeFolders(path string) error {
+	parent := filepath.Dir(path)
+	err := os.Mkdir(path, folderMode)
+	if errors.Is(err, fs.ErrNotExist) && parent != path {
+		if err := makeFolders(parent); err != nil {
+			return err
+		}
+		err = os.Mkdir(path, folderMode)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return syncFolder(parent)
+}
+
+func syncFolder(path string) error {
+	if runtime.GOOS == "windows" { // it cannot sync a folder
+		return nil
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	err = folder.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) { // nor can some mounts
+		err = nil
+	}
+	return errors.Join(err, folder.Close())
+}
+
+// Open returns a file and its size.
+func (f *Folder) Open(_ context.Context, name string) (io.ReadCloser, int64, error) {
+	file, err := os.Open(f.path(name))
+	if err != nil {
+		return nil, 0, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return nil, 0, errors.Join(err, file.Close())
+	}
+	return file, info.Size(), nil
+}
+
+// List returns the names directly in a folder.
+func (f *Folder) List(_ context.Context, folder string) ([]string, error) {
+	entries, err := os.ReadDir(f.path(folder))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
+}
+
+// Remove removes a file, or a folder with all in it.
+func (f *Folder) Remove(_ context.Context, name string) error {
+	path := f.path(name)
+	if err := os.RemoveAll(path); err != nil {
+		return err
+	}
+	if err := syncFolder(filepath.Dir(path)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// Probe writes a file of the size of a small upload.
+func (f *Folder) Probe(context.Context) error {
+	file, err := os.CreateTemp(f.SpoolFolder(), "diffcurve-probe-")
+	if err != nil {
+		return err
+	}
+	if os.Remove(file.Name()) != nil {
+		defer func() { _ = os.Remove(file.Name()) }()
+	}
+	return fill(file, strings.NewReader(strings.Repeat("?", probeBytes)), probeBytes)
+}

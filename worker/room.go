@@ -1,0 +1,79 @@
+package worker
+
+import (
+	"math"
+	"sync"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	"github.com/diffcurve/diffcurve/solver"
+)
+
+// room is what a worker has to give to jobs.
+type room struct {
+	// slots holds a token for each job in a regular slot. asynq's own count is not enough: it lets
+	// go of a running handler when Redis has been away for half a minute.
+	slots       chan struct{}
+	memory      *semaphore.Weighted
+	memoryBytes int64
+	// choosing keeps two slots from waiting for room for the same job.
+	choosing sync.Mutex
+}
+
+func newRoom(slots int, memoryBytes int64) *room {
+	return &room{slots: make(chan struct{}, slots), memory: semaphore.NewWeighted(memoryBytes), memoryBytes: memoryBytes}
+}
+
+func (r *room) full() bool { return len(r.slots) == cap(r.slots) }
+
+// need returns the memory to set aside for a job. One that needs more than there is runs alone.
+// So does one on its last try, so that a job is never failed for its neighbour's crashes.
+func (r *room) need(j *job.Job) int64 {
+	if j.Crashes >= job.MaxCrashes-1 {
+		return r.memoryBytes
+	}
+	return min(estimateMemory(j), r.memoryBytes)
+}
+
+// estimateMemory errs on the high side of a job's peak: every file and every frame's result, and
+// the decoding and fitting of the largest frame.
+func estimateMemory(j *job.Job) int64 {
+	const base, perDecodedPixel, perFittedPixel, perResultPixel = 32 << 20, 24, 600, 8
+	total, largest := int64(base), int64(0)
+	for _, in := range j.Inputs {
+		fitted := fittedPixels(in, j.Options)
+		total += 2*in.Bytes + perResultPixel*fitted
+		largest = max(largest, perDecodedPixel*in.Pixels+perFittedPixel*fitted)
+	}
+	return total + largest
+}
+
+func fittedPixels(in job.Input, o solver.Options) int64 {
+	most := int64(o.MaxSize) * int64(o.MaxSize)
+	if in.Pixels == 0 {
+		return most
+	}
+	return min(in.Pixels, most)
+}
+
+// isSmall tells whether a job is one picture, with no more detail than the default options give.
+func isSmall(j *job.Job) bool {
+	usual := solver.DefaultOptions()
+	frames := j.Frames()
+	first := j.Inputs[frames[0]]
+	return len(frames) == 1 && fittedPixels(first, j.Options) <= int64(usual.MaxSize)*int64(usual.MaxSize) &&
+		j.Options.MaxComplexity <= 2*usual.MaxComplexity
+}
+
+func availableMemory() int64 {
+	machine, err := memlimit.FromSystem()
+	if err != nil {
+		machine = math.MaxInt64
+	}
+	if container, err := memlimit.FromCgroup(); err == nil && container > 0 {
+		return int64(min(container, machine))
+	}
+	return int64(machine)
+}

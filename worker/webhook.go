@@ -1,0 +1,158 @@
+package worker
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	"github.com/diffcurve/diffcurve/internal/jobstore"
+	"github.com/diffcurve/diffcurve/internal/webhooksig"
+)
+
+const (
+	webhookTimeout     = 10 * time.Second
+	webhookPoll        = 200 * time.Millisecond
+	concurrentWebhooks = 64
+)
+
+// webhookDelays are the waits between tries: about eight hours in all.
+var webhookDelays = []time.Duration{time.Second, 5 * time.Second, 30 * time.Second, 2 * time.Minute,
+	10 * time.Minute, 30 * time.Minute, time.Hour, 2 * time.Hour, 4 * time.Hour}
+
+var errGone = errors.New("the receiver answered 410 Gone")
+
+// courier delivers webhooks, at least once each.
+type courier struct {
+	store  *jobstore.Store
+	client *http.Client
+}
+
+func newCourier(store *jobstore.Store, allowPrivate bool) *courier {
+	dialer := &net.Dialer{Control: refusePrivate}
+	if allowPrivate {
+		dialer.Control = nil
+	}
+	return &courier{store, &http.Client{
+		// There is no proxy: it would connect for us, past the check of the address.
+		Transport:     &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true, MaxResponseHeaderBytes: 64 << 10},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Timeout:       webhookTimeout,
+	}}
+}
+
+// run begins deliveries until taking ends, and breaks them off when running ends.
+func (c *courier) run(taking, running context.Context) {
+	var deliveries sync.WaitGroup
+	defer deliveries.Wait()
+	slots := make(chan struct{}, concurrentWebhooks)
+	for jobstore.Pause(taking, webhookPoll) {
+		free := cap(slots) - len(slots)
+		if free == 0 {
+			continue
+		}
+		ids, _ := c.store.TakeWebhooks(taking, webhookTimeout+5*time.Second, free) // the upkeep reports a failing Redis
+		for _, id := range ids {
+			slots <- struct{}{}
+			deliveries.Go(func() {
+				defer func() { <-slots }()
+				if err := c.deliver(running, id); err != nil && !errors.Is(err, jobstore.ErrNotFound) {
+					c.store.Log.Warn("webhook put off", "job_id", id, "error", err)
+				}
+			})
+		}
+	}
+}
+
+// deliver makes one try, and records how it went.
+func (c *courier) deliver(ctx context.Context, id string) error {
+	j, err := c.store.Get(ctx, id)
+	if err != nil {
+		return err
+	}
+	failure := c.post(ctx, j)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	after := afterTry(*j.Webhook, failure, time.Now().UTC())
+	outcome := after.Status
+	if outcome == job.WebhookPending {
+		outcome = "retried"
+	}
+	c.store.Metrics.Webhooks.WithLabelValues(outcome).Inc()
+	c.store.JobLog(j).Info("webhook "+outcome, "attempts", after.Attempts, "detail", after.LastError)
+	return c.store.RecordDelivery(ctx, id, after)
+}
+
+// afterTry returns a webhook's state after a try that ended in failure, which may be nil.
+func afterTry(hook job.Webhook, failure error, now time.Time) job.Webhook {
+	hook.Attempts++
+	hook.NextAt, hook.LastError = time.Time{}, ""
+	if failure == nil {
+		hook.Status = job.WebhookDelivered
+		return hook
+	}
+	hook.LastError = failure.Error()
+	if hook.Attempts > len(webhookDelays) || errors.Is(failure, errGone) || errors.Is(failure, errPrivateTarget) {
+		hook.Status = job.WebhookFailed
+		return hook
+	}
+	delay := webhookDelays[hook.Attempts-1]
+	hook.NextAt = now.Add(delay + rand.N(delay/5)) // so that a receiver which comes back is not hit by all at once
+	return hook
+}
+
+func (c *courier) post(ctx context.Context, j *job.Job) error {
+	view := j.View("")
+	view.Webhook, view.History = nil, nil // every try has the same, small body
+	body, err := json.Marshal(map[string]any{"type": "job." + string(j.Status), "timestamp": j.FinishedAt, "data": view})
+	if err != nil {
+		return err
+	}
+	secret, err := webhooksig.ParseSecret(j.Webhook.Secret)
+	if err != nil {
+		return err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, j.Webhook.URL, bytes.NewReader(body))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("User-Agent", "diffcurve")
+	secret.Sign(request.Header, "msg_"+j.ID, time.Now(), body)
+	response, err := c.client.Do(request)
+	if err != nil {
+		return withoutAddresses(err)
+	}
+	_ = response.Body.Close()
+	switch {
+	case response.StatusCode == http.StatusGone:
+		return errGone
+	case response.StatusCode/100 != 2:
+		return fmt.Errorf("the receiver answered %d", response.StatusCode)
+	}
+	return nil
+}
+
+// withoutAddresses strips an error of the URL, which may hold a secret that does not belong in the
+// log, and of our network's addresses, which are not the client's business.
+func withoutAddresses(err error) error {
+	if _, ok := errors.AsType[*net.DNSError](err); ok {
+		return errors.New("the host's name does not resolve")
+	}
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return failed.Err
+	}
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		return failed.Err
+	}
+	return err
+}
