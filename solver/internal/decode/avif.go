@@ -6,6 +6,7 @@ import (
 	"image"
 	"io"
 	"math"
+"slices"
 
 	"github.com/gen2brain/avif"
 )
@@ -34,9 +35,9 @@ func inspectAVIF(f *file, data []byte) error {
 			return err
 		}
 	}
-	f.stream, f.decode = bytes.NewReader(data), decodeStillAVIF
+	f.stream, f.decode = bytes.NewReader(data), library(decodeStillAVIF, fullRange)
 	if top.find("moov") != nil {
-		f.warnings, f.decode = append(f.warnings, animationWarning), avif.Decode
+		f.warnings, f.decode = append(f.warnings, animationWarning), library(decodeMovingAVIF, fullRange)
 	}
 	return nil
 }
@@ -44,7 +45,7 @@ func inspectAVIF(f *file, data []byte) error {
 // decodeStillAVIF tells failure by the frame's duration, which is set to one second only when
 // the pixels were decoded: the library returns no error for a damaged bitstream.
 func decodeStillAVIF(r io.Reader) (image.Image, error) {
-	all, err := avif.DecodeAll(r)
+	all, err := avif.DecodeAll(mended(r))
 	if err != nil {
 		return nil, err
 	}
@@ -52,6 +53,35 @@ func decodeStillAVIF(r io.Reader) (image.Image, error) {
 		return nil, errors.New("its pixel data does not decode")
 	}
 	return all.Image[0], nil
+}
+
+func decodeMovingAVIF(r io.Reader) (image.Image, error) { return avif.Decode(mended(r)) }
+
+// mended joins the tables of properties, in place. Early encoders wrote one for each item, which
+// the decoder refuses.
+func mended(r io.Reader) io.Reader {
+	// The file was inspected, so an error can only be the end of the context, which load reports.
+	data, _ := io.ReadAll(r)
+	top, _ := readBoxes(data)
+	meta, _ := top.open("meta", 4)
+	group, _ := meta.open("iprp", 0)
+	const header = 8 // of a box; and of a table: version, flags and number of rows
+	if len(group) < 3 || slices.ContainsFunc(group[1:], func(b box) bool {
+		return b.name != "ipma" || len(b.body) < header || !bytes.HasPrefix(group[1].body, b.body[:4])
+	}) {
+		return bytes.NewReader(data)
+	}
+	joined, rows := slices.Clone(group[1].body[:header]), uint32(0)
+	for _, table := range group[1:] {
+		joined, rows = append(joined, table.body[header:]...), rows+be.Uint32(table.body[4:])
+	}
+	be.PutUint32(joined[4:], rows)
+	// The first table takes the room of all, so that no offset in the file changes.
+	last := group[len(group)-1].body
+	start, end := cap(data)-cap(group[1].body), cap(data)-cap(last)+len(last)
+	be.PutUint32(data[start-header:], uint32(header+end-start))
+	copy(data[start:], joined)
+	return bytes.NewReader(data)
 }
 
 func (f *file) applyProperty(p box) {

@@ -39,6 +39,6 @@ func inspectBMP(f *file, data []byte) error {
 		}
 	}
 	f.stream = bytes.NewReader(data)
-	f.decode = func(r io.Reader) (image.Image, error) { return gobmp.Decode(bufio.NewReader(r)) }
+	f.decode = library(func(r io.Reader) (image.Image, error) { return gobmp.Decode(bufio.NewReader(r)) }, fullRange)
 	return nil
 }

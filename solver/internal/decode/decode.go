@@ -12,6 +12,9 @@ import (
 	"io"
 	"math"
 
+"github.com/hhrutter/tiff"
+"github.com/kovidgoyal/imaging/jpeg"
+
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 )
@@ -42,11 +45,10 @@ type file struct {
 	orientation   orientation
 	profile       []byte    // ICC
 	space         *rgbSpace // if there is no profile; nil is sRGB
-	limitedRange  bool      // YCbCr has white at 235
 	warnings      []string
 	// stream is what decode reads.
 	stream io.Reader
-	decode func(io.Reader) (image.Image, error)
+	decode func(io.Reader) (stored, error)
 }
 
 const animationWarning = "the image is animated: only its first frame was used"
@@ -65,8 +67,7 @@ func Image(ctx context.Context, data []byte, maxSize int) (*Picture, error) {
 	}
 	w, h := Fit(float64(f.canvas.Dx()), float64(f.canvas.Dy()), min(maxSize, max(f.canvas.Dx(), f.canvas.Dy())))
 	raster := average(ctx, f.rows(img), f.canvas.Size(), w, h)
-	_, inks := img.(*image.CMYK)
-	f.toSRGB(ctx, raster, inks)
+	f.toSRGB(ctx, raster, img.inks)
 	return f.picture(raster), ctx.Err()
 }
 
@@ -129,25 +130,31 @@ func (f *file) blame(err error) error {
 	if _, ok := errors.AsType[*fault.Error](err); ok {
 		return err
 	}
+	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok {
+		return fault.Unsupportedf("this kind of JPEG (its %s) is not read: export the picture as PNG", string(feature))
+	}
+	if feature, ok := errors.AsType[tiff.UnsupportedError](err); ok {
+		return unsupportedTIFF("%s", string(feature))
+	}
 	if errors.Is(err, errTruncated) || errors.Is(err, io.EOF) {
 		return fault.Invalidf("the %s file is truncated: it ends before the image does", f.format)
 	}
 	return fault.Invalidf("the %s file is damaged: %.200v", f.format, err)
 }
 
-func load(ctx context.Context, data []byte) (f *file, img image.Image, err error) {
+func load(ctx context.Context, data []byte) (f *file, img stored, err error) {
 	if f, err = inspect(data); err != nil {
-		return nil, nil, err
+		return nil, img, err
 	}
 	err = shielded(func() (err error) {
 		img, err = f.decode(f.interruptible(ctx))
 		return err
 	})
 	if ctx.Err() != nil {
-		return nil, nil, ctx.Err()
+		return nil, img, ctx.Err()
 	}
 	if err != nil {
-		return nil, nil, f.blame(err)
+		return nil, img, f.blame(err)
 	}
 	return f, img, nil
 }

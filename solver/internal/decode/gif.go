@@ -23,7 +23,7 @@ func inspectGIF(f *file, data []byte) error {
 			if frames > 1 {
 				f.warnings = append(f.warnings, animationWarning)
 			}
-			f.stream, f.decode = bytes.NewReader(data), gif.Decode
+			f.stream, f.decode = bytes.NewReader(data), library(gif.Decode, fullRange)
 			return nil
 		case '!':
 			at += 2

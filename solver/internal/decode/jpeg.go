@@ -57,8 +57,8 @@ func inspectJPEG(f *file, data []byte) error {
 			if joined := bytes.Join(profile[:], nil); len(joined) > 0 {
 				f.profile = joined
 			}
-			// Unlike the standard library's decoder, this one reads every chroma subsampling.
-			f.stream, f.decode = bytes.NewReader(data), jpeg.Decode
+			// Unlike the standard library's decoder, this one reads unequal subsampling of the two chroma planes.
+			f.stream, f.decode = bytes.NewReader(data), library(jpeg.Decode, fullRange)
 			return nil
 		}
 	}

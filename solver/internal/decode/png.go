@@ -57,7 +57,7 @@ func inspectPNG(f *file, data []byte) error {
 	}
 	f.orientation = exifOrientation(extras["eXIf"])
 	f.readPNGColor(extras)
-	f.stream, f.decode = &runs, png.Decode
+	f.stream, f.decode = &runs, library(png.Decode, fullRange)
 	return nil
 }
 

@@ -18,7 +18,9 @@ func average(ctx context.Context, read rowReader, source image.Point, w, h int) 
 	par.Ranges(h, bandRows, func(lo, hi int) {
 		if source == image.Pt(w, h) {
 			for y := lo; y < hi; y++ {
-				read(out.Pix[y*w:][:w], 0, y)
+				row := out.Pix[y*w:][:w]
+				read(row, 0, y)
+				clampAll(row)
 			}
 			return
 		}
@@ -37,11 +39,18 @@ func average(ctx context.Context, read rowReader, source image.Point, w, h int) 
 				for sx := x * source.X / w; sx*w < (x+1)*source.X; sx++ {
 					addWeighted(mean, &sums[sx], coverage(x, w, sx, source.X))
 				}
-				*mean = pixel{unit(mean[0]), unit(mean[1]), unit(mean[2]), unit(mean[3])}
 			}
+			clampAll(out.Pix[y*w:][:w])
 		}
 	})
 	return out
+}
+
+// clampAll removes rounding errors, and what a floating-point file has above white.
+func clampAll(row []pixel) {
+	for i, p := range row {
+		row[i] = pixel{unit(p[0]), unit(p[1]), unit(p[2]), unit(p[3])}
+	}
 }
 
 // coverage returns the share of cell i of n that cell j of m covers, where both span one length.

@@ -3,6 +3,7 @@ package decode
 import (
 	"image"
 	"image/color"
+"io"
 )
 
 type pixel = [4]float32
@@ -11,17 +12,38 @@ type pixel = [4]float32
 // four inks, from 0 to 1. It is safe for concurrent use.
 type rowReader func(row []pixel, x, y int)
 
+// stored is a decoded image in the file's own layout, which is far smaller than a raster.
+type stored struct {
+	bounds image.Rectangle
+	read   rowReader
+	inks   bool
+}
+
+// library adapts a decoder of the usual signature.
+func library(decode func(io.Reader) (image.Image, error), limitedRange bool) func(io.Reader) (stored, error) {
+	return func(r io.Reader) (stored, error) {
+		img, err := decode(r)
+		if err != nil {
+			return stored{}, err
+		}
+		_, inks := img.(*image.CMYK)
+		return stored{img.Bounds(), readerOf(img, limitedRange), inks}, nil
+	}
+}
+
+// The range of YCbCr: all of 0 to 255, or with black at 16 and white at 235.
+const fullRange, videoRange = false, true
+
 // rows returns a reader in the canvas's coordinates, which gives transparency beyond the image.
-func (f *file) rows(img image.Image) rowReader {
-	read, bounds := readerOf(img, f.limitedRange), img.Bounds()
+func (f *file) rows(img stored) rowReader {
 	return func(row []pixel, x, y int) {
 		wanted := image.Rect(x, y, x+len(row), y+1).Add(f.canvas.Min)
-		held := wanted.Intersect(bounds)
+		held := wanted.Intersect(img.bounds)
 		if held != wanted {
 			clear(row)
 		}
 		if !held.Empty() {
-			read(row[held.Min.X-wanted.Min.X:][:held.Dx()], held.Min.X, held.Min.Y)
+			img.read(row[held.Min.X-wanted.Min.X:][:held.Dx()], held.Min.X, held.Min.Y)
 		}
 	}
 }

@@ -2,9 +2,7 @@ package decode
 
 import (
 	"bytes"
-	"errors"
 	"image"
-	"io"
 
 	"github.com/hhrutter/tiff"
 
@@ -13,22 +11,30 @@ import (
 
 // TIFF tags.
 const (
-	tagSubfileType     = 254
-	tagWidth           = 256
-	tagHeight          = 257
-	tagBitsPerSample   = 258
-	tagStripOffsets    = 273
-	tagOrientation     = 274
-	tagSamplesPerPixel = 277
-	tagStripByteCounts = 279
-	tagPlanar          = 284
-	tagTileWidth       = 322
-	tagTileHeight      = 323
-	tagTileOffsets     = 324
-	tagTileByteCounts  = 325
-	tagSubDirectories  = 330
-	tagProfile         = 34675
-	tagDNGVersion      = 50706
+tagSubfileType = 254
+tagWidth = 256
+tagHeight = 257
+tagBitsPerSample = 258
+tagCompression = 259
+tagPhotometric = 262
+tagFillOrder = 266
+tagStripOffsets = 273
+tagOrientation = 274
+tagSamplesPerPixel = 277
+tagRowsPerStrip = 278
+tagStripByteCounts = 279
+tagPlanar = 284
+tagPredictor = 317
+tagColorMap = 320
+tagTileWidth = 322
+tagTileHeight = 323
+tagTileOffsets = 324
+tagTileByteCounts = 325
+tagSubDirectories = 330
+tagExtraSamples = 338
+tagSampleFormat = 339
+tagProfile = 34675
+tagDNGVersion = 50706
 )
 
 func inspectTIFF(f *file, data []byte) error {
@@ -41,10 +47,8 @@ func inspectTIFF(f *file, data []byte) error {
 		return refuseFormat("camera raw")
 	}
 	f.canvas = image.Rect(0, 0, d.tag(tagWidth).at(0), d.tag(tagHeight).at(0))
-	// One strip may hold the whole image, and is unpacked beside it.
-	f.bytesPerPixel = (4 + max(1, d.tag(tagSamplesPerPixel).at(0))) * max(1, min(d.tag(tagBitsPerSample).at(0), 64)/8)
-	if tile := float64(d.tag(tagTileWidth).at(0)) * float64(d.tag(tagTileHeight).at(0)); tile*float64(f.bytesPerPixel) > MaxMemory {
-		return fault.TooLargef("the TIFF's tiles need more than the memory limit of %d GB", MaxMemory>>30)
+	if tile := float64(d.tag(tagTileWidth).at(0)) * float64(d.tag(tagTileHeight).at(0)); tile > MaxPixels {
+		return fault.TooLargef("the TIFF's tiles have more than the limit of %d megapixels", MaxPixels/1_000_000)
 	}
 	if !d.whole() {
 		return errTruncated
@@ -60,16 +64,18 @@ func inspectTIFF(f *file, data []byte) error {
 	}
 	f.orientation = fromEXIF(d.tag(tagOrientation).at(0))
 	f.profile = d.tag(tagProfile).bytes
-	f.stream, f.decode = bytes.NewReader(data), decodeTIFF
-	return nil
-}
-
-func decodeTIFF(r io.Reader) (image.Image, error) {
-	img, err := tiff.Decode(r)
-	if feature, ok := errors.AsType[tiff.UnsupportedError](err); ok {
-		return nil, fault.Unsupportedf("this kind of TIFF is not read (%s): export the picture as PNG", string(feature))
+	f.stream = bytes.NewReader(data)
+	switch d.tag(tagCompression).at(0) {
+	case 0, uncompressed, compressedLZW, compressedZip, compressedOldZip, compressedPackBits:
+		samples, err := planSamples(d, f.canvas.Size())
+		if err != nil {
+			return err
+		}
+		f.decode = samples.unpack
+	default: // JPEG and fax
+		f.bytesPerPixel, f.decode = 12, library(tiff.Decode, fullRange)
 	}
-	return img, err
+	return nil
 }
 
 func (d directory) isThumbnail() bool { return d.tag(tagSubfileType).at(0)&1 != 0 }

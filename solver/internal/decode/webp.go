@@ -58,8 +58,8 @@ func inspectWebP(f *file, data []byte) error {
 		return errors.New("its frame lies outside its canvas")
 	}
 	f.canvas = f.canvas.Sub(frame.at)
-	f.bytesPerPixel, f.limitedRange = 8, true
-	f.stream, f.decode = frame.still(bounds.Size()), webp.Decode
+	f.bytesPerPixel = 8
+	f.stream, f.decode = frame.still(bounds.Size()), library(webp.Decode, videoRange)
 	return nil
 }
 
