@@ -6,7 +6,7 @@ import (
 	"image"
 	"io"
 	"math"
-"slices"
+	"slices"
 
 	"github.com/gen2brain/avif"
 )

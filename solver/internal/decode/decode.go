@@ -12,8 +12,8 @@ import (
 	"io"
 	"math"
 
-"github.com/hhrutter/tiff"
-"github.com/kovidgoyal/imaging/jpeg"
+	"github.com/hhrutter/tiff"
+	"github.com/kovidgoyal/imaging/jpeg"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/field"

@@ -3,7 +3,7 @@ package decode
 import (
 	"image"
 	"image/color"
-"io"
+	"io"
 )
 
 type pixel = [4]float32

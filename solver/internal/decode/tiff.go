@@ -11,30 +11,30 @@ import (
 
 // TIFF tags.
 const (
-tagSubfileType = 254
-tagWidth = 256
-tagHeight = 257
-tagBitsPerSample = 258
-tagCompression = 259
-tagPhotometric = 262
-tagFillOrder = 266
-tagStripOffsets = 273
-tagOrientation = 274
-tagSamplesPerPixel = 277
-tagRowsPerStrip = 278
-tagStripByteCounts = 279
-tagPlanar = 284
-tagPredictor = 317
-tagColorMap = 320
-tagTileWidth = 322
-tagTileHeight = 323
-tagTileOffsets = 324
-tagTileByteCounts = 325
-tagSubDirectories = 330
-tagExtraSamples = 338
-tagSampleFormat = 339
-tagProfile = 34675
-tagDNGVersion = 50706
+	tagSubfileType     = 254
+	tagWidth           = 256
+	tagHeight          = 257
+	tagBitsPerSample   = 258
+	tagCompression     = 259
+	tagPhotometric     = 262
+	tagFillOrder       = 266
+	tagStripOffsets    = 273
+	tagOrientation     = 274
+	tagSamplesPerPixel = 277
+	tagRowsPerStrip    = 278
+	tagStripByteCounts = 279
+	tagPlanar          = 284
+	tagPredictor       = 317
+	tagColorMap        = 320
+	tagTileWidth       = 322
+	tagTileHeight      = 323
+	tagTileOffsets     = 324
+	tagTileByteCounts  = 325
+	tagSubDirectories  = 330
+	tagExtraSamples    = 338
+	tagSampleFormat    = 339
+	tagProfile         = 34675
+	tagDNGVersion      = 50706
 )
 
 func inspectTIFF(f *file, data []byte) error {

@@ -26,12 +26,12 @@ const (
 // silently misread grey or CMYK with alpha and planar files, and refuse floating point.
 type tiffSamples struct {
 	directory
-	size, block                  image.Point // of the image, and of a strip or tile
-	bits, colors, samples        int         // in a sample; colour samples and all samples in a pixel
-	planes                       int
-	photometric                  int
+	size, block                 image.Point // of the image, and of a strip or tile
+	bits, colors, samples       int         // in a sample; colour samples and all samples in a pixel
+	planes                      int
+	photometric                 int
 	float, alpha, premultiplied bool
-	blocks                       [][]byte // by plane, row and column
+	blocks                      [][]byte // by plane, row and column
 }
 
 func unsupportedTIFF(format string, args ...any) error {

@@ -50,9 +50,11 @@ func DepthContours(depth *field.Raster, known []geom.Polyline, w, h int) ([]geom
 		first, last := chain[0], chain[len(chain)-1]
 		return len(chain) <= shortestChain && jumps.degree(first) == 1 && jumps.degree(last) == 1
 	})
-	for node, foot := range near {
-		if jumps.links[node] != 0 && jumps.degree(node) != 2 {
-			anchors[node] = foot.point
+	for _, chain := range chains {
+		for range 2 {
+			if slices.Reverse(chain); covered(chain[0]) && jumps.degree(chain[0]) != 2 {
+				anchors[chain[0]] = landing(jumps, chain, near)
+			}
 		}
 	}
 	return contours(jumps, chains, anchors, w, h)
@@ -77,7 +79,7 @@ func dropStubs(c *cracks, loose func(int) bool) {
 func bridge(c *cracks, chain []int, covered func(int) bool) {
 	tail := chain[:min(len(chain), 3*widestGap)]
 	origin := c.point(chain[0])
-	heading := origin.Sub(c.point(tail[len(tail)/2])).Unit()
+	heading := outward(c, chain)
 	paths, seen := [][]int{{chain[0]}}, map[int]bool{}
 	for ; len(paths) > 0; paths = paths[1:] {
 		path := paths[0]
@@ -96,6 +98,24 @@ func bridge(c *cracks, chain []int, covered func(int) bool) {
 			paths = append(paths, longer)
 		}
 	}
+}
+
+// outward returns the direction in which a chain would go on beyond its start.
+func outward(c *cracks, chain []int) geom.Point {
+	return c.point(chain[0]).Sub(c.point(chain[min(len(chain)-1, 2*widestGap)])).Unit()
+}
+
+// landing returns where a chain that starts near a known contour would meet it, going straight on.
+func landing(c *cracks, chain []int, near map[int]foot) geom.Point {
+	best := near[chain[0]]
+	for step := range 2 * widestGap {
+		p := c.point(chain[0]).Add(outward(c, chain).Mul(float64(step) / 2))
+		x, y := min(max(int(math.Round(p.X)), 0), c.w), min(max(int(math.Round(p.Y)), 0), c.h)
+		if f, ok := near[c.node(x, y)]; ok && f.distance < best.distance {
+			best = f
+		}
+	}
+	return best.point
 }
 
 // foot is the nearest point of the known contours, in their own pixels.

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// stiffness is λ below. Wiggles shorter than about 2π·λ^¼ = 60 cracks are smoothed away.
-	stiffness = 8000
+	// stiffness is λ below. Wiggles shorter than about 2π·λ^⅙ = 60 cracks are smoothed away.
+	stiffness = 8e5
 	// cornerReach is the number of cracks on each side over which a turn is measured.
 	cornerReach = 6
 	// cornerAngle is the least turn, in radians, that is a corner.
@@ -72,11 +72,12 @@ func (s staircase) isCorner(i int) bool {
 	return true
 }
 
-// smooth returns the curve p that minimizes Σ wᵢ|pᵢ − stairᵢ|² + λ·Σ |pᵢ₋₁ − 2pᵢ + pᵢ₊₁|², with no
-// bending term at a corner. The true contour passes between the centres of the two pixels at each
-// crack, so weights are raised wherever p does not. The ends go to pinned, unless that is nil.
+// smooth returns the curve p that minimizes Σ wᵢ|pᵢ − stairᵢ|² + λ·Σ |Δ³pᵢ|², with no difference taken
+// across a corner. Third differences, unlike second ones, neither shrink arcs nor flatten their
+// ends. The true contour passes between the centres of the two pixels at each crack, so weights are
+// raised wherever p does not. The ends go to pinned, unless that is nil.
 func (s staircase) smooth(pinned *[2]geom.Point) geom.Polyline {
-	const rounds, overlap, held = 24, 80, 1e9
+	const rounds, slidingRounds, slide, overlap, held = 30, 6, 0.9, 80, 1e9
 	pad := 0
 	if s.loop {
 		pad, pinned = overlap, nil
@@ -91,10 +92,19 @@ func (s staircase) smooth(pinned *[2]geom.Point) geom.Polyline {
 		targets[0], targets[n-1], weights[0], weights[n-1] = pinned[0], pinned[1], held, held
 	}
 	var line geom.Polyline
-	for range rounds {
-		line = relax(targets, weights, func(i int) bool { return s.corner[s.index(i-pad)] })
-		if !tighten(weights, line, stairs, pinned != nil) {
+	hinge := func(i int) bool { return s.corner[s.index(i-pad)] }
+	for round := range rounds {
+		line = relax(targets, weights, hinge)
+		if round >= slidingRounds && !tighten(weights, line, stairs, pinned != nil) {
 			break
+		}
+		// Only the distance across the line matters. Letting points slide along it takes a corner to
+		// where its two sides cross.
+		for i := 1; i < n-1; i++ {
+			tangent := line[i+1].Sub(line[i-1]).Unit()
+			if targets[i] = stairs[i].Add(tangent.Mul(slide * line[i].Sub(stairs[i]).Dot(tangent))); hinge(i-1) || hinge(i) || hinge(i+1) {
+				targets[i] = line[i]
+			}
 		}
 	}
 	line = line[pad : n-pad]
@@ -124,28 +134,28 @@ func tighten(weights []float64, line, stairs geom.Polyline, pinned bool) (missed
 	return missed
 }
 
-// relax solves the normal equations of smooth, which have five bands.
+// relax solves the normal equations of smooth, which have seven bands.
 func relax(targets geom.Polyline, weights []float64, hinge func(int) bool) geom.Polyline {
 	n := len(targets)
-	if n < 3 {
+	if n < 4 {
 		return append(geom.Polyline(nil), targets...)
 	}
-	bands, right := make([]float64, 3*n), mat.NewDense(n, 2, nil)
+	bands, right := make([]float64, 4*n), mat.NewDense(n, 2, nil)
 	for i, p := range targets {
-		bands[3*i] += weights[i]
+		bands[4*i] += weights[i]
 		right.SetRow(i, []float64{weights[i] * p.X, weights[i] * p.Y})
-		if i == 0 || i == n-1 || hinge(i) {
+		if i+3 >= n || hinge(i+1) || hinge(i+2) {
 			continue
 		}
-		stencil := [3]float64{1, -2, 1}
-		for a := range 3 {
-			for b := a; b < 3; b++ {
-				bands[3*(i-1+a)+b-a] += stiffness * stencil[a] * stencil[b]
+		stencil := [4]float64{1, -3, 3, -1}
+		for a := range 4 {
+			for b := a; b < 4; b++ {
+				bands[4*(i+a)+b-a] += stiffness * stencil[a] * stencil[b]
 			}
 		}
 	}
 	var factor mat.BandCholesky
-	if !factor.Factorize(mat.NewSymBandDense(n, 2, bands)) || factor.SolveTo(right, right) != nil {
+	if !factor.Factorize(mat.NewSymBandDense(n, 3, bands)) || factor.SolveTo(right, right) != nil {
 		return append(geom.Polyline(nil), targets...)
 	}
 	line := make(geom.Polyline, n)
