@@ -36,7 +36,7 @@ type block struct {
 func NewLaplace(s *Space) *Laplace {
 	l := &Laplace{Space: s, terms: make([]float64, 9*len(s.Elements)+1)}
 	l.layOut()
-	l.factor = sparse.Analyze(sparse.Pattern{Start: l.inner.start, Index: l.inner.column})
+	l.factor = sparse.AnalyzeTriangles(sparse.Pattern{Start: l.inner.start, Index: l.inner.column}, s.Elements)
 	return l
 }
 

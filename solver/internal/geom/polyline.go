@@ -23,3 +23,24 @@ func (l Polyline) Arcs() []float64 {
 	}
 	return arcs
 }
+
+// Smoothed returns the line after rounds of (¼, ½, ¼) averaging. The ends of an open line stay.
+func (l Polyline) Smoothed(rounds int) Polyline {
+	smooth, last := append(Polyline(nil), l...), len(l)-1
+	for range rounds {
+		if last < 2 {
+			break
+		}
+		before := smooth[0]
+		if l.Closed() {
+			smooth[0] = before.Lerp(smooth[1].Lerp(smooth[last-1], 0.5), 0.5)
+		}
+		for i := 1; i < last; i++ {
+			before, smooth[i] = smooth[i], smooth[i].Lerp(before.Lerp(smooth[i+1], 0.5), 0.5)
+		}
+		if l.Closed() {
+			smooth[last] = smooth[0]
+		}
+	}
+	return smooth
+}
