@@ -1,0 +1,151 @@
+package misfit
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const trianglesPerTask = 512
+
+// scratch is what evaluations reuse.
+type scratch struct {
+	squares  []float64    // by task
+	spans    [][]fem.Span // by task
+	rows     []rows       // by triangle
+	byCorner [][3]geom.Point
+}
+
+// rows says which of its task's spans are a triangle's, and the row of the first.
+type rows struct{ top, from, to int32 }
+
+// Factor must be called after the points have moved, before Evaluate.
+func (m *Model) Factor() (err error) {
+	if m.scratch.rows == nil {
+		tasks := (len(m.patches) + trianglesPerTask - 1) / trianglesPerTask
+		m.scratch = scratch{
+			squares: make([]float64, tasks), spans: make([][]fem.Span, tasks), rows: make([]rows, len(m.patches)),
+		}
+	}
+	par.Do(func() { err = m.Laplace.Factor() }, func() {
+		m.cutPixels()
+		par.Ranges(len(m.patches), trianglesPerTask, m.findSpans)
+	})
+	return err
+}
+
+func (m *Model) findSpans(lo, hi int) {
+	spans := m.scratch.spans[lo/trianglesPerTask][:0]
+	if spans == nil {
+		spans = make([]fem.Span, 0, 10*trianglesPerTask)
+	}
+	for t := lo; t < hi; t++ {
+		a, b, c := m.Laplace.Corners(int32(t))
+		from, top := len(spans), 0
+		top, spans = fem.Spans(spans, a, b, c, m.Target.W, m.Target.H)
+		m.scratch.rows[t] = rows{int32(top), int32(from), int32(len(spans))}
+		if len(spans) > from {
+			chart, p := fem.NewChart(a, b, c), &m.patches[t]
+			s, t := chart.Coordinates(geom.Pt(float64(spans[from].From), float64(top)).Add(fem.Centre))
+			p.start = [2]float32{float32(s), float32(t)}
+			p.across = [2]float32{float32(chart.DS.X), float32(chart.DT.X)}
+			p.down = [2]float32{float32(chart.DS.Y), float32(chart.DT.Y)}
+		}
+	}
+	m.scratch.spans[lo/trianglesPerTask] = spans
+}
+
+// Evaluate solves for U and returns the error E.
+func (m *Model) Evaluate() float64 {
+	par.Do(func() {
+		free := int32(m.Laplace.Free)
+		for i := range m.Laplace.Walls {
+			nodes := &m.Laplace.Walls[i].Nodes
+			a, b := Weigh(m.Colors[m.colorOf[nodes[0]-free]]), Weigh(m.Colors[m.colorOf[nodes[2]-free]])
+			m.U[nodes[0]], m.U[nodes[1]], m.U[nodes[2]] = a, fem.Mix(a, b, 0.5), b
+		}
+		m.Laplace.Harmonic(m.U)
+	}, m.blendJumps)
+	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
+		spans, squares := m.scratch.spans[lo/trianglesPerTask], 0.0
+		for t := lo; t < hi; t++ {
+			p, r := &m.patches[t], m.scratch.rows[t]
+			p.setNodes(m.U, &m.Laplace.Elements[t])
+			scan(p, m.Target.pixels[int(r.top)*m.Target.W:], m.Target.W, spans[r.from:r.to])
+			squares += float64(p.squares[0]+p.squares[1]+p.squares[2]+p.squares[3]) + m.correct(t)
+		}
+		m.scratch.squares[lo/trianglesPerTask] = squares
+	})
+	total := 0.0
+	for _, squares := range m.scratch.squares {
+		total += squares
+	}
+	return max(total, 0) / (2 * unit * unit)
+}
+
+// Gradient writes the derivatives of the last evaluation's E by each colour and, unless byPoint is
+// nil, by each point with the colours travelling with it.
+//
+// It is the exact derivative on the moving mesh: for a point with hat function λ,
+// −Σ residual·∇u λ − pᵀ(∂K/∂x)u, plus the pixels that change side. This is the paper's boundary
+// integral of B·vₙ in its volume form, which also gives the force along the curve at a free end.
+func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
+	par.Do(func() {
+		clear(m.P)
+		for t := range m.patches {
+			m.patches[t].addLoads(m.P, &m.Laplace.Elements[t])
+		}
+		m.Laplace.Adjoint(m.P, m.byFixed)
+	}, func() {
+		clear(byPoint)
+		clear(byColor)
+		m.addJumpGradient(byPoint, byColor)
+	})
+	par.Do(func() {
+		free := int32(m.Laplace.Free)
+		for node, color := range m.colorOf {
+			if color >= 0 {
+				fem.AddScaled(&byColor[color], 1, m.byFixed[node])
+			}
+		}
+		for i := range m.Laplace.Walls {
+			nodes := &m.Laplace.Walls[i].Nodes
+			fem.AddScaled(&byColor[m.colorOf[nodes[0]-free]], 0.5, m.byFixed[nodes[1]-free])
+			fem.AddScaled(&byColor[m.colorOf[nodes[2]-free]], 0.5, m.byFixed[nodes[1]-free])
+		}
+		for i := range byColor {
+			byColor[i] = PullBack(byColor[i])
+		}
+	}, func() {
+		if byPoint != nil {
+			m.addShapeGradient(byPoint)
+		}
+	})
+}
+
+func (m *Model) addShapeGradient(byPoint []geom.Point) {
+	if m.scratch.byCorner == nil {
+		m.scratch.byCorner = make([][3]geom.Point, len(m.patches))
+	}
+	triangles, moving := m.Laplace.Mesh.Triangles, int32(len(m.Points))
+	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
+		for t := lo; t < hi; t++ {
+			if corners := &triangles[t]; min(corners[0], corners[1], corners[2]) >= moving {
+				continue
+			}
+			chart, terms := m.Laplace.Chart(int32(t)), m.Laplace.ShapeTerm(int32(t), m.U, m.P)
+			byS, byT := m.patches[t].drift()
+			for k := range terms {
+				m.scratch.byCorner[t][k] = terms[k].Add(chart.DS.Mul(byS[k])).Add(chart.DT.Mul(byT[k]))
+			}
+		}
+	})
+	for t := range triangles {
+		for k, point := range &triangles[t] {
+			if point < moving {
+				byPoint[point] = byPoint[point].Sub(m.scratch.byCorner[t][k])
+			}
+		}
+	}
+}
