@@ -1,0 +1,117 @@
+package budget
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
+)
+
+// Terms say what length costs.
+type Terms struct {
+	// Limit is the most length to keep.
+	Limit float64
+	// Floor is the least price of a pixel of length.
+	Floor float64
+	// EndLength is the length whose price each end of a curve is charged, which favours long curves.
+	EndLength float64
+}
+
+// knownFavour is how many times more an outline that the input states counts for.
+const knownFavour = 50
+
+// run is a stretch of segments, lo ≤ i < hi in the order of the index, that might go.
+type run struct {
+	lo, hi        int
+	length, worth float64
+}
+
+// Prune removes from the appraised network what is worth less than its price, which is raised until
+// the rest is within the limit. It returns that price.
+func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
+	degrees, total := net.Degrees(), net.Length()
+	free := make([][2]bool, len(net.Curves))
+	for i, c := range net.Curves {
+		// What meets a junction can go without breaking anything else.
+		free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}
+	}
+	keep, dropped, needed := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
+	price := Price(terms.Floor, terms.Limit, func(price float64) float64 {
+		runs := a.candidates(net, keep, free, price, terms)
+		clear(dropped)
+		clear(needed)
+		length := total
+		for _, r := range runs {
+			if r.worth > terms.Floor*(r.length+2*terms.EndLength) && length <= terms.Limit {
+				break
+			}
+			// Worths assume that the neighbours stay, so a run beside one that went must be cheaper still.
+			exposed := 0.0
+			for i := r.lo; i < r.hi; i++ {
+				if needed[i] {
+					exposed += a.Pieces[i].Length
+				}
+			}
+			if exposed > 0.25*r.length && r.worth*knob.F("lock", 6) > price*r.length {
+				continue
+			}
+			length -= r.length
+			for i := r.lo; i < r.hi; i++ {
+				dropped[i] = true
+				for _, other := range a.beside[i] {
+					for j := max(int(other)-1, 0); other >= 0 && j <= min(int(other)+1, len(needed)-1); j++ {
+						needed[j] = true
+					}
+				}
+			}
+		}
+		return length - 1e-9*total
+	})
+	id := -1
+	net.Remove(func(*network.Curve, int) bool { id++; return dropped[id] })
+	return price
+}
+
+// candidates returns the runs that are not worth their price, the least worthy first.
+func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool, price float64, terms Terms) []run {
+	var runs []run
+	hi := 0
+	for i, c := range net.Curves {
+		lo := hi
+		hi += len(c.Nodes) - 1
+		switch {
+		case c.Kind == curvedoc.Frame:
+		case c.Known:
+			whole := a.sum(lo, hi)
+			if whole.worth *= knownFavour; whole.worth < price*whole.length && price > terms.Floor {
+				runs = append(runs, whole)
+			}
+		default:
+			Choose(keep[lo:hi], a.Pieces[lo:hi], price, price*terms.EndLength, free[i])
+			if whole := a.sum(lo, hi); c.Closed() && whole.worth < price*(whole.length+terms.EndLength) && !slices.Contains(keep[lo:hi], false) {
+				clear(keep[lo:hi])
+			}
+			for from := lo; from < hi; from++ {
+				to := from
+				for to < hi && !keep[to] {
+					to++
+				}
+				if to > from {
+					runs, from = append(runs, a.sum(from, to)), to
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth*q.length, q.worth*p.length) })
+	return runs
+}
+
+func (a *Appraisal) sum(lo, hi int) run {
+	r := run{lo: lo, hi: hi}
+	for _, p := range a.Pieces[lo:hi] {
+		r.length, r.worth = r.length+p.Length, r.worth+p.Worth
+	}
+	return r
+}

@@ -1,0 +1,258 @@
+package descent
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+)
+
+// Settings say what the cost is and what may change.
+type Settings struct {
+	Limits
+	// Price is the cost of a pixel of curve length: the paper's α.
+	Price float64
+	// Spacing is the usual length of a segment, which sets the scale of smoothing and of steps.
+	Spacing float64
+	// Sampled takes the colours from the input beside the curves, as the paper does, rather than fitting them.
+	Sampled bool
+	// Still keeps the points where they are.
+	Still bool
+}
+
+func (s Settings) smoothness() float64 {
+	return knob.F("smooth", 0.01) * s.Spacing * s.Spacing * s.Spacing
+}
+
+// polyline is the cost by a model's own colours and points, in that order.
+type polyline struct {
+	Settings
+	model    *misfit.Model
+	palette  *palette
+	shape    *shape
+	guard    *guard
+	metric   *colorMetric
+	velocity *velocity
+
+	stiffness []float64
+	free      []geom.Point
+	// follow is how each colour changes as its point moves along x and y, if the picture is to stay.
+	follow       [][2]field.Color
+	byPoint, out []geom.Point
+	byColor      []field.Color
+	fresh        bool // the model is evaluated as it stands
+	misfit       float64
+}
+
+// Polylines lowers the cost E + price·length + fairness of a new model, and returns its error E.
+// The model is left evaluated, and its network is updated.
+func Polylines(m *misfit.Model, s Settings) (float64, error) {
+	o, err := newPolyline(m, s)
+	if err != nil {
+		return 0, err
+	}
+	if err := minimize(o, o.vector(), s.Limits); err != nil {
+		return 0, err
+	}
+	m.Store()
+	return o.misfit, nil
+}
+
+func newPolyline(m *misfit.Model, s Settings) (*polyline, error) {
+	if err := m.Factor(); err != nil {
+		return nil, err
+	}
+	o := &polyline{Settings: s, model: m, misfit: m.Evaluate(), fresh: true}
+	o.prepare(m.Survey())
+	return o, nil
+}
+
+// vector returns the model's colours and points as they stand.
+func (o *polyline) vector() []float64 {
+	x := make([]float64, 4*len(o.model.Colors)+2*len(o.model.Points))
+	colors, points := o.parts(x)
+	for i, c := range o.model.Colors {
+		*colorAt(colors, int32(i)) = c
+	}
+	for i, p := range o.model.Points {
+		setPoint(points, int32(i), p)
+	}
+	return x
+}
+
+func (o *polyline) parts(x []float64) (colors, points []float64) {
+	return x[:4*len(o.model.Colors)], x[4*len(o.model.Colors):]
+}
+
+func (o *polyline) prepare(survey *misfit.Survey) {
+	m := o.model
+	o.palette, o.byColor = newPalette(m, survey, o.smoothness()), make([]field.Color, len(m.Colors))
+	lengths, masses := make([]float64, len(m.Colors)), make([]float64, len(m.Colors))
+	for i, w := range o.palette.swatches {
+		lengths[i], masses[i] = w.length, w.mass
+	}
+	o.metric = newColorMetric(lengths, masses, o.palette.strands)
+	if o.Still {
+		return
+	}
+	o.stiffness = Stiffness(m, survey, knob.F("wave", 6)*o.Spacing)
+	o.shape, o.guard, o.free = newShape(m, o.stiffness, o.Settings), newGuard(m), freedom(m)
+	o.byPoint, o.out = make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
+	o.follow = make([][2]field.Color, len(m.Colors))
+	for i := range m.Segments {
+		s := &m.Segments[i]
+		if s.Kind == curvedoc.Frame || o.Sampled {
+			continue
+		}
+		a, b := m.Ends(s)
+		for side, bank := range survey.Banks[i] {
+			slope := misfit.Unweigh(bank.Slope)
+			for _, color := range s.Colors[side] {
+				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach / 2 / masses[color] * knob.F("follow", 1))
+				fem.AddScaled(&o.follow[color][0], away.X, slope)
+				fem.AddScaled(&o.follow[color][1], away.Y, slope)
+			}
+		}
+	}
+}
+
+func (o *polyline) cost(x, from []float64) (float64, error) {
+	colors, points := o.parts(x)
+	if !o.Still {
+		_, before := o.parts(from)
+		if o.place(points, before) {
+			o.fresh = false
+			if err := o.model.Factor(); err != nil {
+				return 0, err
+			}
+		}
+	}
+	return o.evaluate(colors), nil
+}
+
+// evaluate bounds the colours, in place, and returns the cost with them at the model's points.
+func (o *polyline) evaluate(colors []float64) (cost float64) {
+	m := o.model
+	if !o.Still {
+		cost = o.shape.cost(nil)
+	}
+	for i := range int32(len(m.Colors)) {
+		c := colorAt(colors, i)
+		if w := &o.palette.swatches[i]; o.Sampled {
+			*c = m.Target.Field.At(m.Points[w.point].Add(w.offset))
+		}
+		o.palette.bound(i, c)
+		o.fresh = o.fresh && fem.Norm(fem.Sub(m.Colors[i], *c)) < 1e-9
+		m.Colors[i] = *c
+	}
+	if !o.fresh {
+		o.misfit, o.fresh = m.Evaluate(), true
+	}
+	if !o.Sampled {
+		cost += o.palette.cost(nil)
+	}
+	return cost + o.misfit
+}
+
+// place moves the model's points as far towards points as the mesh allows, writes back where they
+// got to, and reports whether any moved.
+func (o *polyline) place(points, from []float64) (moved bool) {
+	m := o.model
+	for i := range int32(len(m.Points)) {
+		moved = moved || m.Points[i] != pointAt(points, i)
+		m.Points[i] = pointAt(points, i)
+	}
+	var one [1]int32
+	o.guard.hold(func(point int32) []int32 {
+		if m.Points[point] == pointAt(from, point) {
+			return nil
+		}
+		m.Points[point], one[0] = back(m.Points[point], pointAt(from, point)), point
+		setPoint(points, point, m.Points[point])
+		// A point that has been stopped is pushed less from now on.
+		o.free[point] = o.free[point].Mul(knob.F("stuck", 0.7))
+		return one[:]
+	})
+	return moved
+}
+
+// forces fills byPoint and byColor with the cost's derivatives.
+func (o *polyline) forces() {
+	o.model.Gradient(o.byPoint, o.byColor)
+	if o.Sampled {
+		o.sampledGradient()
+	} else {
+		o.palette.cost(o.byColor)
+	}
+	if !o.Still {
+		o.shape.cost(o.byPoint)
+	}
+}
+
+func (o *polyline) gradient(g []float64) {
+	m := o.model
+	colors, points := o.parts(g)
+	o.forces()
+	for i := range int32(len(m.Colors)) {
+		o.palette.release(i, &m.Colors[i], &o.byColor[i])
+		*colorAt(colors, i) = o.byColor[i]
+	}
+	if o.Still {
+		return
+	}
+	for i, force := range o.byPoint {
+		setPoint(points, int32(i), force)
+	}
+	if o.velocity == nil {
+		o.addFollowing(colors)
+		o.velocity = newVelocity(o.shape, o.stiffness, o.byPoint, o.Settings)
+	}
+}
+
+// sampledGradient moves the derivatives by sampled colours to their points: the ∂I/∂n of the paper's B.
+func (o *polyline) sampledGradient() {
+	for i := range o.byColor {
+		if w := &o.palette.swatches[i]; !o.Still {
+			dx, dy := o.model.Target.Field.Gradient(o.model.Points[w.point].Add(w.offset))
+			o.byPoint[w.point] = o.byPoint[w.point].Add(geom.Pt(fem.Dot(dx, o.byColor[i]), fem.Dot(dy, o.byColor[i])))
+		}
+		o.byColor[i] = field.Color{}
+	}
+}
+
+// addFollowing adds to byPoint what the colours' forces amount to when colours follow their points.
+func (o *polyline) addFollowing(colors []float64) {
+	for i := range o.follow {
+		f, g, point := &o.follow[i], colorAt(colors, int32(i)), o.palette.swatches[i].point
+		o.byPoint[point] = o.byPoint[point].Add(geom.Pt(fem.Dot(f[0], *g), fem.Dot(f[1], *g)))
+	}
+}
+
+func (o *polyline) precondition(d, g []float64) {
+	colors, points := o.parts(g)
+	dColors, dPoints := o.parts(d)
+	o.metric.apply(dColors, colors)
+	if o.Still {
+		clear(dPoints)
+		return
+	}
+	for i := range o.byPoint {
+		o.byPoint[i] = pointAt(points, int32(i))
+	}
+	o.addFollowing(colors)
+	for i, mask := range o.free {
+		o.byPoint[i] = masked(o.byPoint[i], mask)
+	}
+	clear(o.out)
+	o.velocity.apply(o.out, o.byPoint)
+	for i, mask := range o.free {
+		setPoint(dPoints, int32(i), masked(o.out[i], mask))
+	}
+	for i := range o.follow {
+		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
+		fem.AddScaled(color, move.X, o.follow[i][0])
+		fem.AddScaled(color, move.Y, o.follow[i][1])
+	}
+}

@@ -1,0 +1,140 @@
+package descent
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+)
+
+// cornerTurn is the turn at a node, in radians, beyond which a boundary's bending cost levels off,
+// so that corners stay sharp.
+var cornerTurn = knob.F("cturn", 0.3)
+
+// bend is the cost of turning at b on the way from a to c.
+type bend struct {
+	a, b, c int32
+	weight  float64
+	sharp   bool
+}
+
+// shape holds the geometry's share of the cost: price·length, and bending.
+type shape struct {
+	model *misfit.Model
+	price float64
+	bends []bend
+	// length is that of the curves at the last cost.
+	length float64
+}
+
+// Stiffness estimates, for each segment, the second derivative of the error by a shift along its
+// normal, per unit length, with the colours adapting. It is what a misplaced curve costs.
+// wavelength is the length of curve that shifts together.
+func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []float64 {
+	stiffness := make([]float64, len(m.Segments))
+	for i := range m.Segments {
+		left, right := &survey.Banks[i][misfit.Left], &survey.Banks[i][misfit.Right]
+		a, b := min(left.Reach, wavelength/4), min(right.Reach, wavelength/4)
+		jump, kink := m.Jump(&m.Segments[i], 0.5), left.Slope
+		fem.AddScaled(&kink, 1, right.Slope)
+		stiffness[i] = 0.8*fem.Dot(jump, jump) + fem.Dot(kink, kink)*a*b/(a+b)
+	}
+	return stiffness
+}
+
+func newShape(m *misfit.Model, stiffness []float64, s Settings) *shape {
+	h := &shape{model: m, price: s.Price}
+	for _, chain := range m.Chains {
+		if c := chain.Curve; c.Kind == curvedoc.Frame || c.Fixed {
+			continue
+		}
+		last, sharp := len(chain.Points)-1, chain.Curve.Kind == curvedoc.Boundary
+		for i := 1; i <= last; i++ {
+			after := i % last
+			if i == last && chain.Points[0] != chain.Points[last] {
+				break
+			}
+			a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
+			spacing := (m.Points[a].Dist(m.Points[b]) + m.Points[b].Dist(m.Points[c])) / 2
+			// Ripples shorter than the fairing length cost more in bending than they can gain in error.
+			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, knob.F("fairI", 1)*s.Spacing
+			if sharp {
+				fairing = knob.F("fairB", 0.15) * s.Spacing
+			}
+			rigidity := s.Price*s.Spacing*s.Spacing*knob.F("bend", 1) + own*math.Pow(fairing, 4)
+			h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})
+		}
+	}
+	return h
+}
+
+// cost returns the geometry's share of the cost, and adds its gradient to byPoint unless that is nil.
+func (h *shape) cost(byPoint []geom.Point) (cost float64) {
+	m := h.model
+	h.length = 0
+	push := func(point int32, by geom.Point) { byPoint[point] = byPoint[point].Add(by) }
+	for i := range m.Segments {
+		if s := &m.Segments[i]; s.Kind != curvedoc.Frame {
+			a, b := m.Ends(s)
+			length := a.Dist(b)
+			h.length += length
+			if byPoint != nil {
+				push(s.Points[0], a.Sub(b).Mul(h.price/length))
+				push(s.Points[1], b.Sub(a).Mul(h.price/length))
+			}
+		}
+	}
+	knee := cornerTurn * cornerTurn
+	for _, k := range h.bends {
+		in, out := m.Points[k.b].Sub(m.Points[k.a]), m.Points[k.c].Sub(m.Points[k.b])
+		inverseIn, inverseOut := 1/in.Len(), 1/out.Len()
+		in, out = in.Mul(inverseIn), out.Mul(inverseOut)
+		// With θ the turn, the cost is w(1 − cos θ) ≈ wθ²/2; on a boundary it grows only as θ beyond the knee.
+		slack, slope := 1-in.Dot(out), 1.0
+		if k.sharp {
+			root := math.Sqrt(1 + 2*slack/knee)
+			slack, slope = knee*(root-1), 1/root
+		}
+		cost += k.weight * slack
+		if byPoint != nil {
+			torque := k.weight * slope * in.Cross(out)
+			first, second := in.Left().Mul(torque*inverseIn), out.Left().Mul(torque*inverseOut)
+			push(k.a, first.Mul(-1))
+			push(k.b, first.Add(second))
+			push(k.c, second.Mul(-1))
+		}
+	}
+	return cost + h.price*h.length
+}
+
+// freedom returns, for each point, 1 or 0 for whether it may move along x and along y. The frame and
+// exact outlines stay; a curve's end slides along the canvas edge.
+func freedom(m *misfit.Model) []geom.Point {
+	free := make([]geom.Point, len(m.Points))
+	for _, chain := range m.Chains {
+		if chain.Curve.Kind != curvedoc.Frame {
+			for _, point := range chain.Points {
+				p := m.Points[point]
+				if p.X > 0 && p.X < m.Network.Width {
+					free[point].X = 1
+				}
+				if p.Y > 0 && p.Y < m.Network.Height {
+					free[point].Y = 1
+				}
+			}
+		}
+	}
+	for _, chain := range m.Chains {
+		if chain.Curve.Fixed {
+			for _, point := range chain.Points {
+				free[point] = geom.Point{}
+			}
+		}
+	}
+	return free
+}
+
+func masked(p, mask geom.Point) geom.Point { return geom.Point{X: p.X * mask.X, Y: p.Y * mask.Y} }

@@ -1,0 +1,75 @@
+// Package finish turns an optimized network into a curve document. It fits Béziers, keeps few colour
+// stops, and then optimizes those control points and stops themselves, so that what is written is
+// what was fitted.
+package finish
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/descent"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
+)
+
+// Settings are those of the last descent, and the document's.
+type Settings struct {
+	descent.Settings
+	Meshing misfit.Meshing
+	// MaxLength is the length, in the target's pixels, that the curves should stay within.
+	MaxLength float64
+}
+
+// Drawing is a network of Bézier curves with colour stops.
+type Drawing struct {
+	// Model holds the curves, flattened, and is evaluated.
+	Model *misfit.Model
+	// Error is the model's.
+	Error float64
+
+	paths []*path
+}
+
+// Draw converts an evaluated model, which it leaves as it is.
+func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
+	d := &Drawing{paths: trace(m, s)}
+	flat := &network.Network{Width: m.Network.Width, Height: m.Network.Height}
+	for _, p := range d.paths {
+		flat.Curves = append(flat.Curves, p.flat)
+	}
+	var err error
+	if d.Model, err = misfit.NewModel(m.Target, flat, s.Meshing); err != nil {
+		return nil, err
+	}
+	if s.Sampled {
+		// The Béziers stay where they are, and take the colours beside them.
+		if _, err = descent.Polylines(d.Model, descent.Settings{Spacing: s.Spacing, Sampled: true, Still: true}); err != nil {
+			return nil, err
+		}
+		s.Sampled, s.Still, s.Steps = false, true, 0
+	}
+	chooseStops(d.paths, s)
+	basis, controls := newBasis(d.Model, d.paths)
+	basis.MaxLength = s.MaxLength
+	var moves []geom.Point
+	if moves, d.Error, err = descent.Splines(d.Model, basis, s.Settings); err != nil {
+		return nil, err
+	}
+	for i, p := range d.paths {
+		for k, terms := range controls[i] {
+			for _, t := range terms {
+				p.Spline[k] = p.Spline[k].Add(moves[t.Control].Mul(t.Weight))
+			}
+		}
+	}
+	return d, nil
+}
+
+// Document writes the drawing on a canvas of the given size.
+func (d *Drawing) Document(width, height float64) *curvedoc.Document {
+	w := newWriter(d.Model.Network, width, height)
+	doc := &curvedoc.Document{Width: width, Height: height}
+	for _, s := range strokes(d.paths) {
+		doc.Curves = append(doc.Curves, w.curve(s))
+	}
+	return doc
+}

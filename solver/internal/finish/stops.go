@@ -1,0 +1,105 @@
+package finish
+
+import (
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+// stopsPerSide caps the stops for each longest side's worth of curve length, which bounds the document's size.
+var stopsPerSide = knob.F("maxstops", 130)
+
+// unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
+const unseen = 0.5 / 255
+
+// chooseStops keeps the ends of every side, and the nodes that save more error than a stop costs.
+func chooseStops(paths []*path, s Settings) {
+	savings := make([][2][]float64, len(paths))
+	par.For(len(paths), func(i int) {
+		for side := range paths[i].sides() {
+			savings[i][side] = paths[i].savings(side)
+		}
+	})
+	var all []float64
+	length, side := 0.0, 0.0
+	for i, p := range paths {
+		all = append(append(all, savings[i][0]...), savings[i][1]...)
+		length += p.flat.Length()
+		side = max(side, p.flat.Last().X, p.flat.Last().Y)
+	}
+	price := knob.F("stopprice", 0.1) * s.Price * s.Spacing
+	if most := int(stopsPerSide * length / side); len(all) > most {
+		slices.Sort(all)
+		price = max(price, all[len(all)-most-1])
+	}
+	for i, p := range paths {
+		for side := range p.sides() {
+			for node, saving := range savings[i][side] {
+				if saving > price || node == 0 || node == len(p.at)-1 {
+					p.stops[side] = append(p.stops[side], node)
+				}
+			}
+		}
+	}
+}
+
+// sides returns how many sides of the path have colours of their own.
+func (p *path) sides() int {
+	if p.source.Kind == curvedoc.Boundary {
+		return 2
+	}
+	return 1
+}
+
+// savings ranks a side's nodes by merging the cheapest first: each gets the error that it saves
+// when it is the last one left between its neighbours.
+func (p *path) savings(side int) []float64 {
+	n, arcs := len(p.at), p.flat.Line().Arcs()
+	colors, reach := make([]fem.Value, n), make([]float64, n)
+	for i, node := range p.flat.Nodes {
+		banks := p.reach[p.origin[i]]
+		if colors[i], reach[i] = misfit.Weigh(node.Left), banks[side]; side == misfit.Right {
+			colors[i] = misfit.Weigh(node.Right)
+		}
+	}
+	// loss is the error of a straight blend from node a to node b.
+	loss := func(a, b int) (sum float64) {
+		for i := a + 1; i < b; i++ {
+			miss := fem.Sub(colors[i], fem.Mix(colors[a], colors[b], (p.at[i]-p.at[a])/(p.at[b]-p.at[a])))
+			sum += max(fem.Dot(miss, miss)-unseen*unseen, 0) * (arcs[i+1] - arcs[i-1]) * min(reach[i], (arcs[b]-arcs[a])/6) / 4
+		}
+		if p.source.Kind == curvedoc.Interior {
+			sum *= 2
+		}
+		return sum
+	}
+	savings, alive := make([]float64, n), make([]int, 0, n)
+	for i, t := range p.at {
+		if t == roundTo(t, parameterDigits) { // only such parameters can be written
+			alive = append(alive, i)
+		}
+	}
+	costs := make([]float64, len(alive))
+	update := func(k int) {
+		if k > 0 && k < len(alive)-1 {
+			costs[k] = loss(alive[k-1], alive[k+1]) - loss(alive[k-1], alive[k]) - loss(alive[k], alive[k+1])
+		}
+	}
+	for k := range alive {
+		update(k)
+	}
+	for floor := 0.0; len(alive) > 2; {
+		inner := costs[1 : len(alive)-1]
+		k := 1 + slices.Index(inner, slices.Min(inner))
+		floor = max(floor, costs[k])
+		savings[alive[k]] = floor
+		alive, costs = slices.Delete(alive, k, k+1), slices.Delete(costs, k, k+1)
+		update(k - 1)
+		update(k)
+	}
+	return savings
+}

@@ -1,0 +1,232 @@
+package finish
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/bezier"
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/descent"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+// path is one curve of the network on its way to the document.
+type path struct {
+	bezier.Path
+	source *network.Curve
+	input  bezier.Input
+	reach  [][2]float64 // of each source segment's banks
+	// onward is the end of the curve that carries this one on through the junction at each end.
+	onward [2]end
+
+	// flat follows the spline. For each of its nodes, at holds the parameter and origin the source segment.
+	flat   *network.Curve
+	at     []float64
+	origin []int
+	stops  [2][]int // by side, the nodes of flat that are stops
+}
+
+// end is the first (0) or last (1) end of a path.
+type end struct {
+	path  *path
+	which int
+}
+
+// Tolerances and limits, in pixels and radians.
+const (
+	exactTolerance = 0.06
+	flatness       = 0.05
+	cornerAngle    = 0.55
+	onwardAngle    = 0.6
+)
+
+// trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
+func trace(m *misfit.Model, s Settings) []*path {
+	survey := m.Survey()
+	stiffness := descent.Stiffness(m, survey, 6*s.Spacing)
+	degrees := m.Network.Degrees()
+	paths := make([]*path, len(m.Chains))
+	for i, chain := range m.Chains {
+		p := &path{source: chain.Curve.Part(0, len(chain.Points)-1)}
+		for k := range len(chain.Points) - 1 {
+			banks := &survey.Banks[chain.First+k]
+			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
+			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s))
+		}
+		p.findCorners(degrees)
+		paths[i] = p
+	}
+	pairEnds(paths)
+	flat, todo := &network.Network{Width: m.Network.Width, Height: m.Network.Height}, paths
+	for attempt := 0; len(todo) > 0 && attempt < 8; attempt++ {
+		par.For(len(todo), func(i int) { todo[i].fit(flat, degrees, attempt) })
+		owner := map[*network.Curve]*path{}
+		flat.Curves, todo = flat.Curves[:0], nil
+		for _, p := range paths {
+			flat.Curves, owner[p.flat] = append(flat.Curves, p.flat), p
+		}
+		for _, pair := range flat.Crossings() {
+			for _, segment := range pair {
+				p := owner[segment.Curve]
+				if p.tighten(p.origin[segment.At], attempt); !slices.Contains(todo, p) {
+					todo = append(todo, p)
+				}
+			}
+		}
+	}
+	return paths
+}
+
+// tolerance is how far a Bézier may stray from a segment: as far as costs a small share of its price.
+func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings) float64 {
+	if c.Fixed {
+		return exactTolerance
+	}
+	affordable := math.Sqrt(knob.F("btol", 0.5) * s.Price / (stiffness + 1e-12))
+	loosest := 0.3 * s.Spacing
+	if c.Kind == curvedoc.Boundary {
+		loosest /= 2
+	}
+	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), knob.F("bmin", 0.15))
+}
+
+// findCorners marks the corners, and starts a loop at one so that it needs no other knot.
+func (p *path) findCorners(degrees map[geom.Point]int) {
+	angle := cornerAngle
+	switch {
+	case p.source.Kind == curvedoc.Interior:
+		angle *= 1.6
+	case p.source.Fixed:
+		angle /= 2
+	}
+	corners := bezier.Corners(p.source.Line(), angle)
+	if first := slices.Index(corners, true); first > 0 && p.source.Closed() && degrees[p.source.First()] == 2 {
+		nodes := p.source.Nodes
+		p.source.Nodes = slices.Concat(nodes[first:], nodes[1:first+1])
+		corners = slices.Concat(corners[first:], corners[1:first+1])
+		p.reach = slices.Concat(p.reach[first:], p.reach[:first])
+		p.input.Tolerance = slices.Concat(p.input.Tolerance[first:], p.input.Tolerance[:first])
+	}
+	p.input.Corner = corners
+}
+
+// node returns the source's node that is a number of steps in from the end.
+func (e end) node(steps int) geom.Point {
+	nodes := e.path.source.Nodes
+	if e.which == 0 {
+		return nodes[steps].Point
+	}
+	return nodes[len(nodes)-1-steps].Point
+}
+
+// pairEnds finds, at each junction, the curves that carry each other on, and gives them one tangent.
+func pairEnds(paths []*path) {
+	meeting := map[geom.Point][]end{}
+	for _, p := range paths {
+		for which := range 2 {
+			e := end{p, which}
+			meeting[e.node(0)] = append(meeting[e.node(0)], e)
+		}
+	}
+	for at, ends := range meeting { // junctions are independent, so their order does not matter
+		for {
+			var a, b end
+			least := math.Inf(1)
+			for i, e := range ends {
+				for _, f := range ends[i+1:] {
+					turn := math.Abs(geom.Turn(e.node(1), at, f.node(1)))
+					if e.path.onward[e.which].path == nil && f.path.onward[f.which].path == nil &&
+						e.path.source.Kind == f.path.source.Kind && turn < least {
+						a, b, least = e, f, turn
+					}
+				}
+			}
+			if a.path == nil {
+				break
+			}
+			a.path.onward[a.which], b.path.onward[b.which] = b, a
+			if smooth := least < onwardAngle && !a.path.source.Fixed || least < onwardAngle/3; smooth && !(a.path == b.path && a.path.input.Corner[0]) {
+				through := bezier.Tangent(a.node(1), at, b.node(1))
+				a.path.input.Ends[a.which] = through.Mul(float64(2*a.which - 1))
+				b.path.input.Ends[b.which] = through.Mul(float64(1 - 2*b.which))
+			}
+		}
+	}
+}
+
+// tighten asks for a closer fit round a source segment, and in the end for the segment itself.
+func (p *path) tighten(segment, attempt int) {
+	in := &p.input
+	for i := max(segment-1-attempt/2, 0); i <= min(segment+1+attempt/2, len(in.Tolerance)-1); i++ {
+		in.Tolerance[i] = max(in.Tolerance[i]/2, 0.02)
+		if attempt >= 2 {
+			in.Corner[i], in.Corner[i+1] = true, true
+		}
+	}
+}
+
+// fit fits the spline and flattens it, with a node for each of the source's.
+func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt int) {
+	c := p.source
+	if attempt >= 6 {
+		p.input.Corner = slices.Repeat([]bool{true}, len(c.Nodes))
+	}
+	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
+		p.input.Line = bezier.Unstraddled(p.input.Line, p.input.Corner)
+	}
+	p.Path = bezier.Fit(p.input)
+	p.flat, p.at, p.origin = &network.Curve{Traits: c.Traits, Nodes: c.Nodes[:1:1]}, []float64{0}, []int{0}
+	last, from := len(c.Nodes)-2, 0.0
+	for i := range last + 1 {
+		to := roundTo(p.Params[i+1], parameterDigits)
+		if to != p.Params[i+1] && to == math.Round(to) || to <= from {
+			continue // it would fall on a knot or on the node before
+		}
+		p.origin[len(p.origin)-1] = i
+		shares := []float64{1}
+		if c.Kind != curvedoc.Frame {
+			shares = p.subdivision(from, to, i == 0 && degrees[c.First()] == 1, i == last && degrees[c.Last()] == 1)
+		}
+		for _, share := range shares {
+			t, node := to-(1-share)*(to-from), c.Nodes[i].Between(c.Nodes[i+1], share)
+			if node.Point = p.Spline.At(t); c.Kind == curvedoc.Frame {
+				node.Point = p.Spline[0].Lerp(p.Spline[3], t) // exactly on the edge
+			}
+			if t == float64(p.Spline.Segments()) {
+				node.Point = c.Last()
+			}
+			node.Point = canvas.Clamp(node.Point)
+			p.flat.Nodes, p.at, p.origin = append(p.flat.Nodes, node), append(p.at, t), append(p.origin, i)
+		}
+		from = to
+	}
+}
+
+// subdivision returns the shares of the way between two parameters at which nodes are needed: to
+// follow the spline, and to resolve the singular flux at a free end.
+func (p *path) subdivision(from, to float64, firstIsFree, lastIsFree bool) []float64 {
+	a, b := p.Spline.At(from), p.Spline.At(to)
+	allowed := flatness
+	if p.source.Kind == curvedoc.Interior {
+		allowed *= 4
+	}
+	n := max(1, math.Ceil(math.Sqrt(p.Spline.At((from+to)/2).SegmentDist(a, b)/allowed)))
+	var shares []float64
+	for k := 1.0; k <= n; k++ {
+		shares = append(shares, k/n)
+	}
+	if a.Dist(b)/n > 3 {
+		if firstIsFree {
+			shares = append(shares, 0.3/n)
+		}
+		if lastIsFree {
+			shares = append(shares, 1-0.3/n)
+		}
+		slices.Sort(shares)
+	}
+	return shares
+}
