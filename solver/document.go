@@ -31,6 +31,9 @@ func ReadDocument(data []byte) (doc *Document, err error) {
 	return &Document{curves}, nil
 }
 
+// DocumentSchema returns the JSON Schema of the curve document.
+func DocumentSchema() []byte { return []byte(curvedoc.Schema) }
+
 // Size returns the width and height of the canvas.
 func (d *Document) Size() (width, height float64) { return d.curves.Width, d.curves.Height }
 
@@ -41,9 +44,12 @@ func (d *Document) JSON() []byte { return d.curves.JSON() }
 func (d *Document) StrokesSVG() []byte { return d.curves.StrokesSVG() }
 
 // OrzanXML returns the curves in the format of Orzan's editor. That has no alpha, so colours are
-// written as they look over white. A document that it cannot hold at all is an *[InputError].
+// written as they look over white. A document of the gradient domain is an *[InputError].
 func (d *Document) OrzanXML() (xml []byte, err error) {
 	defer guard(&err)
+	if d.curves.Domain == curvedoc.GradientDomain {
+		return nil, fault.Unsupportedf("Orzan XML cannot hold a document of the gradient domain")
+	}
 	return d.curves.OrzanXML(), nil
 }
 

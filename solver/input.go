@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/diffcurve/diffcurve/solver/internal/artwork"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
@@ -99,14 +100,14 @@ func checkFrame(data []byte) error {
 	}
 	_, err := curvedoc.Read(data)
 	if errors.Is(err, curvedoc.ErrArtwork) {
-		return artworkCheck(data)
+		return artwork.Check(data)
 	}
 	return err
 }
 
 func checkBoundaries(data []byte) error {
 	if textfile.IsMarkup(data) {
-		return artworkCheck(data)
+		return artwork.Check(data)
 	}
 	return decode.Check(data)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/artwork"
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
@@ -25,7 +26,7 @@ type scene struct {
 func readScene(ctx context.Context, in Input, w, h int) (s *scene, err error) {
 	s = &scene{w: w, h: h}
 	if textfile.IsMarkup(in.Boundaries) {
-		s.contours, err = artworkContours(in.Boundaries, w, h)
+		s.contours, err = artwork.Contours(in.Boundaries, w, h)
 		s.warnIfNone("boundaries", s.contours)
 	} else if len(in.Boundaries) > 0 {
 		err = s.trace(ctx, "boundaries", in.Boundaries, func(ids *field.Raster) ([]geom.Polyline, error) {

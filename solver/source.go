@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/diffcurve/diffcurve/solver/internal/artwork"
+	"github.com/diffcurve/diffcurve/solver/internal/artwork/svg"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
@@ -43,11 +45,11 @@ func openPixels(ctx context.Context, data []byte, maxSize int) (source, error) {
 }
 
 func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) {
-	width, height, err := artworkSize(data)
+	own, err := svg.Parse(ctx, data)
 	if err != nil {
 		return source{}, err
 	}
-	art, err := artworkRead(ctx, data, int(min(math.Round(max(width, height, leastArtworkSize)), float64(maxSize))))
+	art, err := artwork.Read(ctx, data, int(min(math.Round(max(own.Width, own.Height, leastArtworkSize)), float64(maxSize))))
 	if err != nil {
 		return source{}, err
 	}

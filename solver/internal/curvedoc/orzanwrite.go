@@ -65,11 +65,3 @@ func spanning[S knot[S]](stops []S, end float64) []S {
 	}
 	return stops
 }
-
-// Translucent reports whether any colour is less than opaque.
-func (d *Document) Translucent() bool {
-	translucent := func(s Stop) bool { return s.A < 255 }
-	return slices.ContainsFunc(d.Curves, func(c Curve) bool {
-		return slices.ContainsFunc(c.Left, translucent) || slices.ContainsFunc(c.Right, translucent)
-	})
-}

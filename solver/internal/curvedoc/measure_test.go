@@ -1,0 +1,78 @@
+package curvedoc
+
+import (
+	"encoding/xml"
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+)
+
+func TestComplexityCountsWhatIsInsideTheCanvas(t *testing.T) {
+	line := func(ax, ay, bx, by float64) geom.Spline {
+		c := geom.Line(geom.Pt(ax, ay), geom.Pt(bx, by))
+		return c[:]
+	}
+	for _, c := range []struct {
+		points geom.Spline
+		want   float64
+	}{
+		{line(10, 10, 40, 50), 0.25},
+		{line(0, 0, 200, 0), 0},
+		{line(200, 0, 200, 100), 0},
+		{line(-1e7, 50, 1e7, 50), 1},
+		{line(300, 0, 400, 90), 0},
+		{line(5, 5, 5, 5), 0},
+		{spline(90, 10, 90, 32.091, 72.091, 50, 50, 50), math.Pi / 2 * 40 / 200},
+	} {
+		d := Document{Width: 200, Height: 100, Curves: []Curve{{Kind: Frame, Points: c.points}}}
+		if got := d.Complexity(); math.Abs(got-c.want) > 0.002*c.want {
+			t.Errorf("%v: got %g, want %g", c.points, got, c.want)
+		}
+	}
+}
+
+func TestScalingCopiesAndKeepsTheFrameOnTheEdge(t *testing.T) {
+	d := version1()
+	scaled := d.Scaled(96*0.7, 64.5*0.7)
+	if got := scaled.Curves[0].Points[3]; got != geom.Pt(scaled.Width, 0) {
+		t.Errorf("the frame ends at %v", got)
+	}
+	if math.Abs(scaled.Complexity()/d.Complexity()-1) > 1e-6 || math.Abs(scaled.Curves[1].Blur[1].Sigma-1.75) > 1e-9 {
+		t.Errorf("got %+v", scaled)
+	}
+	if scaled.Curves[0].Left[0].R = 99; !reflect.DeepEqual(d, version1()) {
+		t.Error("the original changed")
+	}
+}
+
+func TestStrokesAreNamedAndGrouped(t *testing.T) {
+	d := version1()
+	d.Curves[1].ID = `"><script>&`
+	type path struct {
+		Label string `xml:"http://www.inkscape.org/namespaces/inkscape label,attr"`
+		D     string `xml:"d,attr"`
+	}
+	var svg struct {
+		Layers []struct {
+			ID    string `xml:"id,attr"`
+			Paths []path `xml:"path"`
+		} `xml:"g"`
+	}
+	if err := xml.Unmarshal(d.StrokesSVG(), &svg); err != nil {
+		t.Fatal(err)
+	}
+	got := map[string][]path{}
+	for _, layer := range svg.Layers {
+		got[layer.ID] = layer.Paths
+	}
+	want := map[string][]path{
+		"frame":    {{"frame 0", "M0,0C32,0 64,0 96,0"}},
+		"boundary": {{d.Curves[1].ID, "M10,20C30,5 60,5 80,20 60,50.25 30,50 10,20Z"}},
+		"interior": {{"interior 2", "M30,25C40,20 50,30 60,25"}},
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v", got)
+	}
+}
