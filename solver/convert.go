@@ -96,7 +96,7 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	}
 	settings := j.options.settings()
 	settings.Deadline, settings.Progress = j.report.schedule.deadline(index, time.Now()), j.report.fitting(index, problem)
-	if outcome, err = fitRun(ctx, problem, settings); err != nil {
+	if outcome, err = fit.Run(ctx, problem, settings); err != nil {
 		return outcome, err
 	}
 	// %v, not %w: this would be our fault, and no fault of the input.

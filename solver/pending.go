@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
@@ -13,8 +12,4 @@ import (
 
 func pictureSVG(context.Context, *curvedoc.Document, *render.Solution) ([]byte, error) {
 	return nil, errors.ErrUnsupported
-}
-
-func fitRun(context.Context, fit.Problem, fit.Settings) (fit.Outcome, error) {
-	return fit.Outcome{}, errors.ErrUnsupported
 }
