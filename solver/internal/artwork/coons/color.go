@@ -23,15 +23,17 @@ func hermite(t float64) (value, slope [2]float64) {
 	return [2]float64{1 - rise, rise}, [2]float64{t * (1 - t) * (1 - t), t * t * (t - 1)}
 }
 
-// bicubic is Hermite interpolation with no cross derivatives.
-func bicubic(c *[2][2]css.Color, s *slopes, u, v float64) (out css.Color) {
+// bicubic is Hermite interpolation with no cross derivatives. Opacity stays bilinear: the draft
+// speaks only of colours, and Inkscape, which makes these meshes, draws them so.
+func bicubic(c *[2][2]css.Color, s *slopes, u, v float64) css.Color {
+	out := css.Color{3: bilinear(c, u, v)[3]}
 	valueU, slopeU := hermite(u)
 	valueV, slopeV := hermite(v)
 	for i := range 2 {
 		for j := range 2 {
 			w, wu, wv := valueV[i]*valueU[j], valueV[i]*slopeU[j], slopeV[i]*valueU[j]
 			color, du, dv := &c[i][j], &s.du[i][j], &s.dv[i][j]
-			for k := range out {
+			for k := range 3 {
 				out[k] += w*color[k] + wu*du[k] + wv*dv[k]
 			}
 		}
@@ -91,7 +93,7 @@ func (s *span) secant(k int) float64 {
 func monotone(n int, spanAt func(int) span) {
 	for i := 1; i < n; i++ {
 		before, after := spanAt(i-1), spanAt(i)
-		for k := range 4 {
+		for k := range 3 {
 			if a, b := before.secant(k), after.secant(k); a*b > 0 {
 				slope := math.Copysign(min(math.Abs(a+b)/2, 3*math.Abs(a), 3*math.Abs(b)), a)
 				before.final[k], after.start[k] = slope*before.length, slope*after.length
@@ -99,7 +101,7 @@ func monotone(n int, spanAt func(int) span) {
 		}
 	}
 	first, last := spanAt(0), spanAt(n-1)
-	for k := range 4 {
+	for k := range 3 {
 		if n == 1 {
 			first.final[k] = first.secant(k) * first.length
 		}

@@ -29,16 +29,20 @@ type Mesh struct {
 	patches  []Patch // row by row
 	columns  int
 	surfaces []surface
+	folded   []bool
 	slopes   []slopes // nil if bilinear
 	bounds   plane.Box
 	us, vs   []strip
 
 	nodes []geom.Point // the corners of the quads, row by row
-	quads []quad       // those in view, bottom first
+	quads []place      // the top left corners of those in view, bottom first
 	index *plane.Grid
+	folds []link
+	rim   rim
 }
 
-type quad struct{ row, column int32 }
+// place names a node of the grid.
+type place struct{ row, column int32 }
 
 // New places patches, given row by row with their shared sides equal, on the canvas.
 func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh {
@@ -54,8 +58,9 @@ func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh
 		}
 		m.patches[i], m.surfaces[i] = p, p.surface()
 		// The inside strays from the sides' box by no more than the left and right sides bulge.
-		m.bounds = m.bounds.Union(box.Grow(max(offChord(p.Left), offChord(p.Right))))
-		u, v := steps(&p, &m.surfaces[i])
+		m.bounds = m.bounds.Union(box.Grow(max(offChord(p.Left), offChord(p.Right)) + rimMiter*rimWidth))
+		m.folded = append(m.folded, m.surfaces[i].folded())
+		u, v := steps(&p, &m.surfaces[i], m.folded[i])
 		uSteps[i%columns], vSteps[i/columns] = max(uSteps[i%columns], u), max(vSteps[i/columns], v)
 	}
 	if !m.bounds.Sane() {
@@ -74,7 +79,7 @@ func offChord(c geom.Cubic) float64 {
 }
 
 // steps returns into how many strips a patch must be cut along u and v.
-func steps(p *Patch, s *surface) (u, v float64) {
+func steps(p *Patch, s *surface, folded bool) (u, v float64) {
 	// A quad of 1/n by 1/n is off its two triangles by twist/4n². That moves a fold, but elsewhere
 	// only the first guess at a point's parameters.
 	twist, allowed := 0.0, 0.5
@@ -83,7 +88,7 @@ func steps(p *Patch, s *surface) (u, v float64) {
 		_, across := s.across.at(t)
 		twist = max(twist, down.Len()+across.Len())
 	}
-	if s.folded() {
+	if folded {
 		allowed = accuracy
 	}
 	least := max(1, math.Sqrt(twist/(4*allowed)))
@@ -121,7 +126,7 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 			m.nodes = append(m.nodes, p)
 		}
 	}
-	m.quads = make([]quad, 0, m.Quads())
+	m.quads = make([]place, 0, m.Quads())
 	boxes := make([]plane.Box, 0, m.Quads())
 	for top, bottom := 0, 0; top < len(m.vs); top = bottom {
 		for bottom < len(m.vs) && m.vs[bottom].patch == m.vs[top].patch {
@@ -129,8 +134,9 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 		}
 		for column := range m.us {
 			for row := top; row < bottom; row++ {
-				if box := plane.BoxOf(m.corners(row, column)); box.Overlaps(view) {
-					m.quads, boxes = append(m.quads, quad{int32(row), int32(column)}), append(boxes, box)
+				q := place{int32(row), int32(column)}
+				if box := plane.BoxOf(m.corners(q)); box.Overlaps(view) {
+					m.quads, boxes = append(m.quads, q), append(boxes, box)
 				}
 			}
 		}
@@ -138,13 +144,17 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 	view = view.Intersect(m.bounds)
 	cells := min(float64(4*len(m.quads)), view.Size().X*view.Size().Y/4)
 	m.index = plane.IndexBoxes(view, int(max(1, cells)), len(boxes), func(i int) plane.Box { return boxes[i] })
+	m.folds = m.findFolds()
+	m.rim = m.newRim()
 	return ctx.Err()
 }
 
+func (m *Mesh) node(p place) geom.Point { return m.nodes[int(p.row)*(len(m.us)+1)+int(p.column)] }
+
 // corners returns a quad's corners in reading order. Its triangles are abc and dcb.
-func (m *Mesh) corners(row, column int) (a, b, c, d geom.Point) {
+func (m *Mesh) corners(q place) (a, b, c, d geom.Point) {
 	stride := len(m.us) + 1
-	i := row*stride + column
+	i := int(q.row)*stride + int(q.column)
 	return m.nodes[i], m.nodes[i+1], m.nodes[i+stride], m.nodes[i+stride+1]
 }
 
@@ -164,10 +174,28 @@ func barycentric(p, a, b, c geom.Point) (s, t float64, inside bool) {
 
 // At returns the colour of the topmost part of the mesh at p.
 func (m *Mesh) At(p geom.Point) field.Color {
+	patch, u, v := m.locate(p)
+	if patch < 0 {
+		row, column, ok := m.onRim(p)
+		if !ok {
+			return field.Color{}
+		}
+		var patchRow int
+		patch, u = parameter(m.us, column)
+		patchRow, v = parameter(m.vs, row)
+		patch += patchRow * m.columns
+	}
+	return scene.Premultiply(m.color(patch, unit(u), unit(v)))
+}
+
+// locate returns the topmost patch at p and p's parameters in it, or a patch of −1.
+func (m *Mesh) locate(p geom.Point) (patch int, u, v float64) {
+	const tie = 1e-6
+	patch = -1
 	near := m.index.Near(p)
 	for k := len(near) - 1; k >= 0; k-- {
 		q := m.quads[near[k]]
-		a, b, c, d := m.corners(int(q.row), int(q.column))
+		a, b, c, d := m.corners(q)
 		s, t, inside := barycentric(p, d, c, b)
 		if inside {
 			s, t = 1-s, 1-t
@@ -175,11 +203,25 @@ func (m *Mesh) At(p geom.Point) field.Color {
 			continue
 		}
 		across, down := &m.us[q.column], &m.vs[q.row]
-		patch := down.patch*m.columns + across.patch
-		u, v := m.surfaces[patch].invert(p, across.from+s*across.span, down.from+t*down.span)
-		return scene.Premultiply(m.color(patch, unit(u), unit(v)))
+		here := down.patch*m.columns + across.patch
+		if here < patch {
+			break
+		}
+		hereU, hereV := m.surfaces[here].invert(p, across.from+s*across.span, down.from+t*down.span)
+		if patch < 0 || hereU > u+tie || hereU > u-tie && hereV > v {
+			patch, u, v = here, hereU, hereV
+		}
+		if !m.folded[patch] {
+			break
+		}
 	}
-	return field.Color{}
+	return patch, u, v
+}
+
+// parameter returns the patch and its parameter at a position that is counted in strips.
+func parameter(strips []strip, at float64) (patch int, t float64) {
+	i := min(int(at), len(strips)-1)
+	return strips[i].patch, strips[i].from + (at-float64(i))*strips[i].span
 }
 
 func (m *Mesh) color(patch int, u, v float64) css.Color {

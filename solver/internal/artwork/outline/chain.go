@@ -70,13 +70,27 @@ func (g *graph) dropNeedless() {
 			length, peak = length+s.A.Dist(s.B), max(peak, g.links[l].jump)
 		}
 		first, last := c.nodes[0], c.nodes[len(c.nodes)-1]
-		stub := (g.loose(first) || g.loose(last)) && (length < 2*widestGap || length*peak < leastStub)
+		stub := (g.loose(first) || g.loose(last)) && (length < 2*narrowGap || length*peak < leastStub || g.shadowed(c, peak))
 		if peak < strongJump || stub || first == last && length < smallestLoop {
 			for _, l := range c.links {
 				g.remove(l)
 			}
 		}
 	}
+}
+
+// shadowed reports whether a chain lies all along within widestGap of much stronger lines.
+func (g *graph) shadowed(c chain, peak float64) bool {
+	for _, n := range c.nodes {
+		at := g.nodes[n].at
+		if !slices.ContainsFunc(g.buckets[g.cells.At(at)], func(l int32) bool {
+			s := g.segment(l)
+			return !g.links[l].gone && g.links[l].jump > 2*peak && at.SegmentDist(s.A, s.B) < widestGap
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 // polyline returns a chain's points, without those that cutting left along straight segments.

@@ -8,9 +8,13 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 )
 
-// widestGap is how far a loose end is moved to meet another line. Dropping slivers and repeats
-// leaves ends up to about two hairs from the line that stands in for them.
-const widestGap = 3 * hair
+const (
+	// Dropping slivers and repeats leaves ends up to about two hairs from the line that stands in
+	// for them. Those are moved onto it.
+	narrowGap = 3 * hair
+	// An end that stops this close to a line, as at the rim of a mesh, is extended to it.
+	widestGap = 0.9
+)
 
 type node struct {
 	at    geom.Point
@@ -116,29 +120,33 @@ func (g *graph) loose(n int32) bool {
 	return len(g.nodes[n].links) == 1 && g.toBorder(at) != at
 }
 
-// closeGaps moves each loose end onto the line or canvas edge that it nearly meets, since colour
-// would leak through the gap.
-func (g *graph) closeGaps() {
+// closeGaps joins each loose end to a line or the canvas edge within reach, since colour would
+// leak through the gap.
+func (g *graph) closeGaps(reach float64) {
 	for n := int32(0); int(n) < len(g.nodes); n++ {
 		if !g.loose(n) {
 			continue
 		}
 		at, last := g.nodes[n].at, g.nodes[n].links[0]
-		if border := g.toBorder(at); border.Dist(at) < widestGap {
-			g.nodes[n].at = border
-		} else if target, ok := g.landing(n); ok {
-			g.remove(last)
-			g.connect(g.links[last].other(n), target, g.links[last].jump)
+		target, ok := g.landing(n, reach)
+		if !ok {
+			continue
 		}
+		from := n
+		if g.nodes[target].at.Dist(at) < narrowGap {
+			g.remove(last)
+			from = g.links[last].other(n)
+		}
+		g.connect(from, target, g.links[last].jump)
 	}
 }
 
-// landing returns the node that a loose end should move to: another loose end if one is near, or
-// else the nearest point of another line, which it makes a node.
-func (g *graph) landing(n int32) (target int32, ok bool) {
-	at, own := g.nodes[n].at, g.trail(n)
-	nearest, least := int32(-1), widestGap
-	target, leastLoose := int32(-1), widestGap
+// landing returns the node that a loose end should move to: another loose end if one is about
+// as near as any line, or else the nearest point of a line or the canvas edge, which it makes a node.
+func (g *graph) landing(n int32, reach float64) (target int32, ok bool) {
+	at, own := g.nodes[n].at, g.trail(n, 2*reach)
+	nearest, least := int32(-1), reach
+	target, leastLoose := int32(-1), reach
 	for _, l := range g.buckets[g.cells.At(at)] {
 		if g.links[l].gone || slices.Contains(own, l) {
 			continue
@@ -152,7 +160,10 @@ func (g *graph) landing(n int32) (target int32, ok bool) {
 			}
 		}
 	}
-	if target >= 0 || nearest < 0 {
+	if border := g.toBorder(at); border.Dist(at) < least {
+		return g.node(border), true
+	}
+	if nearest < 0 || target >= 0 && leastLoose < least+narrowGap {
 		return target, target >= 0
 	}
 	s, l := g.segment(nearest), g.links[nearest]
@@ -169,9 +180,9 @@ func (g *graph) landing(n int32) (target int32, ok bool) {
 	return target, true
 }
 
-// trail returns the links that lead back from a loose end, for a little more than the widest gap.
-func (g *graph) trail(n int32) (links []int32) {
-	for length := 0.0; length < 2*widestGap; {
+// trail returns the links that lead back from a loose end, over the given distance.
+func (g *graph) trail(n int32, distance float64) (links []int32) {
+	for length := 0.0; length < distance; {
 		at := g.nodes[n]
 		next := slices.IndexFunc(at.links, func(l int32) bool { return !slices.Contains(links, l) })
 		if next < 0 || len(at.links) > 2 {

@@ -56,8 +56,9 @@ func Find(ctx context.Context, l scene.Layer, canvas plane.Box) (Result, error) 
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
-	g.closeGaps()
+	g.closeGaps(narrowGap)
 	g.dropNeedless()
+	g.closeGaps(widestGap)
 	for _, c := range g.chains() {
 		result.Lines = append(result.Lines, g.polyline(c))
 	}

@@ -62,6 +62,11 @@ func (b Box) Union(c Box) Box {
 // Grow returns b with each side moved out by d.
 func (b Box) Grow(d float64) Box { return Box{b.Min.Sub(geom.Pt(d, d)), b.Max.Add(geom.Pt(d, d))} }
 
+// Whole returns b with each side moved out to a whole number.
+func (b Box) Whole() Box {
+	return Box{geom.Pt(math.Floor(b.Min.X), math.Floor(b.Min.Y)), geom.Pt(math.Ceil(b.Max.X), math.Ceil(b.Max.Y))}
+}
+
 // Clamp returns the point of b that is nearest to p.
 func (b Box) Clamp(p geom.Point) geom.Point {
 	return geom.Pt(min(max(p.X, b.Min.X), b.Max.X), min(max(p.Y, b.Min.Y), b.Max.Y))

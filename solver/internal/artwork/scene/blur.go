@@ -56,8 +56,7 @@ func (b *Blur) coarsen(x, y float64) {
 
 // extent returns the whole samples that are needed for a view.
 func (b *Blur) extent(view plane.Box) plane.Box {
-	e := b.toGrid.Bounds(view.Grow(b.reach()).Intersect(b.bounds))
-	return plane.Box{Min: geom.Pt(math.Floor(e.Min.X), math.Floor(e.Min.Y)), Max: geom.Pt(math.Ceil(e.Max.X), math.Ceil(e.Max.Y))}
+	return b.toGrid.Bounds(view.Grow(b.reach()).Intersect(b.bounds)).Whole()
 }
 
 // Samples returns the most samples that the layer can take.

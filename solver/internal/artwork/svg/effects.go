@@ -67,7 +67,11 @@ func (b *builder) mask(layers []scene.Layer, box plane.Box, f frame) []scene.Lay
 	defer b.end()
 	inner := b.contentFrame(n, "maskContentUnits", f, box)
 	cover, _ := b.children(n, inner)
-	return masked(layers, f.cutToRegion(cover, n, "maskUnits", box), !inner.is(maskType, "alpha"))
+	// Inkscape writes masks in user units with no rectangle, and means them to have none.
+	if n.Attr("maskUnits") != "userSpaceOnUse" || n.Attr("width") != "" || n.Attr("height") != "" {
+		cover = f.cutToRegion(cover, n, "maskUnits", box)
+	}
+	return masked(layers, cover, !inner.is(maskType, "alpha"))
 }
 
 // cutToRegion keeps the part of the layers inside the rectangle of a mask or a filter.

@@ -123,8 +123,12 @@ func (b *builder) gradient(t template, f frame, box plane.Box) scene.Layer {
 	}
 	center := geom.Pt(f.x(t.attr("cx"), 0.5), f.y(t.attr("cy"), 0.5))
 	focus := geom.Pt(f.length(t.attr("fx"), f.viewport.X, center.X), f.length(t.attr("fy"), f.viewport.Y, center.Y))
-	return paint.Radial(ramp, paint.Circle{Center: focus, Radius: max(0, f.size(t.attr("fr"), 0))},
-		paint.Circle{Center: center, Radius: f.size(t.attr("r"), 0.5)}, f.toCanvas)
+	inner, outer := max(0, f.size(t.attr("fr"), 0)), f.size(t.attr("r"), 0.5)
+	// SVG 1.1 moves a focal point inside the circle. Editors put it on the circle, give or take rounding.
+	if farthest := 0.999 * outer; inner == 0 && focus.Dist(center) > farthest {
+		focus = center.Add(focus.Sub(center).Unit().Mul(farthest))
+	}
+	return paint.Radial(ramp, paint.Circle{Center: focus, Radius: inner}, paint.Circle{Center: center, Radius: outer}, f.toCanvas)
 }
 
 func (b *builder) stopsOf(gradient *xmltree.Node) []paint.Stop {
