@@ -1,6 +1,10 @@
 package render
 
-import "github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+)
 
 // maxPoints bounds the mesh, and with it the time and memory that any document can take.
 const maxPoints = 300_000
@@ -9,22 +13,27 @@ const maxPoints = 300_000
 type detail struct {
 	sag      float64 // the farthest that a chord strays from its curve
 	crowded  float64 // points on a curve that are nearer than this are kept only if they matter
-	finest   float64 // the edge length at a jump from black to white
-	tip      float64 // the edge length at the open end of a curve
+	finest   float64 // the edge length at a strong jump in colour along the walls
+	tip      float64 // the edge length at the open end of a curve of one colour
 	coarsest float64
-	minAngle float64 // zero: no refinement
 }
 
-var Tune = [6]float64{0.12, 2, 0.5, 3, 24, 18}
-
 // details returns the detail at which to mesh doc, then coarser ones for when that is too large.
-func details(doc *curvedoc.Document) []detail {
-	longest := max(doc.Width, doc.Height)
-	at := func(grain float64) detail {
-		return detail{sag: Tune[0] * grain, crowded: Tune[1] * grain, finest: Tune[2] * grain, tip: Tune[3] * grain, coarsest: longest / Tune[4], minAngle: Tune[5]}
+func details(doc *curvedoc.Document) (ladder []detail) {
+	// A document with fewer stops than a fitted photograph can afford a finer mesh in the same time.
+	const usualStops = 3000
+	stops := 0
+	for i := range doc.Curves {
+		stops += len(doc.Curves[i].Left) + len(doc.Curves[i].Right) + doc.Curves[i].Points.Segments()
 	}
-	grain := grainOf(doc)
-	return []detail{at(grain), at(4 * grain), {sag: grain, crowded: 8 * grain}}
+	grain, thrift := grainOf(doc), min(1, max(0.25, math.Sqrt(float64(stops)/usualStops)))
+	for _, size := range [...]float64{grain, 4 * grain, 16 * grain} {
+		ladder = append(ladder, detail{
+			sag: min(0.12*size, grain), crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
+			coarsest: max(doc.Width, doc.Height) / 24,
+		})
+	}
+	return ladder
 }
 
 // grainOf returns the size of a pixel in the picture that doc seems to have been made for:

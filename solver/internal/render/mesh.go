@@ -10,6 +10,8 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 )
 
+const minAngle = 18
+
 // mesh returns a space with walls along all the curves, and the arc of each wall.
 // A first, unrefined mesh finds where curves meet and end; the second is graded towards those places.
 func (n *network) mesh(ctx context.Context) (*fem.Space, []Arc, error) {
@@ -18,12 +20,10 @@ func (n *network) mesh(ctx context.Context) (*fem.Space, []Arc, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if d := n.detail; d.minAngle > 0 {
-		in.Points, in.PointSizes = mesh.Points, n.pointSizes(fem.NewSpace(mesh, nil))
-		in.MinAngle, in.MinEdge, in.Size = d.minAngle, d.finest/2, func(geom.Point) float64 { return d.coarsest }
-		if mesh, err = cdt.Triangulate(in); err != nil {
-			return nil, nil, err
-		}
+	in.Points, in.PointSizes = mesh.Points, n.pointSizes(fem.NewSpace(mesh, nil))
+	in.MinAngle, in.MinEdge, in.Size = minAngle, n.detail.finest/2, func(geom.Point) float64 { return n.detail.coarsest }
+	if mesh, err = cdt.Triangulate(in); err != nil {
+		return nil, nil, err
 	}
 	space := fem.NewSpace(mesh, nil)
 	arcs := n.arcs(space)
@@ -83,14 +83,16 @@ func (n *network) pointSizes(space *fem.Space) []float64 {
 	return sizes
 }
 
-var Tune2 = [3]float64{0.3, 0.07, 1}
-
 func (w *wedge) size(d detail) float64 {
+	const (
+		strongJump = 0.3
+		kink       = 0.07 // the most that a change of slope may add up to along one edge
+	)
 	if !w.arrives || !w.leaves {
 		return 4 * d.tip // a curve meets the bare canvas edge
 	}
-	size := d.finest * max(1, Tune2[0]/contrast(w.value[0], w.value[1]))
-	size = min(size, max(d.finest, Tune2[1]/contrast(w.slope[0], w.slope[1])))
+	size := d.finest * max(1, strongJump/contrast(w.value[0], w.value[1]))
+	size = min(size, max(d.finest, kink/contrast(w.slope[0], w.slope[1])))
 	// The wedge is to the right of its walls, so it opens by more than half a turn if they turn left.
 	in, out := w.direction[0], w.direction[1]
 	if in.Cross(out) < 1e-9 {
