@@ -26,6 +26,7 @@ type Input struct {
 	// Size gives the longest edge wanted near a point. Nil means no limit.
 	Size func(geom.Point) float64
 	// PointSizes, if set, gives the longest edge wanted in the triangles at each of Points.
+	// It may ask for less than MinEdge.
 	PointSizes []float64
 	// MinAngle is the smallest angle wanted, in degrees, up to 33. Zero means any.
 	MinAngle float64

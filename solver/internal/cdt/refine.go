@@ -8,6 +8,8 @@ import (
 
 const (
 	maxMinAngle = 33
+	// leastEdge, times the distance at which features touch, is the least that MinEdge can be.
+	leastEdge = 100
 	// clearance is how near a refinement point may come to a wall, over the wall's length.
 	clearance = 0.3
 	// margin keeps a triangle made to measure just inside the limits, so that it is not split again.
@@ -18,6 +20,7 @@ const (
 type refiner struct {
 	*mesher
 	minEdge   float64
+	room float64 // minEdge, or less while a triangle is made to meet PointSizes
 	sinSquare float64 // of the least angle
 	reach     float64 // the height, over its base, of an isosceles triangle with the least angle at its top
 	queue     []int32 // triangles to look at, by their first half-edge
@@ -28,7 +31,7 @@ func (m *mesher) refine() error {
 	if m.in.Size == nil && m.in.PointSizes == nil && !(m.in.MinAngle > 0) {
 		return nil
 	}
-	r := refiner{mesher: m, minEdge: 100 * m.touch, reach: math.Inf(1), queued: make([]bool, 0, cap(m.edges)/3)}
+	r := refiner{mesher: m, minEdge: leastEdge * m.touch, reach: math.Inf(1), queued: make([]bool, 0, cap(m.edges)/3)}
 	if m.in.MinEdge > r.minEdge {
 		r.minEdge = m.in.MinEdge
 	}
@@ -81,6 +84,9 @@ func (r *refiner) improve(first int32) {
 	}
 	centroid := a.Add(b).Add(c).Mul(1.0 / 3)
 	size := r.sizeFor(first, centroid)
+	if r.room = r.minEdge; size < r.minEdge {
+		r.room = size / 2
+	}
 	// The least angle faces the shortest edge, and sin = 2·area / (product of the other two).
 	area := b.Sub(a).Cross(c.Sub(a))
 	large := longest > size*size
@@ -93,7 +99,7 @@ func (r *refiner) improve(first int32) {
 	}
 
 	p := r.offCentre(base, size)
-	wall, added := r.add(p, first, r.minEdge)
+	wall, added := r.add(p, first, r.room)
 	if added || wall == none {
 		return
 	}
@@ -102,12 +108,12 @@ func (r *refiner) improve(first int32) {
 		return
 	}
 	// Pull the point back from the wall, but only to where it makes no edge that calls for more points.
-	room := math.Sqrt(shortest)
+	apart := math.Sqrt(shortest)
 	if large {
-		room = 0.4 * size
+		apart = 0.4 * size
 	}
 	for _, q := range [2]geom.Point{r.offWall(p, wall), centroid} {
-		if _, added := r.add(q, first, max(room, r.minEdge)); added {
+		if _, added := r.add(q, first, max(apart, r.room)); added {
 			return
 		}
 	}
@@ -118,15 +124,15 @@ func (r *refiner) sizeFor(first int32, centroid geom.Point) float64 {
 	size := math.Inf(1)
 	if r.in.Size != nil {
 		if wanted := r.in.Size(centroid); wanted < size {
-			size = wanted
+			size = max(wanted, r.minEdge)
 		}
 	}
 	for _, h := range r.edges[first : first+3] {
 		if int(h.from) < len(r.in.PointSizes) && r.in.PointSizes[h.from] < size {
-			size = r.in.PointSizes[h.from]
+			size = max(r.in.PointSizes[h.from], 2*leastEdge*r.touch)
 		}
 	}
-	return max(size, r.minEdge)
+	return size
 }
 
 // offCentre returns the circumcentre of base's triangle or, if that is farther, the point on the
@@ -141,14 +147,14 @@ func (r *refiner) offCentre(base int32, size float64) geom.Point {
 	if side := margin * size / length; side > 1 {
 		limit = min(limit, math.Sqrt(side*side-0.25))
 	}
-	height = min(height, max(limit, 1.5*r.minEdge/length))
+	height = min(height, max(limit, 1.5*r.room/length))
 	return a.Lerp(b, 0.5).Sub(along.Left().Mul(height))
 }
 
 // offWall returns the point nearest to p that is well clear of the wall, on the wall's own side.
 func (r *refiner) offWall(p geom.Point, wall int32) geom.Point {
 	a, b, _ := r.corners(wall)
-	away := max(1.5*clearance, 1.05*r.minEdge/a.Dist(b))
+	away := max(1.5*clearance, 1.05*r.room/a.Dist(b))
 	return a.Lerp(b, p.Project(a, b)).Sub(b.Sub(a).Left().Mul(away))
 }
 
@@ -184,13 +190,13 @@ func (r *refiner) crowds(p geom.Point, e int32) bool {
 		return dot < 0 && 4*dot*dot > u.Dot(u)*v.Dot(v)
 	}
 	square := squaredDist(p, a.Lerp(b, p.Project(a, b)))
-	return square < clearance*clearance*squaredDist(a, b) || square < r.minEdge*r.minEdge
+	return square < clearance*clearance*squaredDist(a, b) || square < r.room*r.room
 }
 
 // split halves the wall e, unless it is too short.
 func (r *refiner) split(e int32) bool {
 	a, b, c := r.corners(e)
-	if squaredDist(a, b) < 4*r.minEdge*r.minEdge {
+	if squaredDist(a, b) < 4*r.room*r.room {
 		return false
 	}
 	// The midpoint is rounded, so it may be off the wall. It must still be in both circumcircles.

@@ -15,6 +15,7 @@ type detail struct {
 	crowded  float64 // points on a curve that are nearer than this are kept only if they matter
 	finest   float64 // the edge length at a strong jump in colour along the walls
 	tip      float64 // the edge length at the open end of a curve of one colour
+	minEdge float64 // elsewhere, slivers thinner than this are left as they are
 	coarsest float64
 }
 
@@ -29,8 +30,8 @@ func details(doc *curvedoc.Document) (ladder []detail) {
 	grain, thrift := grainOf(doc), min(1, max(0.25, math.Sqrt(float64(stops)/usualStops)))
 	for _, size := range [...]float64{grain, 4 * grain, 16 * grain} {
 		ladder = append(ladder, detail{
-			sag: min(0.12*size, grain), crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
-			coarsest: max(doc.Width, doc.Height) / 24,
+			sag: min(0.12*size*thrift, grain), crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
+			minEdge: 0.5*size, coarsest: max(doc.Width, doc.Height) / 24,
 		})
 	}
 	return ladder

@@ -21,7 +21,7 @@ func (n *network) mesh(ctx context.Context) (*fem.Space, []Arc, error) {
 		return nil, nil, err
 	}
 	in.Points, in.PointSizes = mesh.Points, n.pointSizes(fem.NewSpace(mesh, nil))
-	in.MinAngle, in.MinEdge, in.Size = minAngle, n.detail.finest/2, func(geom.Point) float64 { return n.detail.coarsest }
+	in.MinAngle, in.MinEdge, in.Size = minAngle, n.detail.minEdge, func(geom.Point) float64 { return n.detail.coarsest }
 	if mesh, err = cdt.Triangulate(in); err != nil {
 		return nil, nil, err
 	}

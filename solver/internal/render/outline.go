@@ -22,7 +22,7 @@ func newOutlines(s *Solution, w, h int) *outlines {
 	o := &outlines{
 		scale: geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
 		// One sample on the wrong side of a curve counts for much in a small picture's RMSE.
-		accuracy: min(0.05, max(0.002, float64(max(w, h))*4e-6)),
+		accuracy: min(0.05, max(0.0005, float64(max(w, h))*4e-6)),
 		start:    make([]int32, 1, len(mesh.Triangles)+1),
 		points:   make([]geom.Point, 0, 3*len(mesh.Triangles)+2*len(walls)),
 	}
