@@ -60,19 +60,33 @@ func newLadder(sharp *plane, most float64) ladder {
 	return l
 }
 
-// height returns how far up the ladder sigma is, in rungs. The search starts at rung near.
-func (l ladder) height(sigma float32, near int) float32 {
-	const negligible = 0.01 // a share of a rung that is not worth a Gaussian
-	k := min(near, len(l)-2)
-	for k > 0 && sigma < l[k].sigma {
-		k--
-	}
-	for k+2 < len(l) && sigma > l[k+1].sigma {
-		k++
-	}
-	share := (sigma - l[k].sigma) / (l[k+1].sigma - l[k].sigma)
-	return float32(k) + unit((share-negligible)*(1/(1-2*negligible)))
+// step is a range of sigmas, low ≤ σ < high, that is drawn from the rung k alone or with the next.
+type step struct {
+	k         int
+	low, high float32
+	rate      float32 // of the next rung's share, by sigma; zero for k alone
 }
+
+// stepAt returns the step that holds sigma. A rung's share is rounded when it is next to nothing.
+func (l ladder) stepAt(sigma float32) step {
+	const negligible, unbounded = 0.01, math.MaxFloat32
+	low := float32(-unbounded)
+	for k := range len(l) - 1 {
+		slack := negligible * (l[k+1].sigma - l[k].sigma)
+		from, to := l[k].sigma+slack, l[k+1].sigma-slack
+		if sigma < from {
+			return step{k, low, from, 0}
+		}
+		if sigma < to {
+			return step{k, from, to, 1 / (to - from)}
+		}
+		low = to
+	}
+	return step{len(l) - 1, low, unbounded, 0}
+}
+
+// height returns how far up the ladder a sigma of the step is, in rungs.
+func (s step) height(sigma float32) float32 { return float32(s.k) + s.rate*(sigma-s.low) }
 
 // run is the pixels x0 ≤ x < x1 of row y.
 type run struct{ y, x0, x1 int }
@@ -83,7 +97,8 @@ type blurScratch struct {
 	runs          [][]run // by rung: the pixels that it has a share in
 	pixels, patch plane
 	sigmas        plane // by sample, in the first channel
-	line, blurred []pixel
+	blurred       []pixel
+	filtering     filterScratch
 }
 
 // blur replaces the sharp picture by the blurred one.
@@ -120,20 +135,15 @@ func (b *blurScratch) findRuns(l ladder) {
 		b.runs[k] = append(b.runs[k], r)
 	}
 	for y := area.Min.Y; y < area.Max.Y; y++ {
-		row, near := b.heights.row(y), 0
-		for x := range row {
-			row[x][0] = l.height(row[x][0], near)
-			near = int(row[x][0])
-		}
+		row := b.heights.row(y)
 		for x := 0; x < len(row); {
-			from, k := x, int(row[x][0])
-			between := row[x][0] > float32(k)
-			for x < len(row) && int(row[x][0]) == k && row[x][0] > float32(k) == between {
-				x++
+			s, from := l.stepAt(row[x][0]), x
+			for ; x < len(row) && (x == from || row[x][0] >= s.low && row[x][0] < s.high); x++ {
+				row[x][0] = s.height(row[x][0])
 			}
 			r := run{y, area.Min.X + from, area.Min.X + x}
-			if add(k, r); between {
-				add(k+1, r)
+			if add(s.k, r); s.rate > 0 {
+				add(s.k+1, r)
 			}
 		}
 	}
@@ -164,25 +174,14 @@ func (t *tile) blend(l ladder) (sampled bool) {
 			case r.small != nil:
 				b.enlarge(r.cell, at)
 			case r.cell == 1:
-				r.filter.apply(b.blurred, &b.pixels, at.x0, at.y, &b.line)
+				r.filter.apply(b.blurred, &b.pixels, at.x0, at.y, &b.filtering)
 			default:
-				r.filter.apply(b.blurred, &t.samples, at.x0, at.y, &b.line)
+				r.filter.apply(b.blurred, &t.samples, at.x0, at.y, &b.filtering)
 			}
-			climb(t.out.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), k)
+			climb(t.out.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), float32(k-1))
 		}
 	}
 	return sampled
-}
-
-// climb moves pixels from the rung below k towards rung k, as far as their heights say.
-func climb(out, blurred, heights []pixel, k int) {
-	for i := range out {
-		o, v, w := &out[i], &blurred[i], unit(heights[i][0]-float32(k-1))
-		o[0] = unit(o[0] + w*(v[0]-o[0]))
-		o[1] = unit(o[1] + w*(v[1]-o[1]))
-		o[2] = unit(o[2] + w*(v[2]-o[2]))
-		o[3] = unit(o[3] + w*(v[3]-o[3]))
-	}
 }
 
 // cellAt returns the cell whose centre is at or before the centre of pixel x, and how far before.
@@ -203,7 +202,7 @@ func (b *blurScratch) blurPatch(r *rung, runs []run) {
 	}
 	b.patch.reset(area)
 	for y := area.Min.Y; y < area.Max.Y; y++ {
-		r.filter.apply(b.patch.row(y), r.small, area.Min.X, y, &b.line)
+		r.filter.apply(b.patch.row(y), r.small, area.Min.X, y, &b.filtering)
 	}
 }
 

@@ -15,7 +15,7 @@ type detail struct {
 	crowded  float64 // points on a curve that are nearer than this are kept only if they matter
 	finest   float64 // the edge length at a strong jump in colour along the walls
 	tip      float64 // the edge length at the open end of a curve of one colour
-	minEdge float64 // elsewhere, slivers thinner than this are left as they are
+	minEdge  float64 // elsewhere, slivers thinner than this are left as they are
 	coarsest float64
 }
 
@@ -31,7 +31,7 @@ func details(doc *curvedoc.Document) (ladder []detail) {
 	for _, size := range [...]float64{grain, 4 * grain, 16 * grain} {
 		ladder = append(ladder, detail{
 			sag: min(0.12*size*thrift, grain), crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
-			minEdge: 0.5*size, coarsest: max(doc.Width, doc.Height) / 24,
+			minEdge: 0.5 * size, coarsest: max(doc.Width, doc.Height) / 24,
 		})
 	}
 	return ladder

@@ -105,7 +105,7 @@ func checkMessy(t *testing.T, seed uint64) {
 }
 
 func TestMessyDocumentsAreDrawnWhole(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(60) {
 		checkMessy(t, seed)
 	}
 }

@@ -39,6 +39,13 @@ func expectOracle(t *testing.T, doc *curvedoc.Document, scale, limit float64) {
 func TestBusyDocumentsAgreeWithTheOracle(t *testing.T) {
 	t.Run("sharp", func(t *testing.T) { expectOracle(t, busyDocument(160, false), 1, 0.002) })
 	t.Run("blurred", func(t *testing.T) { expectOracle(t, busyDocument(160, true), 1, 0.002) })
+	t.Run("widely blurred", func(t *testing.T) {
+		doc := busyDocument(160, true)
+		for i := range doc.Curves {
+			doc.Curves[i].Blur = []curvedoc.BlurStop{{Sigma: float64(10 + 2*i)}}
+		}
+		expectOracle(t, doc, 1, 0.002)
+	})
 	t.Run("translucent, enlarged and without a frame", func(t *testing.T) {
 		doc := busyDocument(100, true)
 		doc.Curves = doc.Curves[1:]

@@ -78,8 +78,7 @@ func (s *scanner) cross(dst *plane, density float64, outline []geom.Point) (top,
 // element is one triangle's quadratic, ready to be sampled on a grid.
 type element struct {
 	origin, ds, dt geom.Point // the chart, in samples
-	// The value is c + s·(cs + s·css + t·cst) + t·(ct + t·ctt).
-	c, cs, ct, css, cst, ctt pixel
+	quadratic
 }
 
 // set prepares a triangle for a grid whose samples are step apart.
@@ -99,54 +98,31 @@ func (e *element) set(space *fem.Space, triangle int32, u []fem.Value, step geom
 // sample fills out with the values from sample (x, y) rightwards. A sample between a wall and its
 // curve lies outside the triangle, where the quadratic cannot be trusted, and takes the wall's value.
 func (e *element) sample(out []pixel, x, y int) {
-	const worthStepping = 4
 	d := geom.Pt(float64(x), float64(y)).Sub(e.origin)
 	s, t := d.Dot(e.ds), d.Dot(e.dt)
 	inside := func(s, t float64) bool { return s >= 0 && t >= 0 && s+t <= 1 }
-	for len(out) > 0 && (len(out) < worthStepping || !inside(s, t)) {
-		e.nearest(&out[0], s, t)
+	for len(out) > 0 && !inside(s, t) {
+		e.nearest(out[:1], s, t)
 		out, s, t = out[1:], s+e.ds.X, t+e.dt.X
 	}
 	for len(out) > 0 {
 		last := len(out) - 1
 		ls, lt := s+float64(last)*e.ds.X, t+float64(last)*e.dt.X
 		if inside(ls, lt) {
-			e.stepAlong(out, float32(s), float32(t))
+			tabulate(out, &e.quadratic, float32(s), float32(t), float32(e.ds.X), float32(e.dt.X))
 			return
 		}
-		e.nearest(&out[last], ls, lt)
+		e.nearest(out[last:], ls, lt)
 		out = out[:last]
 	}
 }
 
 // nearest writes the value at (s, t), or if that is outside the triangle, on its edge nearby.
-func (e *element) nearest(out *pixel, s64, t64 float64) {
+func (e *element) nearest(out []pixel, s64, t64 float64) {
 	s, t := float32(s64), float32(t64)
 	if r := 1 - s - t; r < 0 || s < 0 || t < 0 {
 		r, s, t = max(r, 0), max(s, 0), max(t, 0)
 		s, t = s/(r+s+t), t/(r+s+t)
 	}
-	for k := range out {
-		out[k] = e.c[k] + s*(e.cs[k]+s*e.css[k]+t*e.cst[k]) + t*(e.ct[k]+t*e.ctt[k])
-	}
-}
-
-// stepAlong fills out by forward differences, from (s, t) on.
-func (e *element) stepAlong(out []pixel, s, t float32) {
-	ds, dt := float32(e.ds.X), float32(e.dt.X)
-	var value, first, second pixel
-	for k := range value {
-		byS, byT := e.cs[k]+s*e.css[k]+t*e.cst[k], e.ct[k]+t*e.ctt[k]
-		half := ds*(ds*e.css[k]+dt*e.cst[k]) + dt*dt*e.ctt[k]
-		value[k], second[k] = e.c[k]+s*byS+t*byT, 2*half
-		first[k] = ds*(byS+s*e.css[k]) + dt*(byT+t*e.ctt[k]+s*e.cst[k]) + half
-	}
-	v0, v1, v2, v3 := value[0], value[1], value[2], value[3]
-	f0, f1, f2, f3 := first[0], first[1], first[2], first[3]
-	for i := range out {
-		o := &out[i]
-		o[0], o[1], o[2], o[3] = v0, v1, v2, v3
-		v0, v1, v2, v3 = v0+f0, v1+f1, v2+f2, v3+f3
-		f0, f1, f2, f3 = f0+second[0], f1+second[1], f2+second[2], f3+second[3]
-	}
+	tabulate(out, &e.quadratic, s, t, 0, 0)
 }

@@ -13,7 +13,7 @@ func (t *tile) redoSteepPixels(l ladder, sigma []fem.Value) {
 	// A pixel is wrong by about the spread of its sigmas times the contrast around it, over four.
 	const leastContrast, leastProduct = 0.05, 0.02
 	b, top := &t.scratch, 0
-	for top+1 < len(l) && l[top+1].alone.weights != nil {
+	for top+1 < len(l) && l[top+1].alone.taps != nil {
 		top++
 	}
 	b.sigmas.reset(image.Rectangle{})
@@ -68,12 +68,12 @@ func (p *plane) contrastAround(x, y int) float32 {
 // blurSamples returns the mean of a pixel's samples, each blurred by its own sigma.
 func (t *tile) blurSamples(l ladder, x, y int, sigmas [4]float32) (mean pixel) {
 	for i, sigma := range sigmas {
-		sx, sy, height := 2*x+i%2, 2*y+i/2, [1]pixel{{l.height(sigma, 0)}}
+		sx, sy, height := 2*x+i%2, 2*y+i/2, [1]pixel{{l.stepAt(sigma).height(sigma)}}
 		value := [1]pixel(t.samples.run(sy, sx, sx+1))
 		for k := max(1, int(height[0][0])); float32(k-1) < height[0][0]; k++ {
 			blurred := t.scratch.blurred[:1]
-			l[k].alone.apply(blurred, &t.samples, sx, sy, &t.scratch.line)
-			climb(value[:], blurred, height[:], k)
+			l[k].alone.apply(blurred, &t.samples, sx, sy, &t.scratch.filtering)
+			climb(value[:], blurred, height[:], float32(k-1))
 		}
 		for k := range mean {
 			mean[k] += unit(value[0][k]) / 4
