@@ -12,6 +12,7 @@ const maxPoints = 300_000
 // detail says how finely to mesh. Lengths are in the document's pixels.
 type detail struct {
 	sag      float64 // the farthest that a chord strays from its curve
+	join     float64 // an open end this near to a curve is meant to be on it
 	crowded  float64 // points on a curve that are nearer than this are kept only if they matter
 	finest   float64 // the edge length at a strong jump in colour along the walls
 	tip      float64 // the edge length at the open end of a curve of one colour
@@ -30,7 +31,7 @@ func details(doc *curvedoc.Document) (ladder []detail) {
 	grain, thrift := grainOf(doc), min(1, max(0.25, math.Sqrt(float64(stops)/usualStops)))
 	for _, size := range [...]float64{grain, 4 * grain, 16 * grain} {
 		ladder = append(ladder, detail{
-			sag: min(0.12*size*thrift, grain), crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
+			sag: min(0.12*size*thrift, grain), join: 0.2 * grain, crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
 			minEdge: 0.5 * size, coarsest: max(doc.Width, doc.Height) / 24,
 		})
 	}

@@ -53,6 +53,7 @@ func flatten(ctx context.Context, doc *curvedoc.Document, d detail) (*network, e
 			return nil, err
 		}
 	}
+	n.joinEnds()
 	return n, nil
 }
 
@@ -168,7 +169,7 @@ func (n *network) addClipped(curve int, a, b knot) {
 		if share < 1 {
 			p, t = a.at.Lerp(b.at, share), a.t+share*(b.t-a.t)
 		}
-		return geom.Pt(min(max(p.X, 0), w), min(max(p.Y, 0), h)), t
+		return n.clamp(p), t
 	}
 	for i := 1; i < len(cuts); i++ {
 		middle := a.at.Lerp(b.at, (cuts[i-1]+cuts[i])/2)

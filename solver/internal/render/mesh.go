@@ -107,8 +107,7 @@ func (n *network) moveOntoCurves(space *fem.Space, arcs []Arc) {
 	mesh := space.Mesh
 	before := slices.Clone(mesh.Points)
 	for i, wall := range space.Walls {
-		p := before[wall.From]
-		if int(wall.From) >= len(mesh.Vertex) && p.X > 0 && p.Y > 0 && p.X < n.doc.Width && p.Y < n.doc.Height {
+		if int(wall.From) >= len(mesh.Vertex) && n.inside(before[wall.From]) {
 			mesh.Points[wall.From] = n.doc.Curves[arcs[i].Curve].Points.At(arcs[i].From)
 		}
 	}

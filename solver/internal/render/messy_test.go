@@ -147,3 +147,18 @@ func TestCancelAndBadSizeGiveErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundedJunctionLeaksNoColor(t *testing.T) {
+	centre := geom.Pt(256, 256)
+	for _, miss := range []float64{-0.1, -0.01, 0.01, 0.1} {
+		reach := geom.Pt(0.6, 0.8).Mul(30 + miss)
+		a, b := centre.Sub(reach), centre.Add(reach)
+		doc := document(512, 512, boundary(polygon(a.X, a.Y, b.X, b.Y), grey(255), nil), boundary(circle(centre, 30), grey(0), grey(255)))
+		for i, p := range draw(t, doc, 1024, 1024).Pix {
+			r := geom.Pt(float64(i%1024)+0.5, float64(i/1024)+0.5).Mul(0.5).Dist(centre)
+			if r > 30.2 && p[0] > 1e-4 || r < 29.8 && p[0] < 1-1e-4 {
+				t.Fatalf("missing by %g: at radius %g the colour is %v", miss, r, p)
+			}
+		}
+	}
+}

@@ -101,7 +101,7 @@ func TestArcsLieAlongTheirWalls(t *testing.T) {
 	for i, wall := range s.Space.Walls {
 		arc, points := s.Arcs[i], s.Space.Mesh.Points
 		spline := doc.Curves[arc.Curve].Points
-		if off := max(spline.At(arc.From).Dist(points[wall.From]), spline.At(arc.To).Dist(points[wall.To])); off > 0.3 {
+		if off := max(spline.At(arc.From).Dist(points[wall.From]), spline.At(arc.To).Dist(points[wall.To])); off > 0.2 {
 			t.Fatalf("wall %d is %g from its arc %v", i, off, arc)
 		}
 	}
