@@ -12,6 +12,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/picture"
 	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
 	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
@@ -117,7 +118,7 @@ func (j *job) draw(ctx context.Context, doc *curvedoc.Document, target *field.Ra
 	}
 	var pictureErr, measureErr error
 	par.Do(
-		func() { frame.SVG, pictureErr = pictureSVG(ctx, doc, solution) },
+		func() { frame.SVG, pictureErr = picture.SVG(ctx, doc, solution) },
 		func() {
 			var drawn *field.Raster
 			if target == nil {

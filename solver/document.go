@@ -7,6 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/picture"
 	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
 	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
@@ -60,7 +61,7 @@ func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return pictureSVG(ctx, d.curves, solution)
+	return picture.SVG(ctx, d.curves, solution)
 }
 
 // PNG draws the picture at the given width, or at its own size, up to [MaxRenderSize], if width
