@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+type column struct {
+	title, format string
+	value         func(*sample) float64
+}
+
+var (
+	accuracy = []column{
+		{"RMSE", "%.4f", func(s *sample) float64 { return s.ours.RMSE }},
+		{"Complexity", "%.1f", func(s *sample) float64 { return s.ours.Complexity }},
+		{"RMSE, optimize=false", "%.4f", func(s *sample) float64 { return s.edges.RMSE }},
+		{"Complexity, optimize=false", "%.1f", func(s *sample) float64 { return s.edges.Complexity }},
+		{"RMSE ÷ edges_sampled", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["edges_sampled"] }},
+		{"RMSE ÷ edges_fitted", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["edges_fitted"] }},
+		{"RMSE ÷ study", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["study"] }},
+		{"SVG RMSE", "%.4f", func(s *sample) float64 { return s.ours.svgRMSE }},
+		{"VTracer RMSE", "%.4f", func(s *sample) float64 { return s.vtracer.svgRMSE }},
+	}
+	size = []column{
+		{"Curves", "%.0f", func(s *sample) float64 { return s.ours.Curves }},
+		{"Segments", "%.0f", func(s *sample) float64 { return s.segments }},
+		{"JSON, gzip KB", "%.1f", func(s *sample) float64 { return s.jsonGzip }},
+		{"SVG, gzip KB", "%.1f", func(s *sample) float64 { return s.ours.svgGzip }},
+		{"VTracer, gzip KB", "%.1f", func(s *sample) float64 { return s.vtracer.svgGzip }},
+	}
+	cost = []column{
+		{"Seconds", "%.2f", func(s *sample) float64 { return s.ours.seconds }},
+		{"Peak MB", "%.0f", func(s *sample) float64 { return s.ours.megabytes }},
+		{"Seconds, optimize=false", "%.2f", func(s *sample) float64 { return s.edges.seconds }},
+		{"Seconds, one core", "%.2f", func(s *sample) float64 { return s.oneCore.seconds }},
+		{"One core ÷ all", "%.2f", func(s *sample) float64 { return s.oneCore.seconds / s.ours.seconds }},
+		{"VTracer seconds", "%.3f", func(s *sample) float64 { return s.vtracer.seconds }},
+		{"Time ÷ VTracer", "%.1f", func(s *sample) float64 { return s.ours.seconds / s.vtracer.seconds }},
+	}
+)
+
+func (c *config) tables(samples []*sample) string {
+	scorer := "as diffcurve reports them"
+	if c.oracle != "" {
+		scorer = "by the independent scorer"
+	}
+	return fmt.Sprintf("%s/%s, %d cores. RMSE and complexity are %s; SVGs are drawn by librsvg.\n\n%s\n%s\n%s",
+		runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), scorer, table(samples, accuracy), table(samples, size), table(samples, cost))
+}
+
+// table leaves out the columns that were not measured, and ends on the geometric means of the rest.
+func table(samples []*sample, columns []column) string {
+	rows := [][]string{{"Image"}, {"---"}}
+	for _, s := range samples {
+		rows = append(rows, []string{s.name})
+	}
+	rows = append(rows, []string{"**Geometric mean**"})
+	for _, col := range columns {
+		cells, logSum, n := []string{col.title, "---:"}, 0.0, 0.0
+		for _, s := range samples {
+			cell := ""
+			if v := col.value(s); v > 0 && !math.IsInf(v, 1) {
+				cell, logSum, n = fmt.Sprintf(col.format, v), logSum+math.Log(v), n+1
+			}
+			cells = append(cells, cell)
+		}
+		if n > 0 {
+			for i, cell := range append(cells, fmt.Sprintf(col.format, math.Exp(logSum/n))) {
+				rows[i] = append(rows[i], fmt.Sprintf("%*s", max(6, len([]rune(col.title))), cell))
+			}
+		}
+	}
+	width := len(slices.MaxFunc(rows, func(a, b []string) int { return len(a[0]) - len(b[0]) })[0])
+	var text strings.Builder
+	for _, row := range rows {
+		row[0] = fmt.Sprintf("%-*s", width, row[0])
+		text.WriteString("| " + strings.Join(row, " | ") + " |\n")
+	}
+	return text.String()
+}
