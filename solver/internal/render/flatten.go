@@ -81,7 +81,8 @@ func (n *network) breaks(curve int) []float64 {
 // subdivide appends knots for the spline from t0 to t1, within one cubic, skipping what is off the canvas.
 func (n *network) subdivide(knots []knot, spline geom.Spline, t0, t1 float64) []knot {
 	const evenSteps = 16 // a longer stretch is halved first, since much of it may be out of sight
-	c := stretch(spline, t0, t1)
+	i := min(int(t0), spline.Segments()-1)
+	c := spline.Segment(i).Between(t0-float64(i), t1-float64(i))
 	if max(c[0].X, c[1].X, c[2].X, c[3].X) < -n.margin || min(c[0].X, c[1].X, c[2].X, c[3].X) > n.doc.Width+n.margin ||
 		max(c[0].Y, c[1].Y, c[2].Y, c[3].Y) < -n.margin || min(c[0].Y, c[1].Y, c[2].Y, c[3].Y) > n.doc.Height+n.margin {
 		return knots
@@ -99,15 +100,6 @@ func (n *network) subdivide(knots []knot, spline geom.Spline, t0, t1 float64) []
 		knots = append(knots, knot{t, spline.At(t), false})
 	}
 	return append(knots, knot{t1, spline.At(t1), false})
-}
-
-// stretch returns the part of a spline from t0 to t1, which lie in one cubic.
-func stretch(spline geom.Spline, t0, t1 float64) geom.Cubic {
-	i := min(int(t0), spline.Segments()-1)
-	c, third := spline.Segment(i), (t1-t0)/3
-	t0, t1 = t0-float64(i), t1-float64(i)
-	a, b := c.At(t0), c.At(t1)
-	return geom.Cubic{a, a.Add(c.Velocity(t0).Mul(third)), b.Sub(c.Velocity(t1).Mul(third)), b}
 }
 
 // addCurve adds chords between the knots. It skips a knot that crowds its neighbour and says

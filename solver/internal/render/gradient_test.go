@@ -53,7 +53,7 @@ func TestSmoothFieldComesBackWithoutCreases(t *testing.T) {
 	for i := range doc.Curves {
 		doc.Curves[i].LeftGradient = nil
 	}
-	curvature := 190 * math.Pow(math.Pi/128, 2)
+	curvature := 190 * (math.Pi / 128) * (math.Pi / 128)
 	if smooth, creased := worstCrease(got), worstCrease(draw(t, doc, 128, 128)); smooth > 1.3*curvature || creased < 10*curvature {
 		t.Errorf("second differences reach %.3f, and %.3f in the colour domain; the field's own reach %.3f", smooth, creased, curvature)
 	}
