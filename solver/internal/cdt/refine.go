@@ -20,7 +20,7 @@ const (
 type refiner struct {
 	*mesher
 	minEdge   float64
-	room float64 // minEdge, or less while a triangle is made to meet PointSizes
+	room      float64 // minEdge, or less while a triangle is made to meet PointSizes
 	sinSquare float64 // of the least angle
 	reach     float64 // the height, over its base, of an isosceles triangle with the least angle at its top
 	queue     []int32 // triangles to look at, by their first half-edge
