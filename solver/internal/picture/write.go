@@ -3,7 +3,7 @@ package picture
 import (
 	"bytes"
 	"fmt"
-	"slices"
+	"hash/crc32"
 	"strconv"
 )
 
@@ -11,12 +11,16 @@ import (
 type writer struct {
 	bytes.Buffer
 	*drawing
-	blurs     []blurLayer
-	canvas    string // the canvas as a rectangle's attributes
+	blurs []blurLayer
+	// prefix starts every id. It comes from the document, so that pictures can share an HTML page.
+	prefix    string
+	canvas    string // as a rectangle's attributes
 	gradients int
 }
 
 func (w *writer) printf(format string, args ...any) { fmt.Fprintf(&w.Buffer, format, args...) }
+
+func (w *writer) id(name string, n int) string { return w.prefix + name + strconv.Itoa(n) }
 
 func plain(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
@@ -26,8 +30,11 @@ func short(v float64) string { return strconv.FormatFloat(float64(float32(v)), '
 func units(pixels float64) string { return short(pixels * unitsPerPixel) }
 
 func (d *drawing) write(metadata []byte, blurs []blurLayer) []byte {
-	w := &writer{drawing: d, blurs: blurs, canvas: fmt.Sprintf(`x="0" y="0" width="%s" height="%s"`, units(d.size.X), units(d.size.Y))}
-	w.Grow(len(metadata) + 256*len(d.cells))
+	w := &writer{
+		drawing: d, blurs: blurs, prefix: fmt.Sprintf("d%06x", crc32.ChecksumIEEE(metadata)>>8),
+		canvas: fmt.Sprintf(`x="0" y="0" width="%s" height="%s"`, units(d.size.X), units(d.size.Y)),
+	}
+	w.Grow(len(metadata) + 400*len(d.cells))
 	w.printf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" version="1.1"`+
 		` width="%s" height="%s" viewBox="0 0 %[1]s %[2]s">`+"\n%s\n", plain(d.Width), plain(d.Height), metadata)
 	w.printf(`<g transform="scale(%s)">`+"\n", short(d.pixel/unitsPerPixel))
@@ -43,39 +50,35 @@ func (d *drawing) write(metadata []byte, blurs []blurLayer) []byte {
 	}
 	w.blurDefinitions()
 	if colors != nil {
-		w.printf(`<mask id="_alpha" maskUnits="userSpaceOnUse" %s>`+"\n", w.canvas)
-		w.sheet("_opacity", opacities, "#000")
-		w.printf("</mask>\n" + `<g mask="url(#_alpha)">` + "\n")
-		w.sheet("_color", colors, "")
+		w.printf(`<mask id="%salpha" maskUnits="userSpaceOnUse" %s>`+"\n", w.prefix, w.canvas)
+		w.sheet("opacity", opacities, "#000")
+		w.printf("</mask>\n"+`<g mask="url(#%salpha)">`+"\n", w.prefix)
+		w.sheet("color", colors, "")
 		w.printf("</g>\n")
 	}
 	if len(solids) == len(d.cells) {
-		w.sheet("_cells", solids, "gray")
+		w.sheet("solid", solids, "gray")
 	} else if solids != nil {
-		w.sheet("_cells", solids, "")
+		w.sheet("solid", solids, "")
 	}
 	w.printf("</g>\n</svg>\n")
 	return w.Bytes()
 }
 
 func (w *writer) blurDefinitions() {
-	if len(w.blurs) == 0 {
-		return
-	}
-	w.printf("<defs>\n")
 	for i, l := range w.blurs {
-		w.printf(`<filter id="_blur%d" filterUnits="userSpaceOnUse" %s color-interpolation-filters="sRGB">`+
-			`<feGaussianBlur stdDeviation="%s"/></filter>`+"\n", i, w.canvas, units(l.sigma))
+		w.printf(`<defs><filter id="%s" filterUnits="userSpaceOnUse" %s color-interpolation-filters="sRGB">`+
+			`<feGaussianBlur stdDeviation="%s"/></filter>`, w.id("blur", i), w.canvas, units(l.sigma))
 		if l.guards != nil {
-			w.printf(`<path id="_guard%d" d="%s"/>`+"\n", i, l.guards)
+			w.printf(`<path id="%s" d="%s"/>`, w.id("guard", i), l.guards)
 		}
-		w.printf(`<mask id="_mask%d" maskUnits="userSpaceOnUse" %s>`, i, w.canvas)
+		w.printf(`<mask id="%s" maskUnits="userSpaceOnUse" %s>`, w.id("mask", i), w.canvas)
 		if l.melts {
 			w.printf(`<rect %s fill="#fff"/><g fill="none" stroke="#000" stroke-width="%s" stroke-linecap="round" stroke-linejoin="round">`,
 				w.canvas, units(guardWidth*l.sigma))
 			for k := range w.blurs[:i+1] {
 				if w.blurs[k].guards != nil {
-					w.printf(`<use xlink:href="#_guard%d"/>`, k)
+					w.printf(`<use xlink:href="#%s"/>`, w.id("guard", k))
 				}
 			}
 			w.printf("</g>")
@@ -83,45 +86,43 @@ func (w *writer) blurDefinitions() {
 		if l.region != nil {
 			w.printf(`<path fill="#fff" d="%s"/>`, l.region)
 		}
-		w.printf("</mask>\n")
+		w.printf("</mask></defs>\n")
 	}
-	w.printf("</defs>\n")
 }
 
 // sheet writes shapes over a backdrop, if there is one, and then their blurred copies.
-func (w *writer) sheet(id string, shapes []*shape, backdrop string) {
-	shapes = slices.DeleteFunc(shapes, func(s *shape) bool { return len(s.path) == 0 })
-	first := w.gradients
+func (w *writer) sheet(name string, shapes []*shape, backdrop string) {
+	fills := make([]string, len(shapes))
 	w.printf("<defs>\n")
-	for _, s := range shapes {
-		if len(s.paint.stops) > 1 {
-			w.gradient(&s.paint)
+	for i, s := range shapes {
+		if len(s.path) > 0 {
+			fills[i] = w.define(&s.paint)
 		}
 	}
-	w.printf("</defs>\n"+`<g id="%s">`+"\n", id)
+	w.printf("</defs>\n"+`<g id="%s">`+"\n", w.prefix+name)
 	if backdrop != "" {
 		w.printf(`<rect %s fill="%s"/>`+"\n", w.canvas, backdrop)
 	}
-	for _, s := range shapes {
-		b := append(w.AvailableBuffer(), `<path fill="`...)
-		if len(s.paint.stops) > 1 {
-			b = append(appendID(append(b, "url(#"...), first), ')')
-			first++
-		} else {
-			b = appendColor(b, s.paint.stops[0].color)
+	for i, s := range shapes {
+		if len(s.path) > 0 {
+			w.printf(`<path fill="%s" d="%s"/>`+"\n", fills[i], s.path)
 		}
-		w.Write(append(append(append(b, `" d="`...), s.path...), "\"/>\n"...))
 	}
 	w.printf("</g>\n")
 	for i := range w.blurs {
-		w.printf(`<g mask="url(#_mask%d)"><use xlink:href="#%s" filter="url(#_blur%[1]d)"/></g>`+"\n", i, id)
+		w.printf(`<g mask="url(#%s)"><use xlink:href="#%s" filter="url(#%s)"/></g>`+"\n", w.id("mask", i), w.prefix+name, w.id("blur", i))
 	}
 }
 
-func (w *writer) gradient(p *paint) {
-	b := appendID(append(w.AvailableBuffer(), `<linearGradient gradientUnits="userSpaceOnUse" id="`...), w.gradients)
+// define writes a paint's gradient, if it is one, and returns the value of `fill`.
+func (w *writer) define(p *paint) string {
+	if len(p.stops) == 1 {
+		return string(appendColor(nil, p.stops[0].color))
+	}
+	id := w.id("", w.gradients)
 	w.gradients++
 	from, to := tenthsOf(p.axis.from), tenthsOf(p.axis.to)
+	b := append(append(w.AvailableBuffer(), `<linearGradient gradientUnits="userSpaceOnUse" id="`...), id...)
 	b = appendTenths(append(b, `" x1="`...), from.x)
 	b = appendTenths(append(b, `" x2="`...), to.x)
 	b = appendTenths(append(b, `" y1="`...), from.y)
@@ -132,6 +133,7 @@ func (w *writer) gradient(p *paint) {
 		b = append(appendColor(append(b, `" stop-color="`...), s.color), `"/>`...)
 	}
 	w.Write(append(b, "</linearGradient>\n"...))
+	return "url(#" + id + ")"
 }
 
 var offsets = func() (s [divisions + 1]string) {
@@ -140,11 +142,6 @@ var offsets = func() (s [divisions + 1]string) {
 	}
 	return s
 }()
-
-// appendID writes a name that starts with a letter. All other names start with an underscore.
-func appendID(b []byte, n int) []byte {
-	return strconv.AppendInt(append(b, 'g'), int64(n), 10)
-}
 
 func appendColor(b []byte, c [3]uint8) []byte {
 	const digits = "0123456789abcdef"
