@@ -14,6 +14,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -42,11 +43,15 @@ type Store jobstore.Store
 
 // Open opens a store. A shared Redis or S3 need not be up yet.
 func Open(ctx context.Context, config Config) (*Store, error) {
+	return open(ctx, config, jobstore.DefaultLease)
+}
+
+func open(ctx context.Context, config Config, lease time.Duration) (*Store, error) {
 	trust, err := loadTrust(config.CAFile)
 	if err != nil {
 		return nil, err
 	}
-	parts := jobstore.Config{Embedded: config.Redis == "", Lease: jobstore.DefaultLease, Log: cmp.Or(config.Log, slog.Default())}
+	parts := jobstore.Config{Embedded: config.Redis == "", Lease: lease, Log: cmp.Or(config.Log, slog.Default())}
 	if parts.Files, err = openFiles(config.Files, trust); err != nil {
 		return nil, fmt.Errorf("storage: %w", err)
 	}

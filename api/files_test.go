@@ -1,0 +1,127 @@
+package api
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"image/png"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	. "github.com/diffcurve/diffcurve/internal/servicetest"
+	"github.com/diffcurve/diffcurve/internal/testenv"
+	"github.com/diffcurve/diffcurve/solver"
+	"github.com/diffcurve/diffcurve/storage"
+)
+
+func (r reply) isPNG(width, height int) {
+	r.t.Helper()
+	if size, err := png.DecodeConfig(bytes.NewReader(r.body)); err != nil || size.Width != width || size.Height != height {
+		r.t.Errorf("the PNG is %dx%d (%v), want %dx%d", size.Width, size.Height, err, width, height)
+	}
+}
+
+func TestEachFrameOfASequenceHasItsFiles(t *testing.T) {
+	s := start(t, nil)
+	j := s.post(http.StatusAccepted, part{"file", `a "1".json`, Document(32)}, part{"file", "b.json", Document(48)}).job()
+	s.do(http.StatusConflict, "GET "+j.Links["self"]+"/result.svg", nil).has("Retry-After", "1").says("not_ready", "queued")
+	j = s.work(solver.Convert).do(http.StatusOK, "GET "+j.Links["self"], nil, "Prefer: wait=60").job()
+	for frame, width := range []int{32, 48} {
+		get := func(link string) reply {
+			return s.do(http.StatusOK, fmt.Sprintf("GET %s?frame=%d", j.Links[link], frame), nil)
+		}
+		for _, link := range []string{"result_svg", "curves_json", "curves_xml"} {
+			doc, err := solver.ReadDocument(get(link).body)
+			Must(t, err)
+			if w, _ := doc.Size(); w != float64(width) || j.Result.Frames[frame].Width != w {
+				t.Errorf("%s of frame %d is %v wide", link, frame, w)
+			}
+		}
+		get("render_png").isPNG(width, width/2)
+		get("error_png").isPNG(width, width/2)
+		if !bytes.Contains(get("curves_svg").has("Content-Security-Policy", filePolicy).body, []byte("<path")) {
+			t.Error("curves.svg has no stroke")
+		}
+	}
+	s.do(http.StatusOK, "GET "+j.Links["result_svg"], nil).has("Content-Disposition", `inline; filename="a \"1\".svg"`).
+		has("Content-Security-Policy", filePolicy).has("X-Content-Type-Options", "nosniff")
+	s.do(http.StatusNotFound, "GET "+j.Links["result_svg"]+"?frame=2", nil).says("not_found", "0 to 1")
+	s.do(http.StatusBadRequest, "GET "+j.Links["result_svg"]+"?frame=-1", nil).says("invalid", "frame")
+}
+
+func TestETagsAndGzip(t *testing.T) {
+	s := start(t, nil).work(QuickConvert)
+	j := s.finished()
+	tags := map[string]bool{}
+	for _, link := range []string{j.Links["result_svg"], j.Links["curves_xml"], j.Links["render_png"], j.Links["render_png"] + "?width=9", "/openapi.yaml"} {
+		plain := s.do(http.StatusOK, "GET "+link, nil, "Accept-Encoding: gzip;q=0").has("Content-Encoding", "")
+		tag := plain.Header.Get("ETag")
+		if tags[tag] {
+			t.Errorf("%s shares its ETag", link)
+		}
+		tags[tag] = true
+		s.do(http.StatusNotModified, "GET "+link, nil, `If-None-Match: "other", `+tag).has("ETag", tag)
+		s.do(http.StatusOK, "HEAD "+link, nil).has("Content-Length", fmt.Sprint(len(plain.body)))
+		packed := s.do(http.StatusOK, "GET "+link, nil, "Accept-Encoding: gzip", `If-None-Match: "other"`).has("Vary", "Accept-Encoding")
+		if strings.Contains(link, ".png") {
+			packed.has("Content-Encoding", "")
+			continue
+		}
+		reader, err := gzip.NewReader(bytes.NewReader(packed.has("Content-Encoding", "gzip").body))
+		Must(t, err)
+		if unpacked, err := io.ReadAll(reader); err != nil || !bytes.Equal(unpacked, plain.body) {
+			t.Errorf("%s differs under gzip (%v)", link, err)
+		}
+	}
+}
+
+func TestRenderingIsBoundedInSizeAndConcurrency(t *testing.T) {
+	s := start(t, func(c *Config) { c.MaxRenderPixels = 20 * 10 }).work(QuickConvert)
+	link := s.finished().Links["render_png"]
+	s.do(http.StatusOK, "GET "+link, nil).isPNG(20, 10)
+	s.do(http.StatusOK, "GET "+link+"?width=8", nil).isPNG(8, 4)
+	for _, width := range []string{"21", "0", "1e3"} {
+		s.do(http.StatusBadRequest, "GET "+link+"?width="+width, nil).says("invalid", "from 1 to 20")
+	}
+
+	release, err := s.handler.drawing.take(t.Context(), 150, Patience)
+	Must(t, err)
+	if _, err := s.handler.drawing.take(t.Context(), 100, time.Millisecond); err == nil || asProblem(err).Code != "busy" {
+		t.Errorf("past the budget: %v", err)
+	}
+	began := time.Now()
+	time.AfterFunc(300*time.Millisecond, release)
+	if s.do(http.StatusOK, "GET "+link, nil); time.Since(began) < 300*time.Millisecond {
+		t.Error("a drawing did not wait its turn")
+	}
+}
+
+// The folder testdata/v1 was written by the first release. Never rewrite it: add another for a new version.
+func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
+	t.Parallel()
+	const succeeded, queued = "SUCCEEDED", "QUEUED"
+	folder := t.TempDir()
+	Must(t, os.CopyFS(filepath.Join(folder, "v1"), os.DirFS("testdata/v1")))
+	s := startOn(t, storage.Config{Files: folder}, func(c *Config) { c.APIKeys = []string{"a"} }).work(QuickConvert)
+	j := s.do(http.StatusOK, "GET /v1/jobs/"+succeeded, nil, ann).job()
+	if j.Status != job.Succeeded || j.FileName != "edit.json" || j.Options.MaxSize != 64 || j.Result.Curves != 1 ||
+		len(j.History) != 1 || j.Webhook.Status != job.WebhookFailed {
+		t.Errorf("the job reads as %+v", j)
+	}
+	for _, link := range j.Links {
+		s.do(http.StatusOK, "GET "+link, nil)
+	}
+	upload := testenv.Read(t, filepath.Join("testdata/v1/embedded", succeeded, "input-0"))
+	s.do(http.StatusAccepted, "POST /v1/jobs?max_size=64&webhook_url="+j.Webhook.URL, upload, ann, "Idempotency-Key: frozen").
+		has("Location", "/v1/jobs/"+succeeded)
+	s.do(http.StatusOK, "GET /v1/webhook-secret", nil, ann)
+	if j := s.do(http.StatusOK, "GET /v1/jobs/"+queued, nil, ann, "Prefer: wait=60").job(); j.Status != job.Succeeded {
+		t.Errorf("the queued job is %s", j.Status)
+	}
+}

@@ -1,0 +1,199 @@
+package api
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	. "github.com/diffcurve/diffcurve/internal/servicetest"
+	"github.com/diffcurve/diffcurve/solver"
+	"github.com/diffcurve/diffcurve/storage"
+)
+
+// padded returns a picture with bytes after its end, which is enough to send it through the spool.
+func padded(variant, extra int) []byte { return append(PNG(24, variant), make([]byte, extra)...) }
+
+func TestEveryPartAndOptionReachesTheSolver(t *testing.T) {
+	s := start(t, nil)
+	puppet := s.puppet()
+	frames := [][]byte{padded(1, 300<<10), PNG(24, 2), padded(3, 400<<10)}
+	body, header := form(t, field("tolerance", "0.02"), part{"depth", "z.png", PNG(24, 4)},
+		part{"file", "C:\\photos\\<b>é\u202e.png", frames[0]}, part{"file", "1.png", frames[1]}, part{"file", "2.png", frames[2]},
+		part{"boundaries", "ids.png", PNG(24, 5)}, part{"initial", "start.json", Document(32)}, field("blur", "off"), field("domain", ""))
+	accepted := s.do(http.StatusAccepted, "POST /v1/jobs?max_size=64&blur=on", body, header)
+	j := accepted.job()
+	accepted.has("Location", "/v1/jobs/"+j.ID)
+	if j.Status != job.Queued || j.Frames != 3 || j.FileName != "<b>é.png" || j.Inputs[1].Pixels != 24*24 {
+		t.Errorf("the job is %+v", j)
+	}
+
+	run, want := puppet.Next(t), solver.DefaultOptions()
+	if want.Tolerance, want.MaxSize, want.Blur = 0.02, 64, "off"; run.Options != want {
+		t.Errorf("the options are %+v, want %+v", run.Options, want)
+	}
+	if in := run.Input; !slices.EqualFunc(in.Frames, frames, bytes.Equal) || !bytes.Equal(in.Depth, PNG(24, 4)) ||
+		!bytes.Equal(in.Boundaries, PNG(24, 5)) || !bytes.Equal(in.Initial, Document(32)) {
+		t.Error("the files have changed on their way")
+	}
+	if got := s.do(http.StatusOK, "GET "+j.Links["input"]+"?frame=2", nil).has("Content-Type", "image/png"); !bytes.Equal(got.body, frames[2]) {
+		t.Error("the input came back changed")
+	}
+}
+
+func TestARawBodyOfAnyTypeIsTheFile(t *testing.T) {
+	s := start(t, nil)
+	for _, mediaType := range []string{"application/x-www-form-urlencoded", "image/jpeg", "text/plain", "", "no type"} {
+		j := s.do(http.StatusAccepted, "POST /v1/jobs?file_name=a.png&tolerance=0.5", picture, "Content-Type: "+mediaType).job()
+		if j.Inputs[0].Bytes != int64(len(picture)) || j.FileName != "a.png" || j.Options.Tolerance != 0.5 {
+			t.Errorf("as %q the job is %+v", mediaType, j)
+		}
+	}
+}
+
+func TestBadSubmissionsAreNamedAndLeaveNothing(t *testing.T) {
+	s := start(t, func(c *Config) { c.MaxUploadBytes = 1 << 20 })
+	file := part{"file", "a.png", picture}
+	s.post(http.StatusUnsupportedMediaType, part{"file", "a.png", []byte("plain words")}).says("unsupported", "not an image")
+	s.post(http.StatusBadRequest, part{"file", "a.png", picture[:len(picture)/2]}).says("invalid", "PNG")
+	s.post(http.StatusBadRequest, file, field("tolerance", "7")).says("invalid", "tolerance")
+	s.post(http.StatusBadRequest, file, field("tolerence", "")).says("invalid", "tolerence")
+	s.post(http.StatusBadRequest, part{"image", "a.png", picture}).says("invalid", `unknown file part "image"`)
+	s.post(http.StatusBadRequest, field("blur", "on")).says("invalid", "there is no file")
+	s.post(http.StatusBadRequest, part{"file", "a.png", nil}).says("invalid", "is empty")
+	s.post(http.StatusBadRequest, file, part{"depth", "z", picture}, part{"depth", "z", picture}).says("invalid", "depth is given twice")
+	s.post(http.StatusBadRequest, file, field("webhook_url", "ftp://localhost")).says("invalid", "webhook_url")
+	s.post(http.StatusRequestEntityTooLarge, part{"file", "a", padded(0, 600<<10)}, part{"file", "b", padded(0, 430<<10)}).says("too_large", "1 MB")
+	s.post(http.StatusRequestEntityTooLarge, slices.Repeat([]part{file}, solver.MaxFrames+1)...).says("too_large", "frames")
+	s.do(http.StatusBadRequest, "POST /v1/jobs", nil).says("invalid", "there is no file")
+	s.do(http.StatusBadRequest, "POST /v1/jobs?max_size=huge", picture).says("invalid", "max_size")
+	s.do(http.StatusBadRequest, "POST /v1/jobs", picture, "Content-Type: multipart/form-data").says("invalid", "boundary")
+	s.do(http.StatusBadRequest, "POST /v1/jobs", picture, "Idempotency-Key: "+strings.Repeat("k", 256)).says("invalid", "Idempotency-Key")
+	body, header := form(t, file, file)
+	for _, cut := range []int{len(body) - 70, len(body)/2 + 20, len(body) / 4} {
+		s.do(http.StatusBadRequest, "POST /v1/jobs", body[:cut], header).says("invalid", "cut short")
+	}
+	if files := FilesUnder(s.folder); len(files) != 1 || len(s.list("").Jobs) != 0 {
+		t.Errorf("something was kept: %v", files)
+	}
+}
+
+func TestPreferWait(t *testing.T) {
+	s := start(t, nil)
+	j := s.do(http.StatusAccepted, "POST /v1/jobs", picture, "Prefer: respond-async, wait=0.05", "Accept: image/svg+xml").job()
+	s.work(QuickConvert)
+	if j = s.do(http.StatusOK, "GET "+j.Links["self"], nil, "Prefer: wait=60").has("Preference-Applied", "wait=60").job(); j.Status != job.Succeeded {
+		t.Errorf("after the wait the job is %s", j.Status)
+	}
+	direct := s.do(http.StatusOK, "POST /v1/jobs", picture, "Prefer: wait=60", "Accept: image/svg+xml").has("Content-Type", svgType)
+	if stored := s.do(http.StatusOK, "GET "+direct.Header.Get("Content-Location"), nil); !bytes.Equal(direct.body, stored.body) {
+		t.Error("the answer is not result.svg")
+	}
+	if j := s.finished("Accept: image/svg+xml;q=0.5, application/json"); j.Result == nil {
+		t.Errorf("the job is %+v", j)
+	}
+}
+
+func TestAFailedJobSaysWhyButKeepsOurFaultsToTheLog(t *testing.T) {
+	s := start(t, nil)
+	puppet := s.puppet()
+	go func() {
+		(<-puppet).End <- &solver.InputError{Kind: solver.Invalid, Detail: "the pixels are damaged"}
+		(<-puppet).End <- errors.New("stack of secrets")
+	}()
+	s.do(http.StatusBadRequest, "POST /v1/jobs", picture, "Prefer: wait=60", "Accept: image/svg+xml").says("invalid", "pixels are damaged")
+	j := s.finished()
+	if j.Status != job.Failed || j.Error.Code != "internal" || strings.Contains(j.Error.Detail, "secrets") || !strings.Contains(s.log.String(), "secrets") {
+		t.Errorf("the job is %s with %+v", j.Status, j.Error)
+	}
+	s.do(http.StatusConflict, "GET "+j.Links["self"]+"/result.svg", nil).says("no_result", "failed")
+}
+
+func TestIdempotencyKey(t *testing.T) {
+	s := start(t, func(c *Config) { c.MaxQueued = 1 })
+	const key = "Idempotency-Key: order 17"
+	first := s.do(http.StatusAccepted, "POST /v1/jobs?blur=off", picture, key).has("Idempotent-Replayed", "").job()
+	body, header := form(t, part{"file", "a.png", picture}, field("blur", "off"))
+	if again := s.do(http.StatusAccepted, "POST /v1/jobs", body, header, key).has("Idempotent-Replayed", "true").job(); again.ID != first.ID {
+		t.Error("the same request made a second job")
+	}
+	s.do(http.StatusUnprocessableEntity, "POST /v1/jobs?blur=on", picture, key).says("idempotency_key_reused", "")
+	s.do(http.StatusUnprocessableEntity, "POST /v1/jobs?blur=off", PNG(24, 1), key).says("idempotency_key_reused", "")
+}
+
+func TestRateAndQueueLimits(t *testing.T) {
+	s := start(t, func(c *Config) { c.APIKeys, c.RateLimit, c.MaxQueued = []string{"ann:a", "bob:b"}, 3, 2 })
+	s.submit(ann)
+	s.submit(ann)
+	s.do(http.StatusServiceUnavailable, "POST /v1/jobs", picture, ann).says("queue_full", "")
+	limited := s.do(http.StatusTooManyRequests, "POST /v1/jobs", picture, ann)
+	limited.says("rate_limited", "3 submissions a minute")
+	if wait, _ := strconv.Atoi(limited.Header.Get("Retry-After")); wait < 1 || wait > 20 {
+		t.Errorf("Retry-After is %d", wait)
+	}
+	s.submit(bob)
+	s.wantMetrics(`diffcurve_jobs_refused_total{reason="queue_full"} 1`, `diffcurve_jobs_refused_total{reason="rate_limited"} 1`, "diffcurve_queue_depth 3")
+}
+
+func TestOutagesGet503AndServiceResumes(t *testing.T) {
+	t.Parallel()
+	redis, s3 := StartRedis(t), StartS3(t)
+	s := startOn(t, storage.Config{Redis: redis.Address, Files: s3.URL, CAFile: s3.CertFile}, nil).work(QuickConvert)
+	ready := func(want bool) func() bool {
+		return func() bool {
+			response, err := http.Get(s.url + "/readyz")
+			return err == nil && response.Body.Close() == nil && (response.StatusCode == http.StatusOK) == want
+		}
+	}
+	for _, outage := range []struct {
+		name       string
+		begin, end func()
+	}{{"storage", func() { s3.Full.Store(true) }, func() { s3.Full.Store(false) }}, {"Redis", redis.Kill, redis.Start}} {
+		outage.begin()
+		s.do(http.StatusServiceUnavailable, "POST /v1/jobs", picture).says("unavailable", outage.name)
+		Eventually(t, "it is not ready", ready(false))
+		s.do(http.StatusServiceUnavailable, "GET /readyz", nil).says("unavailable", strings.ToLower(outage.name)+": ")
+		s.do(http.StatusOK, "GET /healthz", nil)
+		s.wantMetrics(fmt.Sprintf(`diffcurve_dependency_up{dependency=%q} 0`, strings.ToLower(outage.name)))
+		outage.end()
+		Eventually(t, "it is ready", ready(true))
+		s.do(http.StatusOK, "GET "+s.finished().Links["result_svg"], nil)
+	}
+}
+
+func TestSlowClientsTimeOutButWaitingOnesDoNot(t *testing.T) {
+	const timeout = time.Second
+	s := start(t, func(c *Config) { c.ClientTimeout = timeout })
+	for name, pause := range map[string]time.Duration{"stalled": time.Hour, "trickling": timeout / 5} {
+		conn, err := net.Dial("tcp", strings.TrimPrefix(s.url, "http://"))
+		Must(t, err)
+		Must(t, conn.SetDeadline(time.Now().Add(Patience)))
+		go func() {
+			_, err := io.WriteString(conn, "POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100000\r\n\r\n")
+			for ; err == nil; _, err = conn.Write([]byte{0}) {
+				time.Sleep(pause)
+			}
+		}()
+		if response, err := http.ReadResponse(bufio.NewReader(conn), nil); err != nil || response.StatusCode != http.StatusRequestTimeout {
+			t.Errorf("a %s upload got %v, %v", name, response, err)
+		}
+		Must(t, conn.Close())
+	}
+	puppet := s.puppet()
+	go func() {
+		run := <-puppet
+		time.Sleep(2 * timeout)
+		run.End <- nil
+	}()
+	body, header := form(t, part{"file", "a.png", picture})
+	s.do(http.StatusOK, "POST /v1/jobs", body, header, "Prefer: wait=60")
+}

@@ -1,0 +1,16 @@
+# Needs KEDA. It adds a worker for every four jobs that wait or run. Counting those that run keeps
+# busy workers from being removed the moment that the queue is empty.
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  name: diffcurve-worker
+spec:
+  scaleTargetRef: {name: diffcurve-worker}
+  minReplicaCount: 1
+  maxReplicaCount: 20
+  triggers:
+    - type: prometheus
+      metadata:
+        serverAddress: http://prometheus.monitoring:9090
+        query: max(diffcurve_queue_depth) + max(diffcurve_jobs_running)
+        threshold: "4"

@@ -1,0 +1,245 @@
+package worker
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"math"
+	"os"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/diffcurve/diffcurve/internal/job"
+	"github.com/diffcurve/diffcurve/internal/jobstore"
+	. "github.com/diffcurve/diffcurve/internal/servicetest"
+	"github.com/diffcurve/diffcurve/solver"
+	"github.com/diffcurve/diffcurve/storage"
+)
+
+func TestMain(m *testing.M) {
+	UseTestCredentials()
+	os.Exit(m.Run())
+}
+
+// rig is a store with a puppet for a solver. Each job's file holds its name.
+type rig struct {
+	t      *testing.T
+	store  *jobstore.Store
+	puppet Puppet
+}
+
+func newRig(t *testing.T) *rig {
+	t.Parallel()
+	return newRigOn(t, storage.Config{Files: t.TempDir()})
+}
+
+func newRigOn(t *testing.T, place storage.Config) *rig {
+	place.Log = slog.New(slog.DiscardHandler)
+	store, err := storage.Open(t.Context(), place)
+	Must(t, err)
+	t.Cleanup(func() { Must(t, store.Close()) })
+	return &rig{t, (*jobstore.Store)(store), make(Puppet)}
+}
+
+// start runs a worker. The function that it returns drains it.
+func (r *rig) start(config Config) (drain func()) {
+	if config.Convert == nil {
+		config.Convert = r.puppet.Convert
+	}
+	if config.MemoryBytes == 0 {
+		config.MemoryBytes = 1 << 40
+	}
+	ctx, stop := context.WithCancel(r.t.Context())
+	stopped := make(chan error)
+	go func() { stopped <- Run(ctx, (*storage.Store)(r.store), config) }()
+	drain = sync.OnceFunc(func() {
+		stop()
+		if err := <-stopped; err != nil {
+			r.t.Error(err)
+		}
+	})
+	r.t.Cleanup(drain)
+	return drain
+}
+
+func (r *rig) submit(owner, name string, changes ...func(*job.Job)) string {
+	r.t.Helper()
+	j := &job.Job{Owner: owner, Options: solver.DefaultOptions(), Inputs: []job.Input{{Role: job.RoleFile, Bytes: int64(len(name)), Pixels: 100}}}
+	for _, change := range changes {
+		change(j)
+	}
+	j, err := r.store.Submit(r.t.Context(), j, []io.Reader{strings.NewReader(name)}, 0)
+	Must(r.t, err)
+	return j.ID
+}
+
+func (r *rig) expect(name string) *PuppetRun {
+	r.t.Helper()
+	run := r.puppet.Next(r.t)
+	if got := string(run.Input.Frames[0]); got != name {
+		r.t.Fatalf("%q runs, want %q", got, name)
+	}
+	return run
+}
+
+// expectNone checks that no job begins in the time that a spare slot would take.
+func (r *rig) expectNone() {
+	r.t.Helper()
+	select {
+	case run := <-r.puppet:
+		r.t.Fatalf("%q runs", run.Input.Frames[0])
+	case <-time.After(starvedAfter + 600*time.Millisecond):
+	}
+}
+
+func (r *rig) awaitThat(id, what string, holds func(*job.Job) bool) (j *job.Job) {
+	r.t.Helper()
+	Eventually(r.t, what, func() bool {
+		var err error
+		j, err = r.store.Get(r.t.Context(), id)
+		return err == nil && holds(j)
+	})
+	return j
+}
+
+func (r *rig) await(id string, status job.Status) *job.Job {
+	r.t.Helper()
+	return r.awaitThat(id, "the job is "+string(status), func(j *job.Job) bool { return j.Status == status })
+}
+
+func TestLongJobsDoNotStarveAnotherKeysSmallOne(t *testing.T) {
+	r := newRig(t)
+	r.start(Config{Concurrency: 1})
+	r.submit("flood", "long")
+	long := r.expect("long")
+	r.submit("flood", "more")
+	r.submit("third", "large", func(j *job.Job) { j.Options.MaxComplexity = 400 })
+	r.expectNone()
+	small := r.submit("other", "small")
+	r.expect("small").End <- nil
+	r.await(small, job.Succeeded)
+	long.End <- nil
+	r.expect("large").End <- nil
+	r.expect("more")
+}
+
+func TestJobsRunTogetherOnlyIfTheyFitInMemory(t *testing.T) {
+	r := newRig(t)
+	r.start(Config{Concurrency: 3, MemoryBytes: 1 << 30})
+	r.submit("ann", "icon")
+	icon := r.expect("icon")
+	r.submit("ann", "second icon")
+	r.expect("second icon").End <- nil
+	poster := r.submit("ann", "poster", func(j *job.Job) { j.Inputs[0].Pixels = 50e6 })
+	r.expectNone()
+	r.await(poster, job.Queued)
+	icon.End <- nil
+	r.expect("poster") // alone, although it is larger than the budget
+}
+
+func TestALastTryRunsAlone(t *testing.T) {
+	r := newRig(t)
+	r.submit("ann", "suspect", func(j *job.Job) { j.Crashes = job.MaxCrashes - 1 })
+	r.submit("bob", "neighbour")
+	r.start(Config{Concurrency: 2})
+	suspect := r.expect("suspect")
+	r.expectNone()
+	suspect.End <- nil
+	r.expect("neighbour")
+}
+
+func TestShutdownFinishesWhatItCanAndGivesBackTheRest(t *testing.T) {
+	r := newRig(t)
+	drain := r.start(Config{Concurrency: 1, DrainTimeout: Patience})
+	quick := r.submit("ann", "quick")
+	run := r.expect("quick")
+	slow := r.submit("ann", "slow")
+	time.AfterFunc(300*time.Millisecond, func() { run.End <- nil })
+	drain()
+	r.await(quick, job.Succeeded)
+	if j := r.await(slow, job.Queued); j.Attempts != 0 {
+		t.Error("a job was begun during the drain")
+	}
+
+	drain = r.start(Config{Concurrency: 1, DrainTimeout: 50 * time.Millisecond})
+	r.expect("slow")
+	drain()
+	if j, err := r.store.Get(t.Context(), slow); err != nil || j.Status != job.Queued || j.Crashes != 0 {
+		t.Errorf("after the drain the job is %+v, %v", j, err)
+	}
+}
+
+func TestTheTimeOfAJobIsCapped(t *testing.T) {
+	r := newRig(t)
+	r.start(Config{Concurrency: 1, MaxJobTime: time.Second})
+	for asked, want := range map[float64]float64{0: 1, 0.5: 0.5, 99: 1} {
+		id := r.submit("ann", "job", func(j *job.Job) { j.Options.TimeLimit = asked })
+		if got := r.expect("job").Options.TimeLimit; got != want {
+			t.Errorf("a time_limit of %v became %v", asked, got)
+		}
+		if j := r.await(id, job.Failed); j.Error.Code != job.CodeTimeout {
+			t.Errorf("the error is %+v", j.Error)
+		}
+	}
+}
+
+func TestAFaultOfTheSolverFailsOnlyItsJob(t *testing.T) {
+	r := newRig(t)
+	r.start(Config{Convert: func(ctx context.Context, in solver.Input, o solver.Options, report func(solver.Progress)) (*solver.Result, error) {
+		result, err := QuickConvert(ctx, in, o, nil)
+		switch string(in.Frames[0]) {
+		case "panics":
+			panic("index out of range")
+		case "diverges":
+			result.RMSE = math.NaN()
+		case "wobbles":
+			report(solver.Progress{RMSE: math.Inf(1), Complexity: math.NaN()})
+			report(solver.Progress{Pass: 1, RMSE: 0.1})
+		}
+		return result, err
+	}})
+	for _, name := range []string{"panics", "diverges"} {
+		if j := r.await(r.submit("ann", name), job.Failed); j.Error.Code != job.CodeInternal {
+			t.Errorf("the job that %s has the error %+v", name, j.Error)
+		}
+	}
+	r.await(r.submit("ann", "wobbles"), job.Succeeded)
+}
+
+func TestAJobOutlastsOutagesWithoutRunningAgain(t *testing.T) {
+	t.Parallel()
+	redis, s3 := StartRedis(t), StartS3(t)
+	r := newRigOn(t, storage.Config{Redis: redis.Address, Files: s3.URL, CAFile: s3.CertFile})
+	r.start(Config{Concurrency: 1})
+	id := r.submit("ann", "job")
+	run := r.expect("job")
+	s3.Full.Store(true)
+	run.End <- nil
+	r.awaitThat(id, "it tries to store", func(j *job.Job) bool { return j.Progress.Stage == "store" })
+	redis.Kill()
+	s3.Full.Store(false)
+	Eventually(t, "the files are stored", func() bool { return len(s3.Keys(t)) == 4 })
+	redis.Start()
+	j := r.await(id, job.Succeeded)
+	svg, err := jobstore.ReadAll(r.store.OpenOutput(t.Context(), j, 0, job.ResultSVG))
+	if j.Attempts != 1 || !bytes.Contains(svg, []byte("</svg>")) {
+		t.Errorf("%d attempts, and a picture of %d bytes (%v)", j.Attempts, len(svg), err)
+	}
+}
+
+func TestAWorkerOnTheWrongStorageSaysSo(t *testing.T) {
+	t.Parallel()
+	redis := StartRedis(t)
+	r := newRigOn(t, storage.Config{Redis: redis.Address, Files: t.TempDir()})
+	newRigOn(t, storage.Config{Redis: redis.Address, Files: t.TempDir()}).start(Config{
+		Convert: func(context.Context, solver.Input, solver.Options, func(solver.Progress)) (*solver.Result, error) {
+			return nil, errors.New("it ran")
+		}})
+	if j := r.await(r.submit("ann", "job"), job.Failed); !strings.Contains(j.Error.Detail, "must share") {
+		t.Errorf("the error is %+v", j.Error)
+	}
+}
