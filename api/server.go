@@ -19,6 +19,7 @@ import (
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/internal/webhooksig"
+	"github.com/diffcurve/diffcurve/solver"
 	"github.com/diffcurve/diffcurve/storage"
 )
 
@@ -140,6 +141,7 @@ func (s *Server) routes() http.Handler {
 	r.Get("/readyz", s.store.Readiness(s.draining.Load))
 	r.Get("/metrics", s.store.Metrics.Handler().ServeHTTP)
 	r.Get("/openapi.yaml", serveConstant("application/yaml", []byte(diffcurve.OpenAPI())))
+	r.Get("/curves.schema.json", serveConstant("application/schema+json", solver.DocumentSchema()))
 
 	r.Post("/v1/jobs", s.forOwner(s.submit))
 	r.Get("/v1/jobs", s.forOwner(s.list))

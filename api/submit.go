@@ -5,6 +5,7 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -65,7 +66,7 @@ func (s *Server) accept(r *http.Request, owner string) (j *job.Job, replayed boo
 			return nil, false, err
 		}
 	}
-	up := &upload{store: s.store, limit: s.config.MaxUploadBytes, options: solver.DefaultOptions(), hashed: key != ""}
+	up := &upload{store: s.store, limit: s.config.MaxUploadBytes, options: solver.DefaultOptions(), given: url.Values{}, hashed: key != ""}
 	defer up.close()
 	if err := up.read(r); err != nil {
 		return nil, false, err

@@ -42,6 +42,7 @@ type upload struct {
 	hashed bool // whether a fingerprint is wanted
 
 	options           solver.Options
+	given             url.Values // the options as they were sent
 	webhook, fileName string
 	files             []*uploadedFile
 	size              int64
@@ -163,6 +164,7 @@ func (u *upload) set(name, value string) error {
 		if err := u.options.Set(name, value); err != nil {
 			return solverProblem(err)
 		}
+		u.given.Set(name, value)
 	}
 	return nil
 }
@@ -248,11 +250,12 @@ func (u *upload) readProblem(err error) error {
 }
 
 // fingerprint tells submissions apart by all that bears on the job, and not by how they were sent.
+// It leaves out the defaults, which an upgrade between two tries could change.
 func (u *upload) fingerprint() string {
 	if !u.hashed {
 		return ""
 	}
-	description := fmt.Appendf(nil, "%+v %q", u.options, u.webhook)
+	description := fmt.Appendf(nil, "%q %q", u.given.Encode(), u.webhook)
 	for _, role := range roles {
 		for _, file := range u.files {
 			if file.Role == role {

@@ -91,7 +91,7 @@ func (a *attempt) work(ctx context.Context, config Config) (err error) {
 		return err
 	}
 	history := a.reporter.finish(result)
-	if _, err := json.Marshal([]any{result, history}); err != nil { // or storing it would be tried for ever
+	if _, err := json.Marshal(result); err != nil { // or storing it would be tried for ever
 		return fmt.Errorf("the result's figures: %w", err)
 	}
 	if err := a.storeFrames(ctx, result.Frames); err != nil {

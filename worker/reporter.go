@@ -60,6 +60,9 @@ func (r *reporter) report(p solver.Progress) {
 		sketch, _ = json.Marshal(curvesEvent{p.Frame, thin(p.Snapshot())}) // none, if a point is not finite
 		r.sketchedAt = time.Now()
 	}
+	if sum := p.Fraction + p.RMSE + p.Complexity; math.IsNaN(sum) || math.IsInf(sum, 0) { // JSON has no such numbers
+		return
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.pass != nil && (r.pass.Frame != p.Frame || r.pass.Pass != p.Pass) {

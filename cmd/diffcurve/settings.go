@@ -85,6 +85,10 @@ func readSettings(command string, args []string, stdout io.Writer) (*settings, e
 			}
 		}
 	})
+	// A variable that came out empty in a script must not leave the service open.
+	if err == nil && given["api-keys"] && len(s.api.APIKeys) == 0 {
+		err = usagef("--api-keys was given with no key")
+	}
 	return s, err
 }
 

@@ -110,20 +110,22 @@ return 1`)
 // Beat renews the attempt's lease, and publishes its report.
 func (s *Store) Beat(ctx context.Context, attempt *job.Job, report Report) error {
 	args := []any{attempt.ID, attempt.Attempt, s.config.Lease.Milliseconds(), keyBell}
-	set := func(field string, value any) {
-		// A figure that is not finite has no JSON. It must not cost the attempt its lease.
-		if data, err := json.Marshal(value); err == nil {
-			args = append(args, field, data)
-		}
-	}
+	fields := map[string]any{}
 	if report.Progress != nil {
-		set("live", map[string]any{"progress": report.Progress, "progress_event": report.ProgressEvent})
+		fields["live"] = map[string]any{"progress": report.Progress, "progress_event": report.ProgressEvent}
 	}
 	if report.History != nil {
-		set("history", map[string]any{"history": report.History})
+		fields["history"] = map[string]any{"history": report.History}
 	}
 	if report.Curves != nil {
-		set("curves", report.Curves)
+		fields["curves"] = report.Curves
+	}
+	for name, value := range fields {
+		data, err := json.Marshal(value)
+		if err != nil {
+			return err
+		}
+		args = append(args, name, data)
 	}
 	held, err := beatScript.Run(ctx, s.redis, []string{keyJob(attempt.ID), keyLeases}, args...).Bool()
 	if err == nil && !held {
