@@ -587,7 +587,7 @@ components:
           description: The price of curve length. More gives shorter, smoother curves.
           type: number
           minimum: 0
-          maximum: 1000
+          maximum: 1
         edge_threshold:
           description: Canny threshold for boundary curves. 0 chooses it from the image.
           type: number

@@ -102,10 +102,10 @@ func TestRenderingIsBoundedInSizeAndConcurrency(t *testing.T) {
 	}
 }
 
-// The folder testdata/v1 was written by the first release. Never rewrite it: add another for a new version.
+// The folder testdata/v1 is frozen. Never rewrite it: add another for a new version.
 func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
 	t.Parallel()
-	const succeeded, queued = "SUCCEEDED", "QUEUED"
+	const succeeded, queued = "06630686b3126339ca88eae6a12407f1", "06630686d5eec61b35f2d6cd745bf2d9"
 	folder := t.TempDir()
 	Must(t, os.CopyFS(filepath.Join(folder, "v1"), os.DirFS("testdata/v1")))
 	s := startOn(t, storage.Config{Files: folder}, func(c *Config) { c.APIKeys = []string{"a"} }).work(QuickConvert)
@@ -120,7 +120,9 @@ func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
 	upload := testenv.Read(t, filepath.Join("testdata/v1/embedded", succeeded, "input-0"))
 	s.do(http.StatusAccepted, "POST /v1/jobs?max_size=64&webhook_url="+j.Webhook.URL, upload, ann, "Idempotency-Key: frozen").
 		has("Location", "/v1/jobs/"+succeeded)
-	s.do(http.StatusOK, "GET /v1/webhook-secret", nil, ann)
+	if answer := s.do(http.StatusOK, "GET /v1/webhook-secret", nil, ann); !bytes.Contains(answer.body, []byte("NKDBHWLeVOhB")) {
+		t.Errorf("the key's webhook secret has changed: %s", answer.body)
+	}
 	if j := s.do(http.StatusOK, "GET /v1/jobs/"+queued, nil, ann, "Prefer: wait=60").job(); j.Status != job.Succeeded {
 		t.Errorf("the queued job is %s", j.Status)
 	}

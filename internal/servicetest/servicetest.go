@@ -102,7 +102,7 @@ func StartProcess(t testing.TB, address string, env []string, command ...string)
 	t.Cleanup(func() {
 		p.Kill()
 		if log, _ := os.ReadFile(p.Log); t.Failed() {
-			t.Logf("%v said:\n%s", command, log[max(0, len(log)-4000):])
+			t.Logf("%v said:\n%s", command, log[max(0, len(log)-2000):])
 		}
 	})
 	p.Start()
