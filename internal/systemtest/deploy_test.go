@@ -38,7 +38,9 @@ func succeeds(t *testing.T, command ...string) string {
 func deployment(t *testing.T) string {
 	text := testenv.Read(t, root+"/docker-compose.yml")
 	for _, name := range FilesUnder(root + "/deploy") {
-		text = append(text, testenv.Read(t, root+"/deploy/"+name)...)
+		if !strings.Contains(name, "_test.") {
+			text = append(text, testenv.Read(t, root+"/deploy/"+name)...)
+		}
 	}
 	return string(text)
 }

@@ -74,6 +74,7 @@ func withoutWorkers(b *testing.B, run func(*testing.B, *cluster)) {
 func Benchmark200SubmissionsASecond(b *testing.B) {
 	withoutWorkers(b, func(b *testing.B, c *cluster) {
 		reportTimes(b, atRate(b, 1000, 5*time.Millisecond, c.requester("POST /v1/jobs", noise(185))))
+		report(b, cpuTime(b, []*Process{c.api}).Seconds(), "api-CPU-ms-each")
 	})
 }
 
