@@ -21,12 +21,12 @@ type rim struct {
 	links  []link
 	region *plane.Region
 	index  *plane.Grid
-	limit  plane.Box // the pixels that the mesh's box touches, so a border on the pixel grid stays there
+	limit  plane.Box
 }
 
 func (m *Mesh) newRim() rim {
 	const mostFolds = 4096 // a crumpled mesh gets a rim only along its border
-	r := rim{links: m.border(), limit: plane.BoxOf(m.nodes...).Grow(-accuracy).Whole()}
+	r := rim{links: m.border()}
 	pen := path.Stroke{Width: 2 * rimWidth, MiterLimit: rimMiter, Cap: "round"}
 	lines := path.Polygon(m.line(r.links), true)
 	if len(m.folds) <= mostFolds {
@@ -37,11 +37,41 @@ func (m *Mesh) newRim() rim {
 		}
 	}
 	loops, _ := pen.Outline(lines, accuracy, math.MaxInt)
-	r.region = plane.NewRegion(loops, false)
+	r.region, r.limit = plane.NewRegion(loops, false), m.rimLimit(r.links)
 	r.index = plane.NewGrid(plane.SquareCells(m.bounds, min(16*len(r.links), 4096)), len(r.links), func(c *plane.Cells, i int, visit func(int)) {
 		c.Along(m.segment(r.links[i]), rimMiter*rimWidth, visit)
 	})
 	return r
+}
+
+// rimLimit returns a box that stops the rim at the last pixel touched, on each side where the mesh
+// ends in a level or upright line. So a rectangle on the pixel grid keeps its size.
+func (m *Mesh) rimLimit(links []link) plane.Box {
+	box := plane.BoxOf(m.nodes...)
+	limit, touched := box.Grow(2*rimMiter*rimWidth), box.Grow(-accuracy).Whole()
+	straightAlong := func(a, b geom.Point) bool {
+		side, length := plane.BoxOf(a, b).Grow(accuracy), 0.0
+		for _, l := range links {
+			if s := m.segment(l); side.Contains(s.A) && side.Contains(s.B) {
+				length += s.A.Dist(s.B)
+			}
+		}
+		return length > a.Dist(b)/5
+	}
+	corners := box.Outline()
+	if straightAlong(corners[0], corners[1]) {
+		limit.Min.Y = touched.Min.Y
+	}
+	if straightAlong(corners[1], corners[2]) {
+		limit.Max.X = touched.Max.X
+	}
+	if straightAlong(corners[2], corners[3]) {
+		limit.Max.Y = touched.Max.Y
+	}
+	if straightAlong(corners[3], corners[4]) {
+		limit.Min.X = touched.Min.X
+	}
+	return limit
 }
 
 // onSilhouette reports whether a fold has a length, and nothing of the mesh to one side.

@@ -1,6 +1,13 @@
 package css
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/diffcurve/diffcurve/solver/internal/fault"
+)
+
+// MaxDeclarations limits one style attribute or rule.
+const MaxDeclarations = 1000
 
 // Declaration is one "name: value" of a style.
 type Declaration struct {
@@ -9,8 +16,12 @@ type Declaration struct {
 }
 
 // Declarations reads the contents of a style attribute or of a rule.
-func Declarations(s string) (list []Declaration) {
-	for s = stripComments(s); s != ""; {
+func Declarations(s string) (list []Declaration, err error) {
+	s = stripComments(s)
+	for n := 0; s != ""; n++ {
+		if n == MaxDeclarations {
+			return nil, fault.TooLargef("a style in the SVG has more than the limit of %d declarations", MaxDeclarations)
+		}
 		end := indexOutside(s, ';')
 		if name, value, found := strings.Cut(s[:end], ":"); found {
 			d := Declaration{Name: strings.TrimSpace(name)}
@@ -25,7 +36,7 @@ func Declarations(s string) (list []Declaration) {
 		}
 		s = s[min(end+1, len(s)):]
 	}
-	return list
+	return list, nil
 }
 
 // Substitute replaces each var(--name, fallback) in a value. It does so once over: a variable's own

@@ -55,7 +55,12 @@ func (s *Sheet) add(text string, outermost bool) error {
 		prelude, body, text = strings.TrimSpace(prelude), body[:end], body[min(end+1, len(body)):]
 		switch {
 		case !strings.HasPrefix(prelude, "@"):
-			s.addRule(prelude, Declarations(body))
+			declarations, err := Declarations(body)
+			if err != nil {
+				return err
+			}
+			s.count += len(declarations) / 16 // so that their memory is bounded too
+			s.addRule(prelude, declarations)
 		case outermost && (prelude == "@media screen" || prelude == "@media all"):
 			if err := s.add(body, false); err != nil {
 				return err
@@ -103,13 +108,18 @@ func (s *Sheet) Style(n *xmltree.Node) ([]Declaration, error) {
 	if s.steps > MaxSteps {
 		return nil, fault.TooLargef("applying the SVG's style sheets takes more than the limit of %d steps", MaxSteps)
 	}
-	list = append(list, Declarations(n.Attr("style"))...)
+	own, err := Declarations(n.Attr("style"))
+	if list == nil {
+		list = own
+	} else {
+		list = append(list, own...)
+	}
 	for _, d := range list {
 		if d.Important {
 			list = append(list, d)
 		}
 	}
-	return list, nil
+	return list, err
 }
 
 func (s *Sheet) matching(n *xmltree.Node) (found []*rule) {

@@ -57,6 +57,37 @@ func (g *graph) chains() (all []chain) {
 	return all
 }
 
+// measure returns a chain's length and its largest jump.
+func (g *graph) measure(c chain) (length, peak float64) {
+	for _, l := range c.links {
+		s := g.segment(l)
+		length, peak = length+s.A.Dist(s.B), max(peak, g.links[l].jump)
+	}
+	return length, peak
+}
+
+// collapseKnots makes one node of each chain that is shorter than a hair. They arise where many
+// edges nearly meet, as at the apex of a conical mesh.
+func (g *graph) collapseKnots() {
+	for again := true; again; {
+		again = false
+		for _, c := range g.chains() {
+			if length, _ := g.measure(c); length >= hair || slices.ContainsFunc(c.links, func(l int32) bool { return g.links[l].gone }) {
+				continue
+			}
+			again = true
+			keep := c.nodes[max(0, slices.IndexFunc(c.nodes, g.onBorder))]
+			for _, n := range c.nodes {
+				for n != keep && len(g.nodes[n].links) > 0 {
+					l := g.nodes[n].links[0]
+					g.remove(l)
+					g.connect(keep, g.links[l].other(n), g.links[l].jump)
+				}
+			}
+		}
+	}
+}
+
 // dropNeedless removes lines that are faint all along, specks, and stubs that hold nothing in.
 func (g *graph) dropNeedless() {
 	const (
@@ -64,11 +95,7 @@ func (g *graph) dropNeedless() {
 		leastStub    = 24 * level // length times jump
 	)
 	for _, c := range g.chains() {
-		length, peak := 0.0, 0.0
-		for _, l := range c.links {
-			s := g.segment(l)
-			length, peak = length+s.A.Dist(s.B), max(peak, g.links[l].jump)
-		}
+		length, peak := g.measure(c)
 		first, last := c.nodes[0], c.nodes[len(c.nodes)-1]
 		stub := (g.loose(first) || g.loose(last)) && (length < 2*narrowGap || length*peak < leastStub || g.shadowed(c, peak))
 		if peak < strongJump || stub || first == last && length < smallestLoop {

@@ -115,10 +115,9 @@ func (g *graph) toBorder(p geom.Point) geom.Point {
 }
 
 // loose reports whether a line ends at the node, on neither another line nor the canvas edge.
-func (g *graph) loose(n int32) bool {
-	at := g.nodes[n].at
-	return len(g.nodes[n].links) == 1 && g.toBorder(at) != at
-}
+func (g *graph) loose(n int32) bool { return len(g.nodes[n].links) == 1 && !g.onBorder(n) }
+
+func (g *graph) onBorder(n int32) bool { return g.toBorder(g.nodes[n].at) == g.nodes[n].at }
 
 // closeGaps joins each loose end to a line or the canvas edge within reach, since colour would
 // leak through the gap.

@@ -57,6 +57,7 @@ func Find(ctx context.Context, l scene.Layer, canvas plane.Box) (Result, error) 
 		return Result{}, err
 	}
 	g.closeGaps(narrowGap)
+	g.collapseKnots()
 	g.dropNeedless()
 	g.closeGaps(widestGap)
 	for _, c := range g.chains() {

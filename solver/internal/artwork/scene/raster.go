@@ -13,7 +13,7 @@ import (
 
 // Limits on the edges in view, hidden ones included.
 const (
-	MaxEdgeSegments = 2_000_000
+	MaxEdgeSegments = 3_000_000
 	MaxEdgeLength   = 10_000 // in longest sides of the view
 )
 

@@ -78,9 +78,10 @@ func parse(data []byte, maxBytes int) (*Document, error) {
 
 // declaredSize sets what it can of Width and Height, and reports whether that is both.
 func (d *Document) declaredSize() bool {
+	declarations, _ := css.Declarations(d.root.Attr("style")) // drawing reports the error
 	side := func(name string, size *float64) bool {
 		value := d.root.Attr(name)
-		for _, declaration := range css.Declarations(d.root.Attr("style")) {
+		for _, declaration := range declarations {
 			if declaration.Name == name && value == "" {
 				value = declaration.Value
 			}

@@ -31,7 +31,7 @@ var limits = [quotas]struct {
 }{
 	drawnElements: {200_000, "drawn elements, counting each <use> in full"},
 	drawnBytes:    {2 * MaxBytes, "bytes of attributes, counting each <use> in full"},
-	drawnPoints:   {2_000_000, "points on its outlines"},
+	drawnPoints:   {3_000_000, "points on its outlines"},
 	drawnPatches:  {50_000, "mesh patches"},
 	meshQuads:     {8_000_000, "cells in its subdivided meshes"},
 	overdraw:      {10_000, "canvas areas covered by the boxes of its shapes"},

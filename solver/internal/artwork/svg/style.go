@@ -9,7 +9,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/artwork/xmltree"
 )
 
-const defaultFontSize = 16
+const (
+	defaultFontSize = 16
+	declarationCost = 16 // reading one takes about as long as so many bytes of path data
+)
 
 type property int
 
@@ -144,7 +147,7 @@ func (b *builder) computeStyle(n *xmltree.Node, parent *style) *style {
 	}
 	size := 0
 	for _, d := range declarations {
-		if size += 4 + len(d.Name) + len(d.Value); strings.HasPrefix(d.Name, "--") {
+		if size += declarationCost + len(d.Name) + len(d.Value); strings.HasPrefix(d.Name, "--") {
 			if value, ok := css.Substitute(d.Value, lookup); ok && b.spend(drawnBytes, float64(64+len(value))) {
 				s.variables = &variable{d.Name, value, s.variables}
 			}
@@ -172,13 +175,13 @@ func (b *builder) computeStyle(n *xmltree.Node, parent *style) *style {
 	for _, d := range declarations {
 		set(d.Name, d.Value)
 	}
-	b.spend(drawnBytes, float64(max(size, len(n.Attr("style")))))
+	b.spend(drawnBytes, float64(max(size, len(n.Attr("style"))+declarationCost*strings.Count(n.Attr("style"), ";"))))
 	return s
 }
 
 func (b *builder) set(s, parent *style, p property, name, written string, lookup func(string) (string, bool)) {
 	const longest = 1 << 12 // an inherited value is read again by every descendant
-	value, ok := written, p >= display || len(written) <= longest
+	value, ok := written, len(written) <= longest
 	if ok && strings.Contains(value, "var(") {
 		value, ok = css.Substitute(value, lookup)
 	}
