@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/diffcurve/diffcurve/internal/job"
-	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/solver"
 )
 
@@ -111,7 +110,7 @@ func (s *Server) check(ctx context.Context, up *upload) error {
 	defer release()
 	var in solver.Input
 	for _, file := range up.files {
-		data, err := jobstore.ReadAll(io.NopCloser(file.open()), file.Bytes, nil)
+		data, err := file.load()
 		if err != nil {
 			return err
 		}

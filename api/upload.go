@@ -55,12 +55,25 @@ type upload struct {
 
 type uploadedFile struct {
 	job.Input
-	content io.ReaderAt
-	offset  int64
-	sum     []byte
+	data   []byte // nil if the file is in the spool
+	spool  *os.File
+	offset int64
+	sum    []byte
 }
 
-func (f *uploadedFile) open() io.Reader { return io.NewSectionReader(f.content, f.offset, f.Bytes) }
+func (f *uploadedFile) open() io.Reader {
+	if f.spool == nil {
+		return bytes.NewReader(f.data)
+	}
+	return io.NewSectionReader(f.spool, f.offset, f.Bytes)
+}
+
+func (f *uploadedFile) load() ([]byte, error) {
+	if f.spool == nil {
+		return f.data, nil
+	}
+	return jobstore.ReadAll(io.NopCloser(f.open()), f.Bytes, nil)
+}
 
 func (u *upload) close() {
 	if u.spool != nil {
@@ -212,7 +225,7 @@ func (u *upload) receive(file *uploadedFile, content io.Reader) (err error) {
 		return u.readProblem(err)
 	}
 	if file.Bytes <= room {
-		file.content = bytes.NewReader(head.Bytes())
+		file.data = head.Bytes()
 		return nil
 	}
 	if u.spool == nil {
@@ -229,7 +242,7 @@ func (u *upload) receive(file *uploadedFile, content io.Reader) (err error) {
 	if readErr != nil {
 		return u.readProblem(readErr)
 	}
-	file.content, file.offset, file.Bytes = u.spool, u.spooled, size
+	file.spool, file.offset, file.Bytes = u.spool, u.spooled, size
 	u.spooled += size
 	return nil
 }

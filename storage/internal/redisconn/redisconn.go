@@ -79,11 +79,13 @@ func parseSentinel(address string, trust *tls.Config) (func() *redis.Client, err
 
 // Embed starts a Redis that lives in this process's memory, on a loopback port with a random
 // password. (Its in-memory connections deadlock on long pipelines.)
+//
+// Its keys never expire: ClockTTL would sort them all on every command. Nothing relies on expiry,
+// and only a handful of keys ask for it.
 func Embed() (connect func() *redis.Client, stop func(), err error) {
 	server := miniredis.NewMiniRedis()
 	password := rand.Text()
 	server.RequireAuth(password)
-	server.ClockTTL(true)
 	if err := server.StartAddr("127.0.0.1:0"); err != nil {
 		return nil, nil, fmt.Errorf("starting the embedded queue: %w", err)
 	}
