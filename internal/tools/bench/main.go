@@ -3,8 +3,8 @@
 //
 //	go run ./internal/tools/bench [FLAGS] FOLDER|FILE|TABLE.tsv... [-- CONVERT FLAGS]
 //
-// A table has the columns image and complexity, and may have edges_sampled, edges_fitted and study,
-// which are errors to compare with. Each of its images is fitted with the whole of its budget.
+// A table has the columns image and complexity, and may have edges_sampled, edges_fitted, study and
+// vtracer_gzip_bytes to compare with. Each of its images is fitted with the whole of its budget.
 // An SVG is compared with the NAME.ref.png beside it, if there is one.
 //
 // It needs rsvg-convert, and for VTracer node and npm. Run it from the repository.

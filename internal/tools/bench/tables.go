@@ -31,6 +31,7 @@ var (
 		{"JSON, gzip KB", "%.1f", func(s *sample) float64 { return s.jsonGzip }},
 		{"SVG, gzip KB", "%.1f", func(s *sample) float64 { return s.ours.svgGzip }},
 		{"VTracer, gzip KB", "%.1f", func(s *sample) float64 { return s.vtracer.svgGzip }},
+		{"SVG ÷ vtracer_gzip_bytes", "%.2f", func(s *sample) float64 { return 1e3 * s.ours.svgGzip / s.baseline["vtracer_gzip_bytes"] }},
 	}
 	cost = []column{
 		{"Seconds", "%.2f", func(s *sample) float64 { return s.ours.seconds }},

@@ -13,7 +13,7 @@ const vtracerPackage = "@neplex/vectorizer@0.1.0"
 
 // vtracerSettings are speckle size, colour precision and layer difference, from coarse to fine.
 // The first two are VTracer's photo preset and its default.
-var vtracerSettings = [][3]int{{10, 8, 48}, {4, 6, 16}, {4, 8, 16}, {2, 8, 16}, {2, 8, 8}}
+var vtracerSettings = [][3]int{{10, 8, 48}, {4, 6, 16}, {4, 8, 16}, {2, 8, 12}, {2, 8, 8}}
 
 // vtracerScript prints the seconds of the call alone: Node's start is not held against VTracer.
 const vtracerScript = `
