@@ -156,8 +156,8 @@ func TestLimitsAreNamed(t *testing.T) {
 		return `{"format":"diffusion-curves","version":1,"width":9,"height":9,"curves":[` + curves + `{}]}`
 	}
 	wantFault(t, with(strings.Repeat("{},", MaxCurves)), fault.TooLarge, "100000 curves")
-	wantFault(t, with(`{"points":[`+strings.Repeat("[0,0],", MaxPoints)+"[0,0]]},"), fault.TooLarge, "1000000 control points")
-	wantFault(t, with(`{"blur":[`+strings.Repeat("[0,0],", MaxStops)+"[0,0]]},"), fault.TooLarge, "1000000 stops")
+	wantFault(t, with(`{"points":[`+strings.Repeat("[0,0],", MaxPoints)+"[0,0]]},"), fault.TooLarge, "500000 control points")
+	wantFault(t, with(`{"blur":[`+strings.Repeat("[0,0],", MaxStops)+"[0,0]]},"), fault.TooLarge, "500000 stops")
 	wantFault(t, "<curve_set image_width='1' image_height='1'>"+strings.Repeat("<a>", maxXMLDepth), fault.TooLarge, "nested")
 	long := version1()
 	long.Curves = slices.Repeat(long.Curves, MaxComplexity)

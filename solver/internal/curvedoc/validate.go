@@ -9,10 +9,10 @@ import (
 
 // Limits on a document.
 const (
-	MaxBytes      = 64 << 20
+	MaxBytes      = 32 << 20
 	MaxCurves     = 100_000
-	MaxPoints     = 1_000_000
-	MaxStops      = 1_000_000
+	MaxPoints     = 500_000
+	MaxStops      = 500_000
 	MaxComplexity = 2000
 
 	minSide, maxSide = 1e-3, 1e6

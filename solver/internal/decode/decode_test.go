@@ -18,6 +18,7 @@ import (
 
 	"github.com/hhrutter/tiff"
 	"github.com/jsummers/gobmp"
+	"github.com/kovidgoyal/imaging/prism/meta/icc"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 )
@@ -144,6 +145,25 @@ func TestPNGColourChunks(t *testing.T) {
 	}
 }
 
+func TestProfilesThatClaimHugeTablesAreIgnored(t *testing.T) {
+	withTag := func(tag string) []byte {
+		table := be.AppendUint32([]byte("\x00\x00\x00\x01A2B0\x00\x00\x00\x90"), uint32(len(tag)))
+		return slices.Concat(icc.Srgb_xyz_profile_data[:128], table, []byte(tag))
+	}
+	for _, profile := range [][]byte{
+		slices.Concat(icc.Srgb_xyz_profile_data[:128], []byte("\xff\xff\xff\xff")),
+		withTag("curv\x00\x00\x00\x00\xff\xff\xff\xff"),
+		withTag("mAB " + strings.Repeat("\x00", 23) + "\x20\x00\x00\x00\x00\xff\xff\xff\xff" + strings.Repeat("\x00", 16)),
+	} {
+		if sizesAreSound(profile) {
+			t.Errorf("accepted %q", profile[128:])
+		}
+	}
+	if !sizesAreSound(icc.Srgb_xyz_profile_data) {
+		t.Error("refused sRGB")
+	}
+}
+
 func TestADamagedCommentDoesNoHarm(t *testing.T) {
 	file := encoded(t, "png", noise(5, 4))
 	damaged := withChunk(file, "tEXt", []byte("Comment\x00hello"))
@@ -227,6 +247,10 @@ func FuzzCheck(f *testing.F) {
 	for _, format := range []string{"png", "jpeg", "gif", "bmp", "tiff"} {
 		f.Add(encoded(f, format, noise(3, 2)))
 	}
+	f.Add(withChunk(encoded(f, "png", noise(3, 2)), "gAMA", []byte{0, 1, 0, 0}))
+	profile := append([]byte("\xff\xd8\xff\xe2\x00\x00ICC_PROFILE\x00\x01\x01"), icc.Srgb_xyz_profile_data...)
+	be.PutUint16(profile[4:], uint16(len(profile)-4))
+	f.Add(append(profile, encoded(f, "jpeg", noise(3, 2))[2:]...))
 	f.Add([]byte("RIFF\x1a\x00\x00\x00WEBPVP8L\x0d\x00\x00\x00\x2f\x00\x00\x00\x10\x07\x10\x11\x11\x88\x88\xfe\x07\x00"))
 	f.Add(avifWith("irot", "\x01", "imir", "\x01", "colr", "nclx\x00\x0c\x00\x0d", "clap", strings.Repeat("\x00\x00\x00\x01", 8)))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -84,7 +84,7 @@ func plainInks(v, _ []float64) {
 }
 
 func profileTransform(data []byte, inks bool) (transform, error) {
-	if !tagTableFits(data) {
+	if !sizesAreSound(data) {
 		return nil, errors.New("it is damaged")
 	}
 	profile, err := icc.DecodeProfile(bytes.NewReader(data))
@@ -95,8 +95,8 @@ func profileTransform(data []byte, inks bool) (transform, error) {
 	if channels == 0 || inks != (channels == 4) {
 		return nil, errors.New("it is for another kind of image")
 	}
-	// Colours outside sRGB are clipped, as browsers clip them.
-	const blackPointCompensation, clamp, mapGamut, optimize = false, true, false, true
+	// The darkest ink becomes black, and colours outside sRGB are clipped, as in viewers.
+	const blackPointCompensation, clamp, mapGamut, optimize = true, true, false, true
 	pipeline, err := profile.CreateTransformerToSRGB(icc.PerceptualRenderingIntent, blackPointCompensation, channels, clamp, mapGamut, optimize)
 	if err != nil {
 		return nil, err
@@ -107,15 +107,27 @@ func profileTransform(data []byte, inks bool) (transform, error) {
 	return convert, nil
 }
 
-// tagTableFits guards the profile reader, which allocates whatever the table claims.
-func tagTableFits(profile []byte) bool {
+// sizesAreSound guards the profile reader, which allocates whatever the tag table, a curve or a
+// lookup table claims before it looks at how much data there is.
+func sizesAreSound(profile []byte) bool {
 	const headerSize = 128
 	if len(profile) < headerSize+4 {
 		return false
 	}
 	table, ok := span(profile, headerSize+4, 12*uint64(be.Uint32(profile[headerSize:])))
 	for ; ok && len(table) > 0; table = table[12:] {
-		_, ok = span(profile, be.Uint32(table[4:]), be.Uint32(table[8:]))
+		var tag []byte
+		tag, ok = span(profile, be.Uint32(table[4:]), be.Uint32(table[8:]))
+		if len(tag) >= 32 && (matches(tag, "mAB ") || matches(tag, "mBA ")) && be.Uint32(tag[24:]) != 0 {
+			grid, whole := span(tag, be.Uint32(tag[24:]), 20)
+			ok = whole && grid[16] != 0 // the bytes in each of its values
+		}
+	}
+	// Curves also lie inside other tags, always at a multiple of four bytes.
+	for at := headerSize; ok && at+12 <= len(profile); at += 4 {
+		if matches(profile[at:], "curv\x00\x00\x00\x00") {
+			_, ok = span(profile[at:], 12, 2*uint64(be.Uint32(profile[at+8:])))
+		}
 	}
 	return ok
 }
