@@ -15,8 +15,19 @@ type Terms struct {
 	Limit float64
 	// Floor is the least price of a pixel of length.
 	Floor float64
-	// EndLength is the length whose price each end of a curve is charged, which favours long curves.
-	EndLength float64
+	Ends Ends
+}
+
+// Ends are the lengths whose price each end of a curve is charged. Without the charge the best use of
+// length is a dashed line or a dot, which diffuse almost as far as a whole curve, and look like blemishes.
+type Ends struct{ Boundary, Interior float64 }
+
+// Of returns the charge for c's kind.
+func (e Ends) Of(c *network.Curve) float64 {
+	if c.Kind == curvedoc.Interior {
+		return e.Interior
+	}
+	return e.Boundary
 }
 
 // knownFavour is how many times more an outline that the input states counts for.
@@ -26,10 +37,11 @@ const knownFavour = 50
 type run struct {
 	lo, hi        int
 	length, worth float64
+	charged float64 // its length, with the charge for the ends that its removal takes away or makes
 }
 
 // Prune removes from the appraised network what is worth less than its price, which is raised until
-// the rest is within the limit. It returns that price.
+// the rest is within the limit. It returns the mean worth of a unit of what the limit forced out, or zero.
 func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	degrees, total := net.Degrees(), net.Length()
 	free := make([][2]bool, len(net.Curves))
@@ -38,13 +50,15 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 		free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}
 	}
 	keep, dropped, needed := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
-	price := Price(terms.Floor, terms.Limit, func(price float64) float64 {
+	var lost Piece
+	Price(terms.Floor, terms.Limit, func(price float64) float64 {
 		runs := a.candidates(net, keep, free, price, terms)
 		clear(dropped)
 		clear(needed)
 		length := total
+		lost = Piece{}
 		for _, r := range runs {
-			if r.worth > terms.Floor*(r.length+2*terms.EndLength) && length <= terms.Limit {
+			if r.worth > terms.Floor*r.charged && length <= terms.Limit {
 				break
 			}
 			// Worths assume that the neighbours stay, so a run beside one that went must be cheaper still.
@@ -54,8 +68,11 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 					exposed += a.Pieces[i].Length
 				}
 			}
-			if exposed > 0.25*r.length && r.worth*knob.F("lock", 6) > price*r.length {
+			if exposed > 0.25*r.length && r.worth*knob.F("lock", 4) > price*r.charged {
 				continue
+			}
+			if length > terms.Limit {
+				lost.Length, lost.Worth = lost.Length+r.charged, lost.Worth+r.worth
 			}
 			length -= r.length
 			for i := r.lo; i < r.hi; i++ {
@@ -71,7 +88,7 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	})
 	id := -1
 	net.Remove(func(*network.Curve, int) bool { id++; return dropped[id] })
-	return price
+	return lost.Worth / max(lost.Length, 1)
 }
 
 // candidates returns the runs that are not worth their price, the least worthy first.
@@ -89,8 +106,8 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool
 				runs = append(runs, whole)
 			}
 		default:
-			Choose(keep[lo:hi], a.Pieces[lo:hi], price, price*terms.EndLength, free[i])
-			if whole := a.sum(lo, hi); c.Closed() && whole.worth < price*(whole.length+terms.EndLength) && !slices.Contains(keep[lo:hi], false) {
+			Choose(keep[lo:hi], a.Pieces[lo:hi], price, price*terms.Ends.Of(c), free[i])
+			if whole := a.sum(lo, hi); c.Closed() && whole.worth < price*(whole.length+terms.Ends.Of(c)) && !slices.Contains(keep[lo:hi], false) {
 				clear(keep[lo:hi])
 			}
 			for from := lo; from < hi; from++ {
@@ -99,12 +116,21 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool
 					to++
 				}
 				if to > from {
-					runs, from = append(runs, a.sum(from, to)), to
+					r := a.sum(from, to)
+					for side, atEnd := range [2]bool{from == lo, to == hi} {
+						if atEnd && (free[i][side] || c.Closed()) {
+							r.charged += terms.Ends.Of(c)
+						} else {
+							r.charged -= terms.Ends.Of(c)
+						}
+					}
+					r.charged = max(r.charged, r.length/4)
+					runs, from = append(runs, r), to
 				}
 			}
 		}
 	}
-	slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth*q.length, q.worth*p.length) })
+	slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth/p.charged, q.worth/q.charged) })
 	return runs
 }
 
@@ -113,5 +139,6 @@ func (a *Appraisal) sum(lo, hi int) run {
 	for _, p := range a.Pieces[lo:hi] {
 		r.length, r.worth = r.length+p.Length, r.worth+p.Worth
 	}
+	r.charged = r.length
 	return r
 }

@@ -1,6 +1,7 @@
 package budget
 
 import (
+	"math"
 	"sort"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -26,7 +27,8 @@ type crease struct {
 }
 
 // Appraise estimates the error that removing each segment of an evaluated model would add.
-func Appraise(m *misfit.Model, survey *misfit.Survey) *Appraisal {
+// An interior curve within band of a boundary counts for little: it would only double an outline.
+func Appraise(m *misfit.Model, survey *misfit.Survey, band float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), beside: make([][2]int32, len(m.Segments))}
 	index := m.Network.Index()
 	par.For(len(m.Chains), func(c int) {
@@ -51,6 +53,13 @@ func Appraise(m *misfit.Model, survey *misfit.Survey) *Appraisal {
 			}
 		}
 		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
+		for i := range creases {
+			for side, other := range a.beside[chain.First+i] {
+				if room := creases[i].room[side]; chain.Curve.Kind == curvedoc.Interior && other >= 0 && m.Segments[other].Kind == curvedoc.Boundary && room < band {
+					a.Pieces[chain.First+i].Worth *= math.Pow(room/band, 4)
+				}
+			}
+		}
 	})
 	return a
 }

@@ -130,7 +130,8 @@ func (g *gradients) maxima(top, bottom int, low float32) (found []edgel) {
 			e.at = geom.Pt(float64(x)+0.5, float64(y)+0.5).Add(axis.Mul(float64((before - after) / (2 * (before - 2*here + after)))))
 			e.slope = fem.Scale(e.normal.X, dx)
 			fem.AddScaled(&e.slope, e.normal.Y, dy)
-			e.spread = (g.slopeAlong(&e, -g.probe) + g.slopeAlong(&e, g.probe)) / (2 * largest)
+			behind, ahead := g.slopeAlong(&e, -g.probe), g.slopeAlong(&e, g.probe)
+			e.spread = (behind + ahead + 2*max(behind, ahead)) / (4 * largest)
 			found = append(found, e)
 		}
 	}
@@ -146,7 +147,7 @@ func (g *gradients) slopeAlong(e *edgel, distance float64) float64 {
 // appendSharpRuns appends the stretches of a chain that are sharp and reach the strength high.
 func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Edge {
 	const window, shortest = 6, 4
-	widest := knob.F("spread", 0.55)
+	widest := knob.F("spread", 0.58)
 	sums := make([]float64, len(chain)+1)
 	for i, e := range chain {
 		sums[i+1] = sums[i] + min(e.spread, 1)

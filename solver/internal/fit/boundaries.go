@@ -72,7 +72,7 @@ func (r *run) addWhole(curves []*network.Curve) error {
 			pieces[i].Length, pieces[i].Worth = pieces[i].Length+length, pieces[i].Worth+fem.Dot(jump, jump)*length
 		}
 	}
-	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*r.scale.end) }
+	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*r.scale.ends.Boundary) }
 	price := budget.Price(0, 3*r.limit, func(price float64) (length float64) {
 		for _, p := range pieces {
 			if affordable(p, price) {
@@ -115,7 +115,7 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 	}
 	budget.Price(floor, max(limit-r.net.Length(), 0), func(price float64) (length float64) {
 		for i := range found {
-			budget.Choose(keep[i], pieces[i], price, price*r.scale.end*knob.F("edgeend", 1.5), [2]bool{true, true})
+			budget.Choose(keep[i], pieces[i], price, price*r.scale.ends.Boundary*knob.F("edgeend", 1), [2]bool{true, true})
 			for k, kept := range keep[i] {
 				if kept {
 					length += pieces[i][k].Length

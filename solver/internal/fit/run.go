@@ -39,7 +39,7 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 	r.scale, r.limit = newScale(r.net.Side()), s.MaxComplexity*r.net.Side()*0.996
 	var found []edges.Edge
 	par.Do(func() { r.target = misfit.NewTarget(p.Field) }, func() { found = r.detect() })
-	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, EndLength: r.scale.end}
+	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Ends: r.scale.ends}
 	r.net.Resample(r.scale.sampling)
 	for _, c := range r.net.Curves {
 		seed.Paint(c, p.Field)
@@ -48,7 +48,7 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 		return Outcome{}, err
 	}
 	r.addEdges(found, r.limit*knob.F("init", 0.7))
-	r.net.CloseGaps(r.scale.gap)
+	r.net.CloseGaps(r.scale.gap, knob.F("dash", 1.5)*r.scale.ends.Interior)
 	steps := int(knob.F("steps", 5))
 	r.price = r.Regularization * r.net.Side()
 	if err := r.round(4, true); err != nil {
@@ -63,7 +63,11 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 		appraisal, chart := r.appraise()
 		before := r.net.Length()
 		limit := r.limit
-		r.price = budget.Prune(r.net, appraisal, budget.Terms{Limit: limit, Floor: r.floor(), EndLength: r.scale.end})
+		if lost := budget.Prune(r.net, appraisal, budget.Terms{Limit: limit, Floor: r.floor(), Ends: r.scale.ends}); before > limit*1.01 {
+			r.price = max(lost, r.floor())
+		} else {
+			r.price = max(min(r.price, 0.3*r.misfit/r.limit), r.floor())
+		}
 		pruned, sown := before-r.net.Length(), 0.0
 		if pass < passes {
 			churn := knob.F("churn", 0.2) * (1 - 0.7*float64(pass)/float64(passes))
@@ -72,10 +76,10 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 				scheme = seed.Global
 			}
 			want := min(max(churn*r.limit, knob.F("grow", 0.2)*r.limit), r.limit*(1+churn)-r.net.Length())
-			sown = r.sower.Sow(r.net, chart, seed.Request{Scheme: scheme, Length: want, Price: knob.F("try", 0.3) * r.price})
+			sown = r.sower.Sow(r.net, chart, seed.Request{Scheme: scheme, Length: want, Price: knob.F("try", 0.1) * r.price})
 		}
 		if pass <= passes {
-			r.net.CloseGaps(r.scale.gap)
+			r.net.CloseGaps(r.scale.gap, knob.F("dash", 1.5)*r.scale.ends.Interior)
 		}
 		for range int(knob.F("rounds", 2)) {
 			if err := r.round(steps, false); err != nil {
@@ -88,7 +92,7 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 	}
 	if r.net.Length() > r.limit {
 		appraisal, _ := r.appraise()
-		budget.Prune(r.net, appraisal, budget.Terms{Limit: r.limit, Floor: r.floor(), EndLength: r.scale.end})
+		budget.Prune(r.net, appraisal, budget.Terms{Limit: r.limit, Floor: r.floor(), Ends: r.scale.ends})
 		if err := r.round(3, true); err != nil {
 			return Outcome{}, err
 		}
@@ -110,7 +114,7 @@ func (r *run) floor() float64 {
 func (r *run) appraise() (appraisal *budget.Appraisal, chart *seed.Chart) {
 	r.model.Gradient(nil, make([]field.Color, len(r.model.Colors)))
 	survey := r.model.Survey()
-	par.Do(func() { appraisal = budget.Appraise(r.model, survey) }, func() { chart = seed.NewChart(r.model, survey) })
+	par.Do(func() { appraisal = budget.Appraise(r.model, survey, r.scale.band) }, func() { chart = seed.NewChart(r.model, survey) })
 	return appraisal, chart
 }
 

@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 
+	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
@@ -14,7 +15,8 @@ import (
 type scale struct {
 	spacing float64 // between the nodes of a boundary
 	detail  float64 // the finest feature looked for
-	end     float64 // the length that each end of a curve is charged
+	band float64 // the width of the blended band beside a boundary
+	ends budget.Ends
 	gap     float64 // the widest gap that is closed
 }
 
@@ -25,7 +27,8 @@ func newScale(side float64) scale {
 	}
 	return scale{
 		spacing: knob.F("h", 5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
-		end: knob.F("end", 3) * ratio, gap: knob.F("gap", 3.5) * max(ratio, 0.85),
+		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, band: knob.F("band", 3) * max(1, ratio),
+ gap: knob.F("gap", 3.5) * max(ratio, 0.85),
 	}
 }
 

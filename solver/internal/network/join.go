@@ -104,9 +104,10 @@ func (n *Network) bridge(x *Index, from *tip, to Node, landing *Segment) bool {
 
 // CloseGaps joins the free ends of curves of a kind that face each other within reach, and carries
 // the free ends of boundaries on to a boundary or the frame within reach, making a junction.
-func (n *Network) CloseGaps(reach float64) {
+// Interior curves in line are joined across as much as dash.
+func (n *Network) CloseGaps(reach, dash float64) {
 	x, tips := n.Index(), n.tips()
-	n.joinTips(x, tips, reach)
+	n.joinTips(x, tips, reach, dash)
 	cuts := map[*Curve][]cut{}
 	for _, t := range tips {
 		if t.closed || t.curve.Kind != curvedoc.Boundary {
@@ -141,7 +142,7 @@ func (n *Network) CloseGaps(reach float64) {
 	n.Merge()
 }
 
-func (n *Network) joinTips(x *Index, tips []*tip, reach float64) {
+func (n *Network) joinTips(x *Index, tips []*tip, reach, dash float64) {
 	type pair struct {
 		a, b *tip
 		cost float64
@@ -151,14 +152,14 @@ func (n *Network) joinTips(x *Index, tips []*tip, reach float64) {
 	for i, a := range tips {
 		for _, b := range tips[i+1:] {
 			gap := b.node.Sub(a.node.Point)
-			if gap.X > 2*reach {
+			if gap.X > max(2*reach, dash) {
 				break
 			}
 			distance := gap.Len()
 			facing := min(a.heading.Dot(gap), -b.heading.Dot(gap)) / distance
 			// Ends in line are joined from further away than ends that make a corner.
-			inLine := facing > 0.8 && distance < 2*reach
-			corner := a.curve.Kind == curvedoc.Boundary && distance < reach && (facing > -0.3 || distance < reach/3)
+			inLine := facing > 0.8 && (distance < 2*reach || (distance < dash && a.curve.Kind == curvedoc.Interior))
+			corner := distance < reach && (facing > -0.3 || distance < reach/3)
 			if a.curve.Kind == b.curve.Kind && (inLine || corner) && (a.curve != b.curve || a.curve.Length() > 3*distance) {
 				pairs = append(pairs, pair{a, b, distance * (2 - facing)})
 			}

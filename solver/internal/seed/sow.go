@@ -20,8 +20,9 @@ import (
 type Sower struct {
 	// Edges are the jumps that may become boundaries.
 	Edges []edges.Edge
-	// Spacing is the usual length of a segment, and EndLength what each end of a curve is charged.
-	Spacing, EndLength float64
+	// Spacing is the usual length of a segment, and Band how far interior curves keep from others.
+	Spacing, Band float64
+	Ends budget.Ends
 
 	// tries counts, by kind and chart cell, the curves sown there. A place that is free again has
 	// had its curve pruned, so it is trusted less each time.
@@ -41,8 +42,8 @@ type candidate struct {
 	rate  float64 // gain per unit of length paid for
 }
 
-// How near, in pixels, a new curve may come to others.
-const boundaryClearance, interiorClearance = 1.1, 1.6
+// boundaryClearance is how near, in pixels, a new boundary may come to another.
+const boundaryClearance = 1.1
 
 // Sow adds the most promising curves to net and returns their length.
 func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
@@ -55,11 +56,11 @@ func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
 	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
 	length := 0.0
 	for _, c := range candidates {
-		if r.Length-length < 2*s.Spacing {
+		if r.Length-length < 2*s.Spacing || c.rate < r.Price {
 			break
 		}
 		for _, part := range s.untaken(net, fresh, chart, c.curve) {
-			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing) {
+			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing+s.Ends.Of(part)) {
 				continue
 			}
 			Paint(part, chart.target.Field)
@@ -94,7 +95,7 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 		for i := lo; i < hi; i++ {
 			var parts []*network.Curve
 			if i < len(lines) {
-				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(4)), interiorClearance)
+				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(4)), s.Band)
 			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
 				parts = net.Clear(outlines, network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, edge.Line), boundaryClearance)
 			}
@@ -128,7 +129,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook[span]*length
 	}
 	price = max(price, knob.F("trim", 0.25)*whole.Worth/whole.Length)
-	budget.Choose(keep, pieces, price, price*s.EndLength, [2]bool{true, true})
+	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
 	at := 0
 	for _, part := range c.Runs(func(i int) bool { return keep[i] }) {
 		for !keep[at] {
@@ -144,7 +145,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 			worth *= length / (length + knob.F("short", 0.3)*spans/whole.Length)
 		}
 		if length > s.Spacing {
-			candidates = append(candidates, candidate{part, worth / (length + 2*s.EndLength)})
+			candidates = append(candidates, candidate{part, worth / (length + 2*s.Ends.Of(c))})
 		}
 	}
 	return candidates
@@ -185,7 +186,7 @@ func (s *Sower) untaken(net *network.Network, fresh *network.Index, chart *Chart
 		cell := chart.index(chart.toGrid(c.Nodes[i].Point))
 		return cell >= 0 && !chart.taken[cell]
 	}) {
-		parts = append(parts, net.Clear(fresh, run, interiorClearance)...)
+		parts = append(parts, net.Clear(fresh, run, s.Band)...)
 	}
 	return parts
 }
