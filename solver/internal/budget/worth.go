@@ -2,6 +2,7 @@ package budget
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -24,13 +25,15 @@ type crease struct {
 	jump fem.Value  // left less right
 	kink fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
 	room [2]float64 // to the next curve on each side
+	held [2]bool // that curve has one colour for both its sides
 }
 
 // Appraise estimates the error that removing each segment of an evaluated model would add.
 // An interior curve within band of a boundary counts for little: it would only double an outline.
 func Appraise(m *misfit.Model, survey *misfit.Survey, band float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), beside: make([][2]int32, len(m.Segments))}
-	index := m.Network.Index()
+	index, gaps := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12)
+	degrees := m.Network.Degrees()
 	par.For(len(m.Chains), func(c int) {
 		chain := &m.Chains[c]
 		if chain.Curve.Kind == curvedoc.Frame {
@@ -49,11 +52,17 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, band float64) *Appraisal {
 					distance = min(distance, 2*bank.Reach)
 				}
 				a.beside[id][side], creases[i].room[side] = int32(hit), distance
+				creases[i].held[side] = hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
 				fem.AddScaled(&creases[i].kink, 1, bank.Slope)
 			}
 		}
 		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
+		// A stub in a wide gap shows as a dot, however much error it saves.
+		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.7)*slices.Min(gaps[chain.First:][:len(creases)]), knob.F("stubmin", 3.5)*band), 1)
 		for i := range creases {
+			if degrees[chain.Curve.First()] == 1 || degrees[chain.Curve.Last()] == 1 {
+				a.Pieces[chain.First+i].Worth *= math.Pow(stub, 4)
+			}
 			for side, other := range a.beside[chain.First+i] {
 				if room := creases[i].room[side]; chain.Curve.Kind == curvedoc.Interior && other >= 0 && m.Segments[other].Kind == curvedoc.Boundary && room < band {
 					a.Pieces[chain.First+i].Worth *= math.Pow(room/band, 4)
@@ -92,7 +101,7 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 			if lo == 0 || hi == n {
 				covered = max(length, 2*half-2*pieces[i].Length)
 			}
-			w := lossWeights(a, b)
+			w := lossWeights(a, b, creases[i].held)
 			density += ((w.jump-below.jump)*fem.Dot(jump, jump) + (w.kink-below.kink)*fem.Dot(kink, kink) +
 				(w.both-below.both)*fem.Dot(jump, kink)) / (length * covered)
 			if below = w; reach >= max(room[0], room[1]) {
@@ -107,10 +116,27 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 type weights struct{ jump, kink, both float64 }
 
 // lossWeights gives the error per unit length of removing a straight curve that has parallel
-// neighbours at distances a and b, once their colours are fitted again: half the squared distance
-// of the function μ + σx on [0, a], 0 on [−b, 0] from the nearest straight line.
-func lossWeights(a, b float64) weights {
-	ab, span := a*b, a+b
-	scale := ab / (2 * span * span * span)
-	return weights{jump: scale * (span*span - 3*ab), kink: scale * ab * ab / 3 * knob.F("kinkw", 1), both: scale * ab * (b - a)}
+// neighbours at distances a and b. The picture then changes by a tent of heights (μ − σb)a/L on the
+// left and −(μ + σa)b/L on the right, with L = a + b, less what the neighbours' colours take up.
+// A neighbour that is held shares its colour with a bank beyond, which is taken to be as wide as L.
+func lossWeights(a, b float64, held [2]bool) weights {
+	span := a + b
+	inertia := [2]float64{span / 3, span / 3}
+	for side := range inertia {
+		if held[side] {
+			inertia[side] *= 1 + heldKnob
+		}
+	}
+	loss := func(jump, kink float64) float64 {
+		left, right := (jump-kink*b)*a/span, -(jump+kink*a)*b/span
+		pullA := (a*left*(2*b+span) + 2*b*b*right) / (6 * span)
+		pullB := (b*right*(2*a+span) + 2*a*a*left) / (6 * span)
+		taken := (inertia[1]*pullA*pullA - span/3*pullA*pullB + inertia[0]*pullB*pullB) / (inertia[0]*inertia[1] - span*span/36)
+		return ((a*left*left+b*right*right)/3 - taken) / 2
+	}
+	w := weights{jump: loss(1, 0), kink: loss(0, 1)}
+	w.both = loss(1, 1) - w.jump - w.kink
+	return w
 }
+
+var heldKnob = knob.F("held", 1)

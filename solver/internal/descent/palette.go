@@ -25,6 +25,7 @@ type swatch struct {
 	sample field.Color // the input there
 	length float64     // of curve that it colours
 	mass   float64     // the area that it colours
+	anchor float64 // the area by which it is drawn towards the sample
 	alpha  float64     // the value that its alpha is pinned to, or −1
 }
 
@@ -32,6 +33,7 @@ type swatch struct {
 type strand struct {
 	a, b      int32
 	stiffness float64
+	crease float64 // the like stiffness that the cost of creases adds
 }
 
 // palette holds the colours' bounds and their share of the cost: smoothness along the curves, and
@@ -42,27 +44,46 @@ type palette struct {
 	strands  []strand
 }
 
-func newPalette(m *misfit.Model, survey *misfit.Survey, smoothness float64) *palette {
+func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
 	p := &palette{model: m, swatches: make([]swatch, len(m.Colors)), strands: make([]strand, 0, 2*len(m.Segments))}
+	m.CreaseWeights = make([]float64, len(m.Colors))
 	for i := range m.Segments {
 		s := &m.Segments[i]
 		a, b := m.Ends(s)
+		// A crease σ removes an error of about σ²·gap³/48 per unit length; a share of that is charged back.
+		creasing := knob.F("crease", 0.02) * gaps[i] * gaps[i] * gaps[i] / 24
 		length, away := a.Dist(b), b.Sub(a).Left().Unit()
 		for side := firstSide(s); side < 2; side++ {
 			for end, color := range s.Colors[side] {
 				w := &p.swatches[color]
 				w.point = s.Points[end]
+				if s.Kind == curvedoc.Interior {
+					m.CreaseWeights[color] += creasing * length
+				}
 				w.length += length / 2
 				w.mass += length / 2 * survey.Banks[i][side].Reach
 				if s.Kind == curvedoc.Boundary {
 					w.offset = w.offset.Add(away.Mul(float64(1 - 2*side)))
 				}
 			}
-			p.strands = append(p.strands, strand{s.Colors[side][0], s.Colors[side][1], smoothness / max(length, 1)})
+			link := strand{a: s.Colors[side][0], b: s.Colors[side][1], stiffness: smoothness / max(length, 1)}
+			if s.Kind == curvedoc.Interior {
+				link.crease = 2 * creasing / max(length, 1)
+			}
+			p.strands = append(p.strands, link)
 		}
+	}
+	ends := make([]int, len(m.Points))
+	for _, s := range m.Segments {
+		ends[s.Points[0]]++
+		ends[s.Points[1]]++
 	}
 	for i := range p.swatches {
 		w := &p.swatches[i]
+		if w.anchor = anchorage * w.length; ends[w.point] == 1 {
+			w.anchor += knob.F("tipanchor", 0.5) * w.mass
+		}
+		m.CreaseWeights[i] /= w.length * max(w.length, 2)
 		if w.offset.Len() > 1e-3 {
 			w.offset = w.offset.Unit().Mul(min(blendedBand, w.mass/w.length))
 		}
@@ -140,7 +161,7 @@ func (p *palette) cost(byColor []field.Color) (cost float64) {
 		}
 	}
 	for i := range p.swatches {
-		d, k := fem.Sub(colors[i], p.swatches[i].sample), channelWeight*anchorage*p.swatches[i].length
+		d, k := fem.Sub(colors[i], p.swatches[i].sample), channelWeight*p.swatches[i].anchor
 		cost += k * fem.Dot(d, d) / 2
 		if byColor != nil {
 			fem.AddScaled(&byColor[i], k, d)
@@ -154,30 +175,30 @@ func (p *palette) cost(byColor []field.Color) (cost float64) {
 // A wave of colour with wavenumber k reaches 1/(2k) into the picture, or the whole bank if that is
 // less. So the inverse is 1/mass for long waves and grows with k, which a second difference mimics.
 type colorMetric struct {
-	inverseMass, inverseLength []float64
+	inverseMass, inverseWeight []float64
 	strands                    []strand
 }
 
 // newColorMetric takes the length and the area that each colour stands for, and the strands between them.
-func newColorMetric(lengths, masses []float64, strands []strand) *colorMetric {
+func newColorMetric(lengths, masses, anchors []float64, strands []strand) *colorMetric {
 	n := len(lengths)
-	c := &colorMetric{inverseMass: make([]float64, n), inverseLength: make([]float64, n)}
+	c := &colorMetric{inverseMass: make([]float64, n), inverseWeight: make([]float64, n)}
 	stiffness, degree := make([]float64, n), make([]float64, n)
 	for _, s := range strands {
-		stiffness[s.a], stiffness[s.b] = stiffness[s.a]+s.stiffness, stiffness[s.b]+s.stiffness
+		stiffness[s.a], stiffness[s.b] = stiffness[s.a]+s.stiffness+s.crease, stiffness[s.b]+s.stiffness+s.crease
 		degree[s.a], degree[s.b] = degree[s.a]+1, degree[s.b]+1
 	}
 	boost := make([]float64, n)
 	for i, length := range lengths {
 		spacing := 2 * length / max(degree[i], 1)
-		rest := anchorage*length + 2*stiffness[i]
+		rest := anchors[i] + 2*stiffness[i]
 		shortest := min(masses[i], length*spacing/knob.F("nyq", 4))/2 + rest // the Hessian for the shortest wave
-		c.inverseMass[i] = 1 / (channelWeight * max(masses[i]+anchorage*length, shortest/2))
-		c.inverseLength[i] = 1 / length
-		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * length * length / (2 * max(degree[i], 1))
+		c.inverseMass[i] = 1 / (channelWeight * max(masses[i]+anchors[i], shortest/2))
+		c.inverseWeight[i] = 1 / (masses[i] + length)
+		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * (masses[i] + length) * (masses[i] + length) / (2 * max(degree[i], 1))
 	}
 	for _, s := range strands {
-		c.strands = append(c.strands, strand{s.a, s.b, min(boost[s.a], boost[s.b])})
+		c.strands = append(c.strands, strand{a: s.a, b: s.b, stiffness: min(boost[s.a], boost[s.b])})
 	}
 	return c
 }
@@ -187,7 +208,7 @@ func (c *colorMetric) apply(d, g []float64) {
 		*colorAt(d, int32(i)) = fem.Scale(k, *colorAt(g, int32(i)))
 	}
 	for _, s := range c.strands {
-		ia, ib := c.inverseLength[s.a], c.inverseLength[s.b]
+		ia, ib := c.inverseWeight[s.a], c.inverseWeight[s.b]
 		ga, gb, da, db := colorAt(g, s.a), colorAt(g, s.b), colorAt(d, s.a), colorAt(d, s.b)
 		for k := range ga {
 			flow := s.stiffness * (ia*ga[k] - ib*gb[k])

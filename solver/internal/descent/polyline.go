@@ -56,6 +56,7 @@ func Polylines(m *misfit.Model, s Settings) (float64, error) {
 	if err := minimize(o, o.vector(), s.Limits); err != nil {
 		return 0, err
 	}
+	m.CreaseWeights = nil
 	m.Store()
 	return o.misfit, nil
 }
@@ -88,17 +89,22 @@ func (o *polyline) parts(x []float64) (colors, points []float64) {
 
 func (o *polyline) prepare(survey *misfit.Survey) {
 	m := o.model
-	o.palette, o.byColor = newPalette(m, survey, o.smoothness()), make([]field.Color, len(m.Colors))
-	lengths, masses := make([]float64, len(m.Colors)), make([]float64, len(m.Colors))
-	for i, w := range o.palette.swatches {
-		lengths[i], masses[i] = w.length, w.mass
+	gaps := m.Gaps(survey, knob.F("gapmax", 8)*o.Spacing)
+	o.palette, o.byColor = newPalette(m, survey, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
+	if o.Sampled {
+		m.CreaseWeights = nil
 	}
-	o.metric = newColorMetric(lengths, masses, o.palette.strands)
+	m.MeasureCreases()
+	lengths, masses, anchors := make([]float64, len(m.Colors)), make([]float64, len(m.Colors)), make([]float64, len(m.Colors))
+	for i, w := range o.palette.swatches {
+		lengths[i], masses[i], anchors[i] = w.length, w.mass, w.anchor
+	}
+	o.metric = newColorMetric(lengths, masses, anchors, o.palette.strands)
 	if o.Still {
 		return
 	}
 	o.stiffness = Stiffness(m, survey, knob.F("wave", 6)*o.Spacing)
-	o.shape, o.guard, o.free = newShape(m, o.stiffness, o.Settings), newGuard(m), freedom(m)
+	o.shape, o.guard, o.free = newShape(m, o.stiffness, gaps, o.Settings), newGuard(m), freedom(m)
 	o.byPoint, o.out = make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
 	o.follow = make([][2]field.Color, len(m.Colors))
 	for i := range m.Segments {
@@ -153,7 +159,7 @@ func (o *polyline) evaluate(colors []float64) (cost float64) {
 	if !o.Sampled {
 		cost += o.palette.cost(nil)
 	}
-	return cost + o.misfit
+	return cost + o.misfit + m.Crease
 }
 
 // place moves the model's points as far towards points as the mesh allows, writes back where they

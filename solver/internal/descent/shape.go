@@ -21,11 +21,24 @@ type bend struct {
 	sharp   bool
 }
 
+// leash keeps a boundary near the edge that it was found on. Where its contrast fades, the error
+// alone would let it wander off to serve the shading, and break the outline.
+type leash struct {
+	point        int32
+	home, normal geom.Point
+	weight       float64
+}
+
+// slack is how far, in pixels, a boundary moves before its leash pulls.
+var slack = knob.F("slack", 0.5)
+
 // shape holds the geometry's share of the cost: price·length, and bending.
 type shape struct {
 	model *misfit.Model
 	price float64
 	bends []bend
+	leashes []leash
+	tips []leash
 	// length is that of the curves at the last cost.
 	length float64
 }
@@ -45,13 +58,25 @@ func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []flo
 	return stiffness
 }
 
-func newShape(m *misfit.Model, stiffness []float64, s Settings) *shape {
+func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 	h := &shape{model: m, price: s.Price}
+	degrees := m.Network.Degrees()
 	for _, chain := range m.Chains {
 		if c := chain.Curve; c.Kind == curvedoc.Frame || c.Fixed {
 			continue
 		}
 		last, sharp := len(chain.Points)-1, chain.Curve.Kind == curvedoc.Boundary
+		for _, e := range [2][2]int{{0, 1}, {last, last - 1}} {
+			if at := m.Points[chain.Points[e[0]]]; degrees[at] == 1 {
+				h.tips = append(h.tips, leash{chain.Points[e[0]], at, at.Sub(m.Points[chain.Points[e[1]]]).Unit(), knob.F("relief", 0.8) * s.Price})
+			}
+		}
+		for i, node := range chain.Curve.Nodes {
+			if before, after := chain.Curve.Around(i); sharp {
+				weight := knob.F("leash", 3) * s.Price * (node.Dist(before) + node.Dist(after)) / 2
+				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, chain.Curve.Normal(i), weight})
+			}
+		}
 		for i := 1; i <= last; i++ {
 			after := i % last
 			if i == last && chain.Points[0] != chain.Points[last] {
@@ -60,9 +85,9 @@ func newShape(m *misfit.Model, stiffness []float64, s Settings) *shape {
 			a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
 			spacing := (m.Points[a].Dist(m.Points[b]) + m.Points[b].Dist(m.Points[c])) / 2
 			// Ripples shorter than the fairing length cost more in bending than they can gain in error.
-			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, knob.F("fairI", 1)*s.Spacing
+			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, max(knob.F("fairI", 1)*s.Spacing, knob.F("fairG", 0.5)*gaps[chain.First+after])
 			if sharp {
-				fairing = knob.F("fairB", 0.15) * s.Spacing
+				fairing = knob.F("fairB", 0.4) * s.Spacing
 			}
 			rigidity := s.Price*s.Spacing*s.Spacing*knob.F("bend", 1) + own*math.Pow(fairing, 4)
 			h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})
@@ -87,18 +112,33 @@ func (h *shape) cost(byPoint []geom.Point) (cost float64) {
 			}
 		}
 	}
+	for _, l := range h.tips {
+		cost -= l.weight * m.Points[l.point].Sub(l.home).Dot(l.normal)
+		if byPoint != nil {
+			push(l.point, l.normal.Mul(-l.weight))
+		}
+	}
+	for _, l := range h.leashes {
+		off := m.Points[l.point].Sub(l.home).Dot(l.normal)
+		if pull := off - min(max(off, -slack), slack); pull != 0 {
+			cost += l.weight * pull * pull / 2
+			if byPoint != nil {
+				push(l.point, l.normal.Mul(l.weight*pull))
+			}
+		}
+	}
 	knee := cornerTurn * cornerTurn
 	for _, k := range h.bends {
 		in, out := m.Points[k.b].Sub(m.Points[k.a]), m.Points[k.c].Sub(m.Points[k.b])
 		inverseIn, inverseOut := 1/in.Len(), 1/out.Len()
 		in, out = in.Mul(inverseIn), out.Mul(inverseOut)
 		// With θ the turn, the cost is w(1 − cos θ) ≈ wθ²/2; on a boundary it grows only as θ beyond the knee.
-		slack, slope := 1-in.Dot(out), 1.0
+		turn, slope := 1-in.Dot(out), 1.0
 		if k.sharp {
-			root := math.Sqrt(1 + 2*slack/knee)
-			slack, slope = knee*(root-1), 1/root
+			root := math.Sqrt(1 + 2*turn/knee)
+			turn, slope = knee*(root-1), 1/root
 		}
-		cost += k.weight * slack
+		cost += k.weight * turn
 		if byPoint != nil {
 			torque := k.weight * slope * in.Cross(out)
 			first, second := in.Left().Mul(torque*inverseIn), out.Left().Mul(torque*inverseOut)

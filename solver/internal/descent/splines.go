@@ -69,6 +69,7 @@ func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, float64, e
 	if err := minimize(o, x, s.Limits); err != nil {
 		return nil, 0, err
 	}
+	m.CreaseWeights = nil
 	m.Store()
 	moves := make([]geom.Point, len(basis.Free))
 	for i := range moves {
@@ -84,11 +85,12 @@ func (o *splines) parts(x []float64) (stops, controls []float64) {
 // weighStops builds the colour metric for stops, and leaves alpha pinned only at them.
 func (o *splines) weighStops() {
 	p := o.inner.palette
-	lengths, masses := make([]float64, len(o.Stops)), make([]float64, len(o.Stops))
+	lengths, masses, anchors := make([]float64, len(o.Stops)), make([]float64, len(o.Stops)), make([]float64, len(o.Stops))
 	for i, b := range o.Colors {
 		w := &p.swatches[i]
 		lengths[b.From], masses[b.From] = lengths[b.From]+(1-b.T)*w.length, masses[b.From]+(1-b.T)*w.mass
 		lengths[b.To], masses[b.To] = lengths[b.To]+b.T*w.length, masses[b.To]+b.T*w.mass
+		anchors[b.From], anchors[b.To] = anchors[b.From]+(1-b.T)*w.anchor, anchors[b.To]+b.T*w.anchor
 		if b.From != b.To && !p.model.Target.Opaque {
 			w.alpha = -1
 		}
@@ -100,10 +102,10 @@ func (o *splines) weighStops() {
 			if b.From == b.To {
 				b.T = 1
 			}
-			strands = append(strands, strand{a.From, b.To, s.stiffness * b.T})
+			strands = append(strands, strand{a.From, b.To, s.stiffness * b.T, s.crease * b.T})
 		}
 	}
-	o.metric = newColorMetric(lengths, masses, strands)
+	o.metric = newColorMetric(lengths, masses, anchors, strands)
 }
 
 // weighControls lumps each segment's stiffness across it onto the controls that move it.

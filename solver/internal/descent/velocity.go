@@ -64,14 +64,14 @@ func newVelocity(h *shape, stiffness []float64, forces []geom.Point, s Settings)
 
 func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree []float64, forces []geom.Point, s Settings) []bandRow {
 	c, last := chain.Curve, len(chain.Points)-1
-	reach := knob.F("reachI", 0.6) * s.Spacing
+	reach, leashed := knob.F("reachI", 0.6) * s.Spacing, 0.0
 	if c.Kind == curvedoc.Boundary {
-		reach = knob.F("reachB", 0.25) * s.Spacing
+		reach, leashed = knob.F("reachB", 0.25) * s.Spacing, s.Price
 	}
 	rows, own := make([]bandRow, last+1), make([]float64, last+1)
 	for i := range last {
 		length := c.Nodes[i].Dist(c.Nodes[i+1].Point)
-		half := (stiffness[chain.First+i] + 1e-9) * length / 2
+		half := (stiffness[chain.First+i] + leashed + 1e-9) * length / 2
 		own[i], own[i+1] = own[i]+half, own[i+1]+half
 		tension := s.Price/length + half*knob.F("sob", 0.3)
 		rows[i].diagonal += tension
@@ -87,7 +87,7 @@ func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree [
 		in, out := here.Dist(before), here.Dist(after)
 		along := math.Abs(forces[point].Cross(normal))
 		if degree[point] == 1 {
-			r.slide = 1 / (own[i]*knob.F("tip", 0.3) + (s.Price+along)/min(reach*2, 0.7*max(in, out)))
+			r.slide = 1 / (own[i]*knob.F("tip", 1) + (s.Price+along)/min(reach*2, 0.7*max(in, out)))
 		} else if i > 0 && i < last {
 			if turn := 1 - here.Sub(before).Dot(after.Sub(here))/(in*out); turn > 0.15 && c.Kind == curvedoc.Boundary {
 				r.slide = 1 / (own[i] + (s.Price+bending[point]/min(in, out)+along)/min(reach, min(in, out)/2))

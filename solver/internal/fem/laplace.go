@@ -190,18 +190,17 @@ func (l *Laplace) Poisson(u []Value) {
 	l.factor.Solve(u[:l.Free])
 }
 
-// Adjoint takes ∂E/∂u at every node in p, and leaves in p the solution of Kp = ∂E/∂u that is zero
-// on the walls. It writes the total derivative of E by each fixed node's value, with u kept
-// harmonic, to byFixed.
-func (l *Laplace) Adjoint(p, byFixed []Value) {
-	copy(byFixed, p[l.Free:])
-	clear(p[l.Free:])
-	l.factor.Solve(p[:l.Free])
-	par.Ranges(len(byFixed), rowsPerTask, func(lo, hi int) {
-		for row := lo; row < hi; row++ {
-			pull, _ := l.outer.times(row, p)
-			v := &byFixed[row]
-			v[0], v[1], v[2], v[3] = v[0]-pull[0], v[1]-pull[1], v[2]-pull[2], v[3]-pull[3]
+// Adjoint takes ∂E/∂u at every node in p, and leaves in p the solution of Kp = ∂E/∂u that has the
+// values of onWalls at the fixed nodes. It overwrites onWalls with the total derivative of
+// E + onWalls·Flux by each fixed node's value, with u kept harmonic.
+func (l *Laplace) Adjoint(p, onWalls []Value) {
+	for i := range onWalls {
+		p[l.Free+i], onWalls[i] = onWalls[i], p[l.Free+i]
+	}
+	l.Poisson(p)
+	par.Ranges(len(onWalls), rowsPerTask, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			AddScaled(&onWalls[i], 1, l.Flux(p, int32(l.Free+i)))
 		}
 	})
 }

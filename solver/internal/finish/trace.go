@@ -200,6 +200,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 				node.Point = c.Last()
 			}
 			node.Point = canvas.Clamp(node.Point)
+			node.Home = node.Point
 			p.flat.Nodes, p.at, p.origin = append(p.flat.Nodes, node), append(p.at, t), append(p.origin, i)
 		}
 		from = to

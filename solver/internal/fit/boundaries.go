@@ -11,7 +11,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
-	"github.com/diffcurve/diffcurve/solver/internal/seed"
 )
 
 // With no threshold given, edges down to autoThreshold may be used, and the length budget chooses
@@ -65,7 +64,7 @@ func (r *run) addWhole(curves []*network.Curve) error {
 	}
 	pieces := make([]budget.Piece, len(curves))
 	for i, c := range curves {
-		seed.Paint(c, r.Field)
+		c.Paint(r.Field)
 		for k := 1; k < len(c.Nodes); k++ {
 			n := &c.Nodes[k]
 			jump, length := misfit.Weigh(fem.Sub(n.Left, n.Right)), n.Dist(c.Nodes[k-1].Point)
@@ -129,7 +128,7 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 		for _, run := range network.Chain(runs, func(geom.Point, *network.Curve, *network.Curve) bool { return true }) {
 			for _, c := range r.net.Clear(index, run, 0.7) {
 				if c.Length() > 2 {
-					seed.Paint(c, r.Field)
+					c.Paint(r.Field)
 					index.Add(c)
 					r.net.Curves = append(r.net.Curves, c)
 				}
@@ -139,3 +138,23 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 }
 
 func notFrame(s *network.Segment) bool { return s.Curve.Kind != curvedoc.Frame }
+
+// demoteFalseEdges gives one colour to each detected boundary whose jump is too faint to see, or is
+// not in the input. Two colours would fit steep shading better, but would draw an edge in it.
+func (r *run) demoteFalseEdges() {
+	const faintest = 2.0 / 255
+	for _, c := range r.net.Curves {
+		if c.Kind != curvedoc.Boundary || c.Known {
+			continue
+		}
+		var drawn, real float64
+		for i, n := range c.Nodes {
+			jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
+			drawn += fem.Dot(jump, jump)
+			real += fem.Dot(jump, edges.Step(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail))
+		}
+		if len(c.Nodes) > 2 && (real < knob.F("real", 0.3)*drawn || real < faintest*faintest*float64(len(c.Nodes))) {
+			c.Kind = curvedoc.Interior
+		}
+	}
+}

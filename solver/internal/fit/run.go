@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"time"
 
@@ -39,10 +40,10 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 	r.scale, r.limit = newScale(r.net.Side()), s.MaxComplexity*r.net.Side()*0.996
 	var found []edges.Edge
 	par.Do(func() { r.target = misfit.NewTarget(p.Field) }, func() { found = r.detect() })
-	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Ends: r.scale.ends}
+	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Detail: r.scale.detail, Ends: r.scale.ends}
 	r.net.Resample(r.scale.sampling)
 	for _, c := range r.net.Curves {
-		seed.Paint(c, p.Field)
+		c.Paint(p.Field)
 	}
 	if err := r.addOutlines(); err != nil {
 		return Outcome{}, err
@@ -58,16 +59,17 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 	if err := r.round(steps, false); err != nil {
 		return Outcome{}, err
 	}
-	passes := int(knob.F("passes", 14))
+	passes := int(knob.F("passes", 7))
 	for pass := range passes + 2 {
 		appraisal, chart := r.appraise()
 		before := r.net.Length()
 		limit := r.limit
 		if lost := budget.Prune(r.net, appraisal, budget.Terms{Limit: limit, Floor: r.floor(), Ends: r.scale.ends}); before > limit*1.01 {
-			r.price = max(lost, r.floor())
+			r.price = max(math.Sqrt(r.price*lost), r.floor())
 		} else {
-			r.price = max(min(r.price, 0.3*r.misfit/r.limit), r.floor())
+			r.price = max(min(r.price, r.misfit/r.limit), r.floor())
 		}
+		r.demoteFalseEdges()
 		pruned, sown := before-r.net.Length(), 0.0
 		if pass < passes {
 			churn := knob.F("churn", 0.2) * (1 - 0.7*float64(pass)/float64(passes))

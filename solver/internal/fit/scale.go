@@ -27,7 +27,7 @@ func newScale(side float64) scale {
 	}
 	return scale{
 		spacing: knob.F("h", 5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
-		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, band: knob.F("band", 3) * max(1, ratio),
+		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, band: knob.F("band", 2) * max(1, ratio),
  gap: knob.F("gap", 3.5) * max(ratio, 0.85),
 	}
 }

@@ -67,6 +67,15 @@ func (m *Model) Evaluate() float64 {
 		}
 		m.Laplace.Harmonic(m.U)
 	}, m.blendJumps)
+	par.Do(m.MeasureCreases, m.scanTriangles)
+	total := 0.0
+	for _, squares := range m.scratch.squares {
+		total += squares
+	}
+	return max(total, 0) / (2 * unit * unit)
+}
+
+func (m *Model) scanTriangles() {
 	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
 		spans, squares := m.scratch.spans[lo/trianglesPerTask], 0.0
 		for t := lo; t < hi; t++ {
@@ -77,14 +86,41 @@ func (m *Model) Evaluate() float64 {
 		}
 		m.scratch.squares[lo/trianglesPerTask] = squares
 	})
-	total := 0.0
-	for _, squares := range m.scratch.squares {
-		total += squares
-	}
-	return max(total, 0) / (2 * unit * unit)
 }
 
-// Gradient writes the derivatives of the last evaluation's E by each colour and, unless byPoint is
+// eachShare calls visit for every fixed node, counted from the first, with each colour that its value
+// is made of and that colour's share.
+func (m *Model) eachShare(visit func(node, color int32, share float64)) {
+	free := int32(m.Laplace.Free)
+	for node, color := range m.colorOf {
+		if color >= 0 {
+			visit(int32(node), color, 1)
+		}
+	}
+	for i := range m.Laplace.Walls {
+		nodes := &m.Laplace.Walls[i].Nodes
+		visit(nodes[1]-free, m.colorOf[nodes[0]-free], 0.5)
+		visit(nodes[1]-free, m.colorOf[nodes[2]-free], 0.5)
+	}
+}
+
+// MeasureCreases updates Crease after the weights have changed.
+func (m *Model) MeasureCreases() {
+	if m.Crease = 0; m.CreaseWeights == nil {
+		return
+	}
+	m.fluxes = append(m.fluxes[:0], make([]fem.Value, len(m.Colors))...)
+	m.eachShare(func(node, color int32, share float64) {
+		if m.CreaseWeights[color] > 0 {
+			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Laplace.Free)+node))
+		}
+	})
+	for i, flux := range m.fluxes {
+		m.Crease += m.CreaseWeights[i] * fem.Dot(flux, flux) / 2
+	}
+}
+
+// Gradient writes the derivatives of the last evaluation's E + Crease by each colour and, unless byPoint is
 // nil, by each point with the colours travelling with it.
 //
 // It is the exact derivative on the moving mesh: for a point with hat function λ,
@@ -93,6 +129,14 @@ func (m *Model) Evaluate() float64 {
 func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 	par.Do(func() {
 		clear(m.P)
+		clear(m.byFixed)
+		if m.CreaseWeights != nil {
+			m.eachShare(func(node, color int32, share float64) {
+				if weight := m.CreaseWeights[color]; weight > 0 {
+					fem.AddScaled(&m.byFixed[node], share*weight, m.fluxes[color])
+				}
+			})
+		}
 		for t := range m.patches {
 			m.patches[t].addLoads(m.P, &m.Laplace.Elements[t])
 		}
@@ -103,17 +147,7 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 		m.addJumpGradient(byPoint, byColor)
 	})
 	par.Do(func() {
-		free := int32(m.Laplace.Free)
-		for node, color := range m.colorOf {
-			if color >= 0 {
-				fem.AddScaled(&byColor[color], 1, m.byFixed[node])
-			}
-		}
-		for i := range m.Laplace.Walls {
-			nodes := &m.Laplace.Walls[i].Nodes
-			fem.AddScaled(&byColor[m.colorOf[nodes[0]-free]], 0.5, m.byFixed[nodes[1]-free])
-			fem.AddScaled(&byColor[m.colorOf[nodes[2]-free]], 0.5, m.byFixed[nodes[1]-free])
-		}
+		m.eachShare(func(node, color int32, share float64) { fem.AddScaled(&byColor[color], share, m.byFixed[node]) })
 		for i := range byColor {
 			byColor[i] = PullBack(byColor[i])
 		}

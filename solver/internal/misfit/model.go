@@ -37,9 +37,15 @@ type Model struct {
 	Segments []Segment
 	// U is the solution at the last evaluation and P the adjoint at the last gradient, at every node.
 	U, P []fem.Value
+	// CreaseWeights, unless nil, adds ½·weight·|net flux|² at each colour to the cost, and Crease is
+	// that sum at the last evaluation. The eye finds creases, and the cones at free ends above all,
+	// that the squared error hardly sees.
+	CreaseWeights []float64
+	Crease        float64
 
 	colorOf  []int32 // for each fixed corner node
 	byFixed  []fem.Value
+	fluxes []fem.Value // by colour
 	patches  []patch
 	coverage coverage
 	scratch  scratch
@@ -206,9 +212,8 @@ func sideOf(n *network.Node, side int) *field.Color {
 func (m *Model) Store() {
 	for _, chain := range m.Chains {
 		for i, point := range chain.Points {
-			chain.Curve.Nodes[i] = network.Node{
-				Point: m.Points[point], Left: m.Colors[chain.Colors[Left][i]], Right: m.Colors[chain.Colors[Right][i]],
-			}
+			n := &chain.Curve.Nodes[i]
+			n.Point, n.Left, n.Right = m.Points[point], m.Colors[chain.Colors[Left][i]], m.Colors[chain.Colors[Right][i]]
 		}
 	}
 }

@@ -57,3 +57,19 @@ func (m *Model) Survey() *Survey {
 	}
 	return survey
 }
+
+// Gaps returns, for each segment, about the distance to the curves beside it, at most limit. It is
+// the least over a few segments, since a free end reaches much further than the curve that it ends.
+func (m *Model) Gaps(survey *Survey, limit float64) []float64 {
+	gaps := make([]float64, len(m.Segments))
+	for _, chain := range m.Chains {
+		banks := survey.Banks[chain.First:][:len(chain.Points)-1]
+		for i := range banks {
+			gaps[chain.First+i] = limit
+			for _, b := range banks[max(i-2, 0):min(i+3, len(banks))] {
+				gaps[chain.First+i] = min(gaps[chain.First+i], 4*b[Left].Reach*b[Right].Reach/(b[Left].Reach+b[Right].Reach))
+			}
+		}
+	}
+	return gaps
+}

@@ -129,7 +129,7 @@ func (n *Network) CloseGaps(reach, dash float64) {
 			}
 		}
 		to := t.node
-		to.Point = where.point
+		to.Point, to.Home = where.point, where.point
 		if n.bridge(x, t, to, s) {
 			cuts[s.Curve] = append(cuts[s.Curve], where)
 		}

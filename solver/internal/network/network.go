@@ -15,11 +15,13 @@ import (
 type Node struct {
 	geom.Point
 	Left, Right field.Color
+	// Home is where the node was before it was optimized.
+	Home geom.Point
 }
 
 // Between returns the node a share t of the way from n to m.
 func (n Node) Between(m Node, t float64) Node {
-	n.Point = n.Lerp(m.Point, t)
+	n.Point, n.Home = n.Lerp(m.Point, t), n.Home.Lerp(m.Home, t)
 	for k := range n.Left {
 		n.Left[k] += t * (m.Left[k] - n.Left[k])
 		n.Right[k] += t * (m.Right[k] - n.Right[k])
@@ -49,9 +51,20 @@ type Curve struct {
 func NewCurve(traits Traits, line geom.Polyline) *Curve {
 	c := &Curve{Traits: traits, Nodes: make([]Node, len(line))}
 	for i, p := range line {
-		c.Nodes[i].Point = p
+		c.Nodes[i] = Node{Point: p, Home: p}
 	}
 	return c
+}
+
+// Paint colours the curve from a field: on it, or for a boundary just beyond its blended band.
+func (c *Curve) Paint(f field.Field) {
+	for i := range c.Nodes {
+		n, step := &c.Nodes[i], geom.Point{}
+		if c.Kind == curvedoc.Boundary {
+			step = c.Normal(i).Mul(1.2)
+		}
+		n.Left, n.Right = f.At(n.Add(step)), f.At(n.Sub(step))
+	}
 }
 
 // Line returns the curve's points.

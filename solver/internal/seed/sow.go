@@ -22,6 +22,8 @@ type Sower struct {
 	Edges []edges.Edge
 	// Spacing is the usual length of a segment, and Band how far interior curves keep from others.
 	Spacing, Band float64
+	// Detail is the scale at which the edges were found.
+	Detail float64
 	Ends budget.Ends
 
 	// tries counts, by kind and chart cell, the curves sown there. A place that is free again has
@@ -63,7 +65,7 @@ func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
 			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing+s.Ends.Of(part)) {
 				continue
 			}
-			Paint(part, chart.target.Field)
+			part.Paint(chart.target.Field)
 			fresh.Add(part)
 			length += part.Length()
 			s.remember(chart, part)
@@ -95,7 +97,7 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 		for i := lo; i < hi; i++ {
 			var parts []*network.Curve
 			if i < len(lines) {
-				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(4)), s.Band)
+				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(int(knob.F("ssmooth", 12)))), s.Band)
 			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
 				parts = net.Clear(outlines, network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, edge.Line), boundaryClearance)
 			}
@@ -120,7 +122,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 		outlook := chart.outlook.At(chart.toGrid(middle))
 		density := outlook[gain]
 		if c.Kind == curvedoc.Boundary {
-			density = chart.jumpGain(middle, c.Normal(i), outlook)
+			density = chart.jumpGain(middle, c.Normal(i), outlook, s.Detail)
 		}
 		if cell := chart.index(chart.toGrid(middle)); cell >= 0 {
 			density /= 1 + knob.F("tabu", 1)*float64(s.triesOf(c)[cell])
@@ -153,11 +155,12 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 
 // jumpGain predicts the gain per unit length of a boundary through p. A broad step shows in the
 // adjoint's slope; one side of a thin line shows only in the input itself.
-func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color) float64 {
-	step := normal.Mul(1.2)
+func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float64) float64 {
+	step := normal.Mul(1.2 * detail)
 	unexplained := misfit.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
 	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
-	local := fem.Dot(unexplained, unexplained) / 2
+	jump := edges.Step(c.target.Field.Pixels(), p, normal, detail)
+	local := min(fem.Dot(unexplained, unexplained), knob.F("stepw", 3)*fem.Dot(jump, jump)) / 2
 
 	dx, dy := c.adjoint.Gradient(c.toGrid(p))
 	slope := fem.Scale(normal.X/c.cell.X, dx)
@@ -217,13 +220,3 @@ func shortened(c *network.Curve, length float64) *network.Curve {
 	return c.Part(lo, max(hi-1, lo))
 }
 
-// Paint colours a curve from the input: on it, or for a boundary just beyond its blended band.
-func Paint(c *network.Curve, f field.Field) {
-	for i := range c.Nodes {
-		n, step := &c.Nodes[i], geom.Point{}
-		if c.Kind == curvedoc.Boundary {
-			step = c.Normal(i).Mul(1.2)
-		}
-		n.Left, n.Right = f.At(n.Add(step)), f.At(n.Sub(step))
-	}
-}
