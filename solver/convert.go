@@ -75,7 +75,7 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 	}
 	j.previous = outcome.Document
 	j.report.stage(index, "picture", fitEnds)
-	if frame, err = j.draw(ctx, outcome.Document, target); err != nil {
+	if frame, err = j.draw(ctx, outcome, target); err != nil {
 		return frame, err
 	}
 	frame.StopReason, frame.Seconds = StopReason(outcome.StopReason), secondsSince(start)
@@ -92,6 +92,7 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	}
 	j.scene.addTo(src)
 	problem := src.problem
+	problem.Frame = index
 	if problem.Initial = j.initial; j.options.Reuse && j.previous != nil {
 		problem.Initial, problem.Follow = j.previous, true
 	}
@@ -107,28 +108,24 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	return outcome, nil
 }
 
-// draw solves the document once, for both its picture and its error against the target.
-// With no target, the document is the input, and so has no error.
-func (j *job) draw(ctx context.Context, doc *curvedoc.Document, target *field.Raster) (Frame, error) {
-	frame := Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}}
-	frame.Complexity, frame.Curves = doc.Complexity(), len(doc.Curves)
-	solution, err := render.Solve(ctx, doc)
-	if err != nil {
-		return frame, err
+// draw makes the document's picture and measures its error against the target.
+// With no target, the document is the input: it has no error, and is yet to be solved.
+func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raster) (frame Frame, err error) {
+	doc := outcome.Document
+	frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
+	if target == nil {
+		if outcome.Solution, err = render.Solve(ctx, doc); err != nil {
+			return frame, err
+		}
+		target = field.NewRaster(decode.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
+		outcome.Picture = target
 	}
 	var pictureErr, measureErr error
 	par.Do(
-		func() { frame.SVG, pictureErr = picture.SVG(ctx, doc, solution) },
+		func() { frame.SVG, pictureErr = picture.SVG(ctx, doc, outcome.Solution) },
 		func() {
-			var drawn *field.Raster
-			if target == nil {
-				target = field.NewRaster(decode.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
-				drawn = target
-			} else if drawn, measureErr = solution.Raster(ctx, target.W, target.H); measureErr != nil {
-				return
-			}
-			frame.RMSE = field.RMSE(drawn, target)
-			frame.errorPNG, measureErr = pngfile.ErrorMap(drawn, target)
+			frame.RMSE = field.RMSE(outcome.Picture, target)
+			frame.errorPNG, measureErr = pngfile.ErrorMap(outcome.Picture, target)
 		},
 	)
 	return frame, cmp.Or(pictureErr, measureErr)

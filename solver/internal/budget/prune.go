@@ -15,7 +15,7 @@ type Terms struct {
 	Limit float64
 	// Floor is the least price of a pixel of length.
 	Floor float64
-	Ends Ends
+	Ends  Ends
 }
 
 // Ends are the lengths whose price each end of a curve is charged. Without the charge the best use of
@@ -37,7 +37,7 @@ const knownFavour = 50
 type run struct {
 	lo, hi        int
 	length, worth float64
-	charged float64 // its length, with the charge for the ends that its removal takes away or makes
+	charged       float64 // its length, with the charge for the ends that its removal takes away or makes
 }
 
 // Prune removes from the appraised network what is worth less than its price, which is raised until
@@ -98,36 +98,35 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool
 	for i, c := range net.Curves {
 		lo := hi
 		hi += len(c.Nodes) - 1
-		switch {
-		case c.Kind == curvedoc.Frame:
-		case c.Known:
-			whole := a.sum(lo, hi)
-			if whole.worth *= knownFavour; whole.worth < price*whole.length && price > terms.Floor {
-				runs = append(runs, whole)
+		if c.Kind == curvedoc.Frame || (c.Known && price == terms.Floor) {
+			continue
+		}
+		favour, end := 1.0, terms.Ends.Of(c)
+		if c.Known {
+			favour, end = knownFavour, 10*end
+		}
+		Choose(keep[lo:hi], a.Pieces[lo:hi], price/favour, price/favour*end, free[i])
+		if whole := a.sum(lo, hi); c.Closed() && favour*whole.worth < price*(whole.length+end) && !slices.Contains(keep[lo:hi], false) {
+			clear(keep[lo:hi])
+		}
+		for from := lo; from < hi; from++ {
+			to := from
+			for to < hi && !keep[to] {
+				to++
 			}
-		default:
-			Choose(keep[lo:hi], a.Pieces[lo:hi], price, price*terms.Ends.Of(c), free[i])
-			if whole := a.sum(lo, hi); c.Closed() && whole.worth < price*(whole.length+terms.Ends.Of(c)) && !slices.Contains(keep[lo:hi], false) {
-				clear(keep[lo:hi])
+			if to == from {
+				continue
 			}
-			for from := lo; from < hi; from++ {
-				to := from
-				for to < hi && !keep[to] {
-					to++
-				}
-				if to > from {
-					r := a.sum(from, to)
-					for side, atEnd := range [2]bool{from == lo, to == hi} {
-						if atEnd && (free[i][side] || c.Closed()) {
-							r.charged += terms.Ends.Of(c)
-						} else {
-							r.charged -= terms.Ends.Of(c)
-						}
-					}
-					r.charged = max(r.charged, r.length/4)
-					runs, from = append(runs, r), to
+			r := a.sum(from, to)
+			for side, atEnd := range [2]bool{from == lo, to == hi} {
+				if atEnd && (free[i][side] || c.Closed()) {
+					r.charged += end
+				} else {
+					r.charged -= end
 				}
 			}
+			r.charged, r.worth = max(r.charged, r.length/4), favour*r.worth
+			runs, from = append(runs, r), to
 		}
 	}
 	slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth/p.charged, q.worth/q.charged) })

@@ -25,12 +25,12 @@ type crease struct {
 	jump fem.Value  // left less right
 	kink fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
 	room [2]float64 // to the next curve on each side
-	held [2]bool // that curve has one colour for both its sides
+	held [2]bool    // that curve has one colour for both its sides
 }
 
 // Appraise estimates the error that removing each segment of an evaluated model would add.
-// An interior curve within band of a boundary counts for little: it would only double an outline.
-func Appraise(m *misfit.Model, survey *misfit.Survey, band float64) *Appraisal {
+// An interior curve in another's margin counts for little, and so does a stub shorter than least.
+func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), beside: make([][2]int32, len(m.Segments))}
 	index, gaps := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12)
 	degrees := m.Network.Degrees()
@@ -58,14 +58,15 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, band float64) *Appraisal {
 		}
 		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
 		// A stub in a wide gap shows as a dot, however much error it saves.
-		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.7)*slices.Min(gaps[chain.First:][:len(creases)]), knob.F("stubmin", 3.5)*band), 1)
+		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.7)*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
 		for i := range creases {
 			if degrees[chain.Curve.First()] == 1 || degrees[chain.Curve.Last()] == 1 {
 				a.Pieces[chain.First+i].Worth *= math.Pow(stub, 4)
 			}
 			for side, other := range a.beside[chain.First+i] {
-				if room := creases[i].room[side]; chain.Curve.Kind == curvedoc.Interior && other >= 0 && m.Segments[other].Kind == curvedoc.Boundary && room < band {
-					a.Pieces[chain.First+i].Worth *= math.Pow(room/band, 4)
+				if other >= 0 && chain.Curve.Kind == curvedoc.Interior {
+					share := min(creases[i].room[side]/(index.Segments[other].Curve.Margin+1e-9), 1)
+					a.Pieces[chain.First+i].Worth *= math.Pow(share, 6)
 				}
 			}
 		}
@@ -108,7 +109,7 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 				break
 			}
 		}
-		pieces[i].Worth = max(density, 0) * pieces[i].Length
+		pieces[i].Worth = max(density, 1e-12) * pieces[i].Length
 	}
 }
 

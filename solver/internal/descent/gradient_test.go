@@ -19,7 +19,9 @@ const side = 128
 
 var meshing = misfit.Meshing{MinAngle: 22, Clearance: 1.5}
 
-func spacing(*network.Curve) network.Spacing { return network.Spacing{Longest: 5, Shortest: 1.5, Sag: 0.1} }
+func spacing(*network.Curve) network.Spacing {
+	return network.Spacing{Longest: 5, Shortest: 1.5, Sag: 0.1}
+}
 
 // arc returns points on an ellipse between two angles, a whole turn being closed.
 func arc(centre geom.Point, rx, ry, from, to float64) geom.Polyline {

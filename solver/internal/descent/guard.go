@@ -3,6 +3,7 @@ package descent
 import (
 	"math"
 
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 )
@@ -23,11 +24,21 @@ func newGuard(m *misfit.Model) *guard {
 	mesh, moving := m.Laplace.Mesh, int32(len(m.Points))
 	g := &guard{points: mesh.Points, start: make([]int32, moving+2)}
 	g.triangles, g.floors = make([][3]int32, 0, len(mesh.Triangles)), make([]float64, 0, len(mesh.Triangles))
+	margins, interior := make([]float64, len(mesh.Points)), make([]bool, len(mesh.Points))
+	for _, chain := range m.Chains {
+		for _, p := range chain.Points {
+			margins[p], interior[p] = max(margins[p], chain.Curve.Margin), chain.Curve.Kind == curvedoc.Interior
+		}
+	}
 	for _, corners := range mesh.Triangles {
 		if min(corners[0], corners[1], corners[2]) < moving {
 			twiceArea, longest := g.shape(&corners)
 			height := twiceArea / math.Sqrt(longest)
-			floor := min(0.95*height, max(0.25*height, closest))
+			floor := max(0.25*height, closest)
+			if a, b, c := corners[0], corners[1], corners[2]; interior[a] || interior[b] || interior[c] {
+				floor = max(floor, margins[a], margins[b], margins[c])
+			}
+			floor = min(floor, 0.95*height)
 			g.triangles, g.floors = append(g.triangles, corners), append(g.floors, floor*floor)
 			for _, p := range corners {
 				if p < moving {

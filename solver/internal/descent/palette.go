@@ -25,7 +25,7 @@ type swatch struct {
 	sample field.Color // the input there
 	length float64     // of curve that it colours
 	mass   float64     // the area that it colours
-	anchor float64 // the area by which it is drawn towards the sample
+	anchor float64     // the area by which it is drawn towards the sample
 	alpha  float64     // the value that its alpha is pinned to, or −1
 }
 
@@ -33,7 +33,7 @@ type swatch struct {
 type strand struct {
 	a, b      int32
 	stiffness float64
-	crease float64 // the like stiffness that the cost of creases adds
+	crease    float64 // the like stiffness that the cost of creases adds
 }
 
 // palette holds the colours' bounds and their share of the cost: smoothness along the curves, and
@@ -81,7 +81,7 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 	for i := range p.swatches {
 		w := &p.swatches[i]
 		if w.anchor = anchorage * w.length; ends[w.point] == 1 {
-			w.anchor += knob.F("tipanchor", 0.5) * w.mass
+			w.anchor += knob.F("tipanchor", 0.25) * w.mass
 		}
 		m.CreaseWeights[i] /= w.length * max(w.length, 2)
 		if w.offset.Len() > 1e-3 {

@@ -34,11 +34,11 @@ var slack = knob.F("slack", 0.5)
 
 // shape holds the geometry's share of the cost: price·length, and bending.
 type shape struct {
-	model *misfit.Model
-	price float64
-	bends []bend
+	model   *misfit.Model
+	price   float64
+	bends   []bend
 	leashes []leash
-	tips []leash
+	tips    []leash
 	// length is that of the curves at the last cost.
 	length float64
 }
@@ -68,7 +68,7 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 		last, sharp := len(chain.Points)-1, chain.Curve.Kind == curvedoc.Boundary
 		for _, e := range [2][2]int{{0, 1}, {last, last - 1}} {
 			if at := m.Points[chain.Points[e[0]]]; degrees[at] == 1 {
-				h.tips = append(h.tips, leash{chain.Points[e[0]], at, at.Sub(m.Points[chain.Points[e[1]]]).Unit(), knob.F("relief", 0.8) * s.Price})
+				h.tips = append(h.tips, leash{chain.Points[e[0]], at, at.Sub(m.Points[chain.Points[e[1]]]).Unit(), knob.F("relief", 0.5) * s.Price})
 			}
 		}
 		for i, node := range chain.Curve.Nodes {
@@ -87,7 +87,7 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 			// Ripples shorter than the fairing length cost more in bending than they can gain in error.
 			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, max(knob.F("fairI", 1)*s.Spacing, knob.F("fairG", 0.5)*gaps[chain.First+after])
 			if sharp {
-				fairing = knob.F("fairB", 0.4) * s.Spacing
+				fairing = knob.F("fairB", 0.25) * s.Spacing
 			}
 			rigidity := s.Price*s.Spacing*s.Spacing*knob.F("bend", 1) + own*math.Pow(fairing, 4)
 			h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})

@@ -47,11 +47,11 @@ type splines struct {
 	shifted  []int32
 }
 
-// Splines is Polylines by a basis's controls and stops. It also returns how far each control moved.
-func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, float64, error) {
+// Splines is Polylines by a basis's controls and stops. It returns how far each control moved.
+func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, error) {
 	inner, err := newPolyline(m, s)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	o := &splines{Basis: basis, inner: inner, origin: slices.Clone(m.Points), moved: make([][]int32, len(basis.Free))}
 	o.colors = make([]float64, 4*len(m.Colors))
@@ -67,7 +67,7 @@ func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, float64, e
 		*colorAt(stops, int32(i)) = m.Colors[color]
 	}
 	if err := minimize(o, x, s.Limits); err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	m.CreaseWeights = nil
 	m.Store()
@@ -75,7 +75,7 @@ func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, float64, e
 	for i := range moves {
 		moves[i] = pointAt(controls, int32(i))
 	}
-	return moves, inner.misfit, nil
+	return moves, nil
 }
 
 func (o *splines) parts(x []float64) (stops, controls []float64) {

@@ -10,8 +10,14 @@ import (
 // Step returns how much the image jumps at p, going along the unit vector normal, in weighed channels.
 // It extrapolates the differences across two widths to no width, so an even slope gives zero.
 func Step(image *field.Raster, p, normal geom.Point, scale float64) fem.Value {
-	across := func(half float64) fem.Value {
-		return fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale))))
+	near, far := Across(image, p, normal, scale)
+	return fem.Mix(near, far, -0.5)
+}
+
+// Across returns the differences across p just beyond an antialiased edge, and from three times as far.
+func Across(image *field.Raster, p, normal geom.Point, scale float64) (near, far fem.Value) {
+	difference := func(half float64) fem.Value {
+		return misfit.Weigh(fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale)))))
 	}
-	return misfit.Weigh(fem.Mix(across(1.2), across(3.6), -0.5))
+	return difference(1.2), difference(3.6)
 }

@@ -6,7 +6,6 @@ package finish
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/descent"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
@@ -23,8 +22,6 @@ type Settings struct {
 type Drawing struct {
 	// Model holds the curves, flattened, and is evaluated.
 	Model *misfit.Model
-	// Error is the model's.
-	Error float64
 
 	paths []*path
 }
@@ -47,12 +44,17 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		}
 		s.Sampled, s.Still, s.Steps = false, true, 0
 	}
-	chooseStops(d.paths, s)
+	chooseStops(d.paths, flat, s)
+	return d, d.polish(s)
+}
+
+// polish runs a descent on the control points and the stops.
+func (d *Drawing) polish(s Settings) error {
 	basis, controls := newBasis(d.Model, d.paths)
 	basis.MaxLength = s.MaxLength
-	var moves []geom.Point
-	if moves, d.Error, err = descent.Splines(d.Model, basis, s.Settings); err != nil {
-		return nil, err
+	moves, err := descent.Splines(d.Model, basis, s.Settings)
+	if err != nil {
+		return err
 	}
 	for i, p := range d.paths {
 		for k, terms := range controls[i] {
@@ -61,7 +63,7 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 			}
 		}
 	}
-	return d, nil
+	return nil
 }
 
 // Document writes the drawing on a canvas of the given size.

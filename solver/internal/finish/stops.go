@@ -7,17 +7,22 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
-// stopsPerSide caps the stops for each longest side's worth of curve length, which bounds the document's size.
-var stopsPerSide = knob.F("maxstops", 130)
+// Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
+// The other sizes are measured ones.
+const (
+	bytesPerSide, leastSides                    = 1400, 10
+	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 14, 8
+)
 
 // unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
 const unseen = 0.5 / 255
 
 // chooseStops keeps the ends of every side, and the nodes that save more error than a stop costs.
-func chooseStops(paths []*path, s Settings) {
+func chooseStops(paths []*path, flat *network.Network, s Settings) {
 	savings := make([][2][]float64, len(paths))
 	par.For(len(paths), func(i int) {
 		for side := range paths[i].sides() {
@@ -25,18 +30,18 @@ func chooseStops(paths []*path, s Settings) {
 		}
 	})
 	var all []float64
-	length, side := 0.0, 0.0
+	bytes := bytesPerSide * max(flat.Length()/flat.Side(), leastSides)
 	for i, p := range paths {
 		all = append(append(all, savings[i][0]...), savings[i][1]...)
-		length += p.flat.Length()
-		side = max(side, p.flat.Last().X, p.flat.Last().Y)
+		bytes -= bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
 	}
 	price := knob.F("stopprice", 0.1) * s.Price * s.Spacing
-	if most := int(stopsPerSide * length / side); len(all) > most {
+	if most := max(int(bytes/bytesPerStop), len(all)/10); len(all) > most {
 		slices.Sort(all)
 		price = max(price, all[len(all)-most-1])
 	}
 	for i, p := range paths {
+		p.stops = [2][]int{}
 		for side := range p.sides() {
 			for node, saving := range savings[i][side] {
 				if saving > price || node == 0 || node == len(p.at)-1 {
@@ -61,10 +66,7 @@ func (p *path) savings(side int) []float64 {
 	n, arcs := len(p.at), p.flat.Line().Arcs()
 	colors, reach := make([]fem.Value, n), make([]float64, n)
 	for i, node := range p.flat.Nodes {
-		banks := p.reach[p.origin[i]]
-		if colors[i], reach[i] = misfit.Weigh(node.Left), banks[side]; side == misfit.Right {
-			colors[i] = misfit.Weigh(node.Right)
-		}
+		colors[i], reach[i] = misfit.Weigh(*node.Side(side)), p.reach[p.origin[i]][side]
 	}
 	// loss is the error of a straight blend from node a to node b.
 	loss := func(a, b int) (sum float64) {

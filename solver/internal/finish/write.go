@@ -1,7 +1,6 @@
 package finish
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -85,8 +84,7 @@ func (w writer) curve(s stroke) curvedoc.Curve {
 		digits--
 	}
 	for _, e := range s {
-		p, base := e.path, float64(c.Points.Segments())
-		c.ID = cmp.Or(c.ID, p.source.ID)
+		p := e.path
 		points := make(geom.Spline, len(p.Spline))
 		for i, point := range p.Spline {
 			points[i] = w.point(point, digits)
@@ -97,41 +95,48 @@ func (w writer) curve(s stroke) curvedoc.Curve {
 			slices.Reverse(points)
 		}
 		c.Points = append(c.Points, points[min(len(c.Points), 1):]...)
-		c.Left = appendStops(c.Left, e, misfit.Left, base)
-		if c.Kind == curvedoc.Boundary {
-			c.Right = appendStops(c.Right, e, misfit.Right, base)
-		}
 	}
-	c.Left, c.Right = withoutRepeats(c.Left), withoutRepeats(c.Right)
+	values := s.values()
+	c.Left, c.Right = colorStops(values[misfit.Left]), colorStops(values[misfit.Right])
 	return c
 }
 
-// appendStops appends the stops on one side of a stroke for the path entered at e, which starts at base.
-func appendStops(stops []curvedoc.Stop, e end, side int, base float64) []curvedoc.Stop {
-	p := e.path
-	side = (side ^ e.which) % p.sides()
-	nodes := slices.Clone(p.stops[side])
+// value is a stop before it is rounded.
+type value struct {
+	t     float64
+	color field.Color
+}
+
+// param returns a parameter of the path as counted from the end e.
+func (e end) param(t float64) float64 {
 	if e.which == 1 {
-		slices.Reverse(nodes)
+		return float64(e.path.Spline.Segments()) - t
 	}
-	for _, i := range nodes {
-		color, t := p.flat.Nodes[i].Left, p.at[i]
-		if side == misfit.Right {
-			color = p.flat.Nodes[i].Right
-		}
-		if e.which == 1 {
-			t = float64(p.Spline.Segments()) - t
-		}
-		stop := newStop(roundTo(base+t, parameterDigits), color)
-		if n := len(stops); n > 0 && stops[n-1].T == stop.T {
-			if stops[n-1] == stop {
-				continue
+	return t
+}
+
+// values returns the stops on each side of a stroke. A curve with one colour has only left ones.
+func (s stroke) values() (values [2][]value) {
+	for side := range s[0].path.sides() {
+		base := 0.0
+		for _, e := range s {
+			p := e.path
+			own := (side ^ e.which) % p.sides()
+			nodes := slices.Clone(p.stops[own])
+			if e.which == 1 {
+				slices.Reverse(nodes)
 			}
-			stop.T = roundTo(stop.T+abruptly, parameterDigits+1)
+			for k, i := range nodes {
+				v := value{roundTo(base+e.param(p.at[i]), parameterDigits), *p.flat.Nodes[i].Side(own)}
+				if k == 0 && base > 0 {
+					v.t = roundTo(v.t+abruptly, parameterDigits+1)
+				}
+				values[side] = append(values[side], v)
+			}
+			base += float64(p.Spline.Segments())
 		}
-		stops = append(stops, stop)
 	}
-	return stops
+	return values
 }
 
 func newStop(t float64, c field.Color) curvedoc.Stop {
@@ -142,17 +147,18 @@ func newStop(t float64, c field.Color) curvedoc.Stop {
 	return curvedoc.Stop{T: t, R: level(c[0] / c[3]), G: level(c[1] / c[3]), B: level(c[2] / c[3]), A: level(c[3])}
 }
 
-// withoutRepeats drops the stops inside a stretch of one colour.
-func withoutRepeats(stops []curvedoc.Stop) (kept []curvedoc.Stop) {
-	same := func(a, b curvedoc.Stop) bool { a.T = b.T; return a == b }
-	for i, s := range stops {
-		before, after := i == 0 || same(s, stops[i-1]), i == len(stops)-1 || same(s, stops[i+1])
-		if !before || !after {
-			kept = append(kept, s)
+// colorStops rounds values, and drops those that repeat: inside a stretch of one colour, or just
+// past a junction at which the colour does not change.
+func colorStops(values []value) (kept []curvedoc.Stop) {
+	same := func(i, j int) bool { return newStop(0, values[i].color) == newStop(0, values[j].color) }
+	for i, v := range values {
+		before, after := i == 0 || same(i, i-1), i == len(values)-1 || same(i, i+1)
+		if n := len(kept); (!before || !after) && !(before && n > 0 && v.t-kept[n-1].T < 2*abruptly) {
+			kept = append(kept, newStop(v.t, v.color))
 		}
 	}
-	if kept == nil && stops != nil {
-		return stops[:1]
+	if kept == nil && values != nil {
+		return []curvedoc.Stop{newStop(0, values[0].color)}
 	}
 	return kept
 }

@@ -41,7 +41,7 @@ func (r *run) addOutlines() error {
 			curves = append(curves, network.NewCurve(network.Traits{Kind: curvedoc.Boundary, Known: true, Fixed: r.ExactOutlines}, line))
 		}
 	}
-	if err := r.addWhole(curves); err != nil || !r.DetectEdges || r.target.Opaque || r.target.Signed {
+	if err := r.addWhole(r.painted(curves)); err != nil || !r.DetectEdges || r.target.Opaque {
 		return err
 	}
 	curves = nil
@@ -54,7 +54,14 @@ func (r *run) addOutlines() error {
 			curves = append(curves, r.net.Clear(index, c, 1.5)...)
 		}
 	}
-	return r.addWhole(curves)
+	return r.addWhole(r.painted(curves))
+}
+
+func (r *run) painted(curves []*network.Curve) []*network.Curve {
+	for _, c := range curves {
+		c.Paint(r.Field)
+	}
+	return curves
 }
 
 // addWhole adds curves that may cross. If they are far beyond the budget, the faintest are left out.
@@ -64,11 +71,10 @@ func (r *run) addWhole(curves []*network.Curve) error {
 	}
 	pieces := make([]budget.Piece, len(curves))
 	for i, c := range curves {
-		c.Paint(r.Field)
 		for k := 1; k < len(c.Nodes); k++ {
 			n := &c.Nodes[k]
 			jump, length := misfit.Weigh(fem.Sub(n.Left, n.Right)), n.Dist(c.Nodes[k-1].Point)
-			pieces[i].Length, pieces[i].Worth = pieces[i].Length+length, pieces[i].Worth+fem.Dot(jump, jump)*length
+			pieces[i].Length, pieces[i].Worth = pieces[i].Length+length, pieces[i].Worth+(fem.Dot(jump, jump)+1e-6)*length
 		}
 	}
 	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*r.scale.ends.Boundary) }
@@ -110,7 +116,7 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 	}
 	floor := 1e-9
 	if r.Optimize && r.EdgeThreshold == 0 {
-		floor = 0.4 * firstThreshold * strongest
+		floor = max(0.4*firstThreshold*strongest, 2*r.Tolerance)
 	}
 	budget.Price(floor, max(limit-r.net.Length(), 0), func(price float64) (length float64) {
 		for i := range found {
@@ -138,23 +144,3 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 }
 
 func notFrame(s *network.Segment) bool { return s.Curve.Kind != curvedoc.Frame }
-
-// demoteFalseEdges gives one colour to each detected boundary whose jump is too faint to see, or is
-// not in the input. Two colours would fit steep shading better, but would draw an edge in it.
-func (r *run) demoteFalseEdges() {
-	const faintest = 2.0 / 255
-	for _, c := range r.net.Curves {
-		if c.Kind != curvedoc.Boundary || c.Known {
-			continue
-		}
-		var drawn, real float64
-		for i, n := range c.Nodes {
-			jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
-			drawn += fem.Dot(jump, jump)
-			real += fem.Dot(jump, edges.Step(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail))
-		}
-		if len(c.Nodes) > 2 && (real < knob.F("real", 0.3)*drawn || real < faintest*faintest*float64(len(c.Nodes))) {
-			c.Kind = curvedoc.Interior
-		}
-	}
-}

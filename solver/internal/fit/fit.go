@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
 // The settings that suit photographs, icons and meshes alike.
@@ -32,6 +33,8 @@ type Problem struct {
 	Initial *curvedoc.Document
 	// Follow says that Initial is the previous frame of a sequence.
 	Follow bool
+	// Frame is the number of the frame in its sequence.
+	Frame int
 }
 
 // Settings are the job's options, already validated.
@@ -85,4 +88,9 @@ type Outcome struct {
 	Document   *curvedoc.Document
 	StopReason string
 	Warnings   []string
+	// Solution is the document solved, and Picture that drawn at the fitted size.
+	Solution *render.Solution
+	Picture  *field.Raster
+
+	rmse float64
 }

@@ -4,15 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"os"
 	"time"
 
-	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/finish"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
@@ -20,132 +15,153 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/seed"
 )
 
+// run is the state of one fit.
 type run struct {
 	Problem
 	Settings
 	ctx    context.Context
-	target *misfit.Target
 	scale  scale
-	limit  float64 // the most length
+	target *misfit.Target
+	sower  seed.Sower
+
+	limit  float64 // the most length, in fitted pixels
+	aim    float64 // the estimated RMSE at which to stop adding curves
+	price  float64 // the error that a pixel of length must save
+	effort effort
+
+	// model holds net, evaluated, and misfit is its error. They are stale while net is being edited.
 	net    *network.Network
 	model  *misfit.Model
 	misfit float64
-	price  float64
-	sower  seed.Sower
+
+	pass     int
+	done     float64 // the share of the work reported so far
+	warnings []string
 }
 
+// headroom is the share of the length budget kept back for what fitting Béziers and rounding add.
+const headroom = 0.004
+
+// Run fits curves to the problem. It fails only if ctx ends or not even the first curves can be solved.
 func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
-	pixels := p.Field.Pixels()
-	r := &run{Problem: p, Settings: s, ctx: ctx, net: network.New(float64(pixels.W), float64(pixels.H))}
-	r.scale, r.limit = newScale(r.net.Side()), s.MaxComplexity*r.net.Side()*0.996
-	var found []edges.Edge
-	par.Do(func() { r.target = misfit.NewTarget(p.Field) }, func() { found = r.detect() })
-	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Detail: r.scale.detail, Ends: r.scale.ends}
-	r.net.Resample(r.scale.sampling)
-	for _, c := range r.net.Curves {
-		c.Paint(p.Field)
-	}
-	if err := r.addOutlines(); err != nil {
-		return Outcome{}, err
-	}
-	r.addEdges(found, r.limit*knob.F("init", 0.7))
-	r.net.CloseGaps(r.scale.gap, knob.F("dash", 1.5)*r.scale.ends.Interior)
-	steps := int(knob.F("steps", 5))
-	r.price = r.Regularization * r.net.Side()
-	if err := r.round(4, true); err != nil {
-		return Outcome{}, err
-	}
-	r.price = r.floor()
-	if err := r.round(steps, false); err != nil {
-		return Outcome{}, err
-	}
-	passes := int(knob.F("passes", 7))
-	for pass := range passes + 2 {
-		appraisal, chart := r.appraise()
-		before := r.net.Length()
-		limit := r.limit
-		if lost := budget.Prune(r.net, appraisal, budget.Terms{Limit: limit, Floor: r.floor(), Ends: r.scale.ends}); before > limit*1.01 {
-			r.price = max(math.Sqrt(r.price*lost), r.floor())
-		} else {
-			r.price = max(min(r.price, r.misfit/r.limit), r.floor())
-		}
-		r.demoteFalseEdges()
-		pruned, sown := before-r.net.Length(), 0.0
-		if pass < passes {
-			churn := knob.F("churn", 0.2) * (1 - 0.7*float64(pass)/float64(passes))
-			scheme := seed.Local
-			if pass == 0 {
-				scheme = seed.Global
-			}
-			want := min(max(churn*r.limit, knob.F("grow", 0.2)*r.limit), r.limit*(1+churn)-r.net.Length())
-			sown = r.sower.Sow(r.net, chart, seed.Request{Scheme: scheme, Length: want, Price: knob.F("try", 0.1) * r.price})
-		}
-		if pass <= passes {
-			r.net.CloseGaps(r.scale.gap, knob.F("dash", 1.5)*r.scale.ends.Interior)
-		}
-		for range int(knob.F("rounds", 2)) {
-			if err := r.round(steps, false); err != nil {
-				return Outcome{}, err
-			}
-		}
-		if knob.F("v", 0) > 0 {
-			fmt.Fprintf(os.Stderr, "pass %d rmse %.5f len %.2f pruned %.2f sown %.2f curves %d price %.2g (E/L %.2g) pts %d tris %d\n", pass, r.target.RMSE(r.misfit), r.net.Length()/r.net.Side(), pruned/r.net.Side(), sown/r.net.Side(), len(r.net.Curves), r.price, r.misfit/r.net.Length(), len(r.model.Points), len(r.model.Laplace.Elements))
-		}
-	}
-	if r.net.Length() > r.limit {
-		appraisal, _ := r.appraise()
-		budget.Prune(r.net, appraisal, budget.Terms{Limit: r.limit, Floor: r.floor(), Ends: r.scale.ends})
-		if err := r.round(3, true); err != nil {
-			return Outcome{}, err
-		}
-	}
-	d, err := finish.Draw(r.model, finish.Settings{Settings: r.descent(int(knob.F("fsteps", 20)), false), Meshing: r.scale.meshing(), MaxLength: r.limit})
+	r, err := start(ctx, p, s)
 	if err != nil {
 		return Outcome{}, err
 	}
-	if knob.F("v", 0) > 0 {
-		fmt.Fprintf(os.Stderr, "poly %.5f drawn %.5f\n", r.target.RMSE(r.misfit), r.target.RMSE(d.Error))
+	var outcome Outcome
+	if s.Gradient {
+		outcome, err = r.fitGradient()
+	} else {
+		outcome, err = r.fitColors()
 	}
-	return Outcome{Document: d.Document(p.Width, p.Height), StopReason: StopMaxComplexity}, nil
+	if err != nil {
+		return Outcome{}, err
+	}
+	nameCurves(outcome.Document, p.Initial, p.Frame)
+	outcome.Warnings = r.warnings
+	return outcome, ctx.Err()
 }
 
-func (r *run) floor() float64 {
-	return max(r.Regularization*r.net.Side(), knob.F("floor", 0.1)*r.misfit/r.limit, 1e-12)
+// start finds the boundary curves and colours them.
+func start(ctx context.Context, p Problem, s Settings) (*run, error) {
+	pixels := p.Field.Pixels()
+	r := &run{Problem: p, Settings: s, ctx: ctx, aim: s.Tolerance, effort: fullEffort, net: network.New(float64(pixels.W), float64(pixels.H))}
+	r.scale, r.limit = newScale(r.net.Side()), s.MaxComplexity*r.net.Side()*(1-headroom)
+	r.report("boundaries", 0)
+	var found []edges.Edge
+	var err error
+	par.Do(func() { found = r.detect() }, func() {
+		r.target = misfit.NewTarget(p.Field)
+		r.net.Resample(r.scale.sampling)
+		r.painted(r.net.Curves)
+		err = r.addOutlines()
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Detail: r.scale.detail, Ends: r.scale.ends}
+	switch {
+	case p.Initial != nil:
+		err = r.addInitial(found)
+	case s.Optimize:
+		r.addEdges(found, r.limit*knob.F("init", 0.8))
+	default:
+		r.addEdges(found, r.limit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.closeGaps()
+	if err := r.settle(3); err != nil {
+		return nil, err
+	}
+	r.price = r.floor()
+	return r, nil
 }
 
-func (r *run) appraise() (appraisal *budget.Appraisal, chart *seed.Chart) {
-	r.model.Gradient(nil, make([]field.Color, len(r.model.Colors)))
-	survey := r.model.Survey()
-	par.Do(func() { appraisal = budget.Appraise(r.model, survey, r.scale.band) }, func() { chart = seed.NewChart(r.model, survey) })
-	return appraisal, chart
+func (r *run) closeGaps() {
+	r.classify()
+	r.net.CloseGaps()
 }
 
-func (r *run) descent(steps int, still bool) descent.Settings {
+// late reports whether to stop improving the curves.
+func (r *run) late() bool {
+	return r.ctx.Err() != nil || (!r.Deadline.IsZero() && time.Now().After(r.Deadline))
+}
+
+// descent returns the settings for a number of steps that move the curves, if there is time.
+func (r *run) descent(steps int) descent.Settings {
 	return descent.Settings{
-		Limits: descent.Limits{Steps: steps, Stop: func() bool { return r.ctx.Err() != nil || (!r.Deadline.IsZero() && time.Now().After(r.Deadline)) }},
-		Price:  r.price * knob.F("pricew", 0.7), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: still,
+		Limits: descent.Limits{Steps: steps, Stop: r.late},
+		Price:  max(r.price*knob.F("pricew", 0.7), r.alpha()), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: !r.Optimize,
 	}
 }
 
-func (r *run) round(steps int, still bool) (err error) {
+// coloring returns the settings for steps that change only colours. They are taken however late it is.
+func (r *run) coloring(steps int) descent.Settings {
+	s := r.descent(steps)
+	s.Still, s.Stop = true, func() bool { return r.ctx.Err() != nil }
+	return s
+}
+
+// settle fits the colours to the curves as they are.
+func (r *run) settle(steps int) error {
 	r.net.Resample(r.scale.sampling)
+	return r.descend(r.coloring(steps))
+}
+
+// round re-samples the curves and moves them as far as one mesh allows.
+func (r *run) round() error {
+	r.net.Resample(r.scale.sampling)
+	return r.descend(r.descent(r.effort.steps))
+}
+
+// descend meshes the curves and runs a descent on them.
+func (r *run) descend(s descent.Settings) (err error) {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
 	r.model, err = misfit.NewModel(r.target, r.net, r.scale.meshing())
 	if errors.Is(err, misfit.ErrCrossing) {
-		if knob.F("v", 0) > 0 {
-			fmt.Fprintln(os.Stderr, "CROSSING", len(r.net.Crossings()))
-		}
 		if err = r.net.Planarize(); err == nil {
 			r.model, err = misfit.NewModel(r.target, r.net, r.scale.meshing())
 		}
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		r.misfit, err = descent.Polylines(r.model, s)
 	}
-	s := r.descent(steps, still)
-	if knob.F("v", 0) > 1 {
-		s.Accepted = func(c float64) { fmt.Fprintf(os.Stderr, " %.4f", c) }
-		defer fmt.Fprintln(os.Stderr)
-	}
-	r.misfit, err = descent.Polylines(r.model, s)
 	return err
+}
+
+// attempt runs an improvement. If that fails numerically, it goes back to the curves as they were,
+// with a warning, and reports false.
+func (r *run) attempt(improve func() error) (bool, error) {
+	good := r.net.Clone()
+	failure := improve()
+	if failure == nil || r.ctx.Err() != nil {
+		return failure == nil, r.ctx.Err()
+	}
+	r.warnings = append(r.warnings, fmt.Sprintf("a step of the optimization failed (%v), so the curves from before it were kept", failure))
+	r.net = good
+	return false, r.descend(r.coloring(0))
 }

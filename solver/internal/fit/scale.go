@@ -13,11 +13,13 @@ import (
 // scale holds the lengths, in fitted pixels, that follow from the image's size. They grow with it,
 // so that the number of unknowns depends on the complexity and not on the number of pixels.
 type scale struct {
-	spacing float64 // between the nodes of a boundary
-	detail  float64 // the finest feature looked for
-	band float64 // the width of the blended band beside a boundary
-	ends budget.Ends
-	gap     float64 // the widest gap that is closed
+	spacing     float64 // between the nodes of a boundary
+	detail      float64 // the finest feature looked for
+	band        float64 // the width of the blended band beside a boundary
+	stub        float64 // the length below which a curve with a free end is a dot
+	cornerDepth float64 // the most that edge detection cuts off a corner
+	ends        budget.Ends
+	gap         float64 // the widest gap that is closed
 }
 
 func newScale(side float64) scale {
@@ -26,9 +28,9 @@ func newScale(side float64) scale {
 		ratio = max(math.Sqrt(ratio), 0.5) // features are no smaller than a pixel, however few there are
 	}
 	return scale{
-		spacing: knob.F("h", 5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
-		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, band: knob.F("band", 2) * max(1, ratio),
- gap: knob.F("gap", 3.5) * max(ratio, 0.85),
+		spacing: knob.F("h", 4.5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
+		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, stub: knob.F("stubmin", 6) * max(ratio, 0.7), cornerDepth: knob.F("depth", 0.6) * max(1, ratio), band: knob.F("band", 2) * max(1, ratio),
+		gap: knob.F("gap", 3.5) * max(ratio, 0.85),
 	}
 }
 

@@ -45,7 +45,7 @@ type Model struct {
 
 	colorOf  []int32 // for each fixed corner node
 	byFixed  []fem.Value
-	fluxes []fem.Value // by colour
+	fluxes   []fem.Value // by colour
 	patches  []patch
 	coverage coverage
 	scratch  scratch
@@ -194,18 +194,11 @@ func (m *Model) tieColors(space *fem.Space) {
 					color := m.colorOf[root(node)]
 					m.colorOf[node], s.Colors[side][end], chain.Colors[side][i+end] = color, color, color
 					counts[color]++
-					m.Colors[color] = fem.Mix(m.Colors[color], *sideOf(&chain.Curve.Nodes[i+end], side), 1/counts[color])
+					m.Colors[color] = fem.Mix(m.Colors[color], *chain.Curve.Nodes[i+end].Side(side), 1/counts[color])
 				}
 			}
 		}
 	}
-}
-
-func sideOf(n *network.Node, side int) *field.Color {
-	if side == Left {
-		return &n.Left
-	}
-	return &n.Right
 }
 
 // Store writes the model's points and colours back to its network.

@@ -74,6 +74,9 @@ func (t *Target) Pixel(x, y int) fem.Value {
 // RMSE returns the root mean square error that an error E amounts to.
 func (t *Target) RMSE(e float64) float64 { return math.Sqrt(2 * e / float64(t.W*t.H)) }
 
+// Error is the inverse of RMSE.
+func (t *Target) Error(rmse float64) float64 { return rmse * rmse * float64(t.W*t.H) / 2 }
+
 // sizeField grades the mesh to the target: the less linear the colour, the smaller the triangles.
 type sizeField struct {
 	cell       float64

@@ -16,17 +16,20 @@ func (n *Network) Remove(drop func(c *Curve, segment int) bool) {
 }
 
 // Clear returns the parts of c, whose nodes must be closer together than clearance, that keep that
-// far from the indexed curves and do not run into themselves.
+// far from the indexed curves. An interior curve also keeps out of their margins.
 func (n *Network) Clear(x *Index, c *Curve, clearance float64) []*Curve {
 	open := make([]bool, len(c.Nodes))
 	for i, node := range c.Nodes {
-		open[i] = n.Clamp(node.Point) == node.Point && x.Nearest(node.Point, clearance, nil) == nil
+		open[i] = n.Clamp(node.Point) == node.Point && x.Nearest(node.Point, max(clearance, x.margin), func(s *Segment) bool {
+			distance := node.SegmentDist(s.A, s.B)
+			return distance < clearance || (c.Kind == curvedoc.Interior && distance < s.Curve.Margin)
+		}) == nil
 	}
 	runs := c.Runs(func(i int) bool { return open[i] && open[i+1] })
 	return Chain(runs, func(geom.Point, *Curve, *Curve) bool { return true })
 }
 
-// Yield removes the parts of interior curves that lie within clearance of c, a new boundary.
+// Yield removes the parts of interior curves that lie within clearance of new boundaries.
 func (n *Network) Yield(boundaries []*Curve, clearance float64) {
 	x := (&Network{Width: n.Width, Height: n.Height, Curves: boundaries}).Index()
 	n.Remove(func(c *Curve, i int) (near bool) {

@@ -19,6 +19,7 @@ type Index struct {
 	Segments []Segment
 
 	cell       float64
+	margin     float64 // the widest of any curve
 	cols, rows int
 	heads      []int32 // for each cell, its first entry plus one
 	entries    []entry
@@ -44,6 +45,7 @@ func (n *Network) Index() *Index {
 
 // Add indexes the segments of c.
 func (x *Index) Add(c *Curve) {
+	x.margin = max(x.margin, c.Margin)
 	for i := range len(c.Nodes) - 1 {
 		s := Segment{c, i, c.Nodes[i].Point, c.Nodes[i+1].Point}
 		x0, y0, x1, y1 := x.cells(s.A, s.B, 0)

@@ -38,7 +38,7 @@ func Chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curv
 			if other.First() != at {
 				other.Reverse()
 			}
-			c.Nodes, c.ID = append(c.Nodes, other.Nodes[1:]...), cmp.Or(c.ID, other.ID)
+			c.Nodes = append(c.Nodes, other.Nodes[1:]...)
 		}
 	}
 	var chained []*Curve
@@ -104,16 +104,15 @@ func (n *Network) bridge(x *Index, from *tip, to Node, landing *Segment) bool {
 
 // CloseGaps joins the free ends of curves of a kind that face each other within reach, and carries
 // the free ends of boundaries on to a boundary or the frame within reach, making a junction.
-// Interior curves in line are joined across as much as dash.
-func (n *Network) CloseGaps(reach, dash float64) {
+func (n *Network) CloseGaps() {
 	x, tips := n.Index(), n.tips()
-	n.joinTips(x, tips, reach, dash)
+	n.joinTips(x, tips)
 	cuts := map[*Curve][]cut{}
 	for _, t := range tips {
 		if t.closed || t.curve.Kind != curvedoc.Boundary {
 			continue
 		}
-		s, at := t.landing(x, reach)
+		s, at := t.landing(x, t.curve.Reach)
 		if s == nil {
 			continue
 		}
@@ -142,7 +141,7 @@ func (n *Network) CloseGaps(reach, dash float64) {
 	n.Merge()
 }
 
-func (n *Network) joinTips(x *Index, tips []*tip, reach, dash float64) {
+func (n *Network) joinTips(x *Index, tips []*tip) {
 	type pair struct {
 		a, b *tip
 		cost float64
@@ -152,14 +151,17 @@ func (n *Network) joinTips(x *Index, tips []*tip, reach, dash float64) {
 	for i, a := range tips {
 		for _, b := range tips[i+1:] {
 			gap := b.node.Sub(a.node.Point)
-			if gap.X > max(2*reach, dash) {
+			if gap.X > 2*a.curve.Reach {
 				break
 			}
-			distance := gap.Len()
+			distance, reach := gap.Len(), min(a.curve.Reach, b.curve.Reach)
 			facing := min(a.heading.Dot(gap), -b.heading.Dot(gap)) / distance
 			// Ends in line are joined from further away than ends that make a corner.
-			inLine := facing > 0.8 && (distance < 2*reach || (distance < dash && a.curve.Kind == curvedoc.Interior))
+			inLine := facing > 0.8 && distance < 2*reach
 			corner := distance < reach && (facing > -0.3 || distance < reach/3)
+			if a.curve.Kind == curvedoc.Interior {
+				corner = distance < reach/2 && facing > 0.4
+			}
 			if a.curve.Kind == b.curve.Kind && (inLine || corner) && (a.curve != b.curve || a.curve.Length() > 3*distance) {
 				pairs = append(pairs, pair{a, b, distance * (2 - facing)})
 			}

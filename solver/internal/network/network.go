@@ -19,6 +19,14 @@ type Node struct {
 	Home geom.Point
 }
 
+// Side returns the left colour for 0 and the right one for 1.
+func (n *Node) Side(side int) *field.Color {
+	if side == 0 {
+		return &n.Left
+	}
+	return &n.Right
+}
+
 // Between returns the node a share t of the way from n to m.
 func (n Node) Between(m Node, t float64) Node {
 	n.Point, n.Home = n.Lerp(m.Point, t), n.Home.Lerp(m.Home, t)
@@ -31,14 +39,16 @@ func (n Node) Between(m Node, t float64) Node {
 
 // Traits are what the parts of a curve inherit from it.
 type Traits struct {
-	// ID is empty until the curve has been written to a document.
-	ID string
 	// Kind is Boundary for a curve with two colours; the others have one.
 	Kind curvedoc.Kind
-	// Known marks an outline that the input states, which is given up last and never in part.
+	// Known marks an outline that the input states, which is given up last.
 	Known bool
 	// Fixed marks exact geometry, which never moves.
 	Fixed bool
+	// Margin is how far interior curves should keep from it, so as not to double it.
+	Margin float64
+	// Reach is the widest gap across which its free ends are joined to others.
+	Reach float64
 }
 
 // Curve is a polyline of at least two nodes. A closed one ends on its first point.

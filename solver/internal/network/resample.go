@@ -2,9 +2,11 @@ package network
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // Spacing says how finely a curve is sampled.
@@ -18,32 +20,42 @@ type Spacing struct {
 // Resample splits the segments that are too long or too bent and drops the nodes that are not
 // needed. Other nodes stay where they are, so repeating it does not wear the curves down.
 func (n *Network) Resample(spacing func(*Curve) Spacing) {
-	before := make([][]Node, len(n.Curves))
-	place := make(map[*Curve]int, len(n.Curves))
+	n.reshape(func(c *Curve, free func(geom.Point, float64) bool) []Node {
+		s := spacing(c)
+		return n.resampled(c, s, func(p geom.Point) bool { return free(p, s.Longest) })
+	})
+}
+
+// reshape gives each curve the nodes that change returns, without ever leaving a crossing. Where
+// one arises, change is asked again, and must keep the shape where free says that a place is not
+// clear within a distance.
+func (n *Network) reshape(change func(c *Curve, free func(p geom.Point, distance float64) bool) []Node) {
+	before, tight := make([][]Node, len(n.Curves)), make([][]Segment, len(n.Curves))
+	place, todo := make(map[*Curve]int, len(n.Curves)), make([]bool, len(n.Curves))
 	for i, c := range n.Curves {
-		before[i], place[c] = c.Nodes, i
-		c.Nodes = n.resampled(c, spacing(c), nil)
+		before[i], place[c], todo[i] = c.Nodes, i, true
 	}
-	// Where that made a crossing, the curves are re-sampled again without changing their shape there.
-	tight := make([][]Segment, len(n.Curves))
-	for attempt := range 4 {
+	for attempt := range 5 {
+		par.Ranges(len(n.Curves), 32, func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				if c := n.Curves[i]; todo[i] {
+					if c.Nodes = before[i]; attempt < 3 {
+						c.Nodes = change(c, func(p geom.Point, distance float64) bool {
+							return !slices.ContainsFunc(tight[i], func(s Segment) bool { return p.SegmentDist(s.A, s.B) < distance })
+						})
+					}
+				}
+			}
+		})
 		crossings := n.Crossings()
 		if len(crossings) == 0 {
 			return
 		}
-		redo := make([]bool, len(n.Curves))
+		clear(todo)
 		for _, pair := range crossings {
 			for _, s := range pair {
 				i := place[s.Curve]
-				tight[i], redo[i] = append(tight[i], s), true
-			}
-		}
-		for i, c := range n.Curves {
-			if redo[i] {
-				c.Nodes = before[i]
-				if attempt < 2 {
-					c.Nodes = n.resampled(c, spacing(c), tight[i])
-				}
+				tight[i], todo[i] = append(tight[i], s), true
 			}
 		}
 	}
@@ -52,15 +64,7 @@ func (n *Network) Resample(spacing func(*Curve) Spacing) {
 	}
 }
 
-func (n *Network) resampled(c *Curve, spacing Spacing, tight []Segment) []Node {
-	free := func(p geom.Point) bool {
-		for _, s := range tight {
-			if p.SegmentDist(s.A, s.B) < spacing.Longest {
-				return false
-			}
-		}
-		return true
-	}
+func (n *Network) resampled(c *Curve, spacing Spacing, free func(geom.Point) bool) []Node {
 	thin := &Curve{Traits: c.Traits, Nodes: thinned(c, spacing, free)}
 	nodes := append(make([]Node, 0, len(thin.Nodes)+4), thin.Nodes[0])
 	for i := range len(thin.Nodes) - 1 {

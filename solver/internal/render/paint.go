@@ -25,20 +25,13 @@ func (r ramp) at(t, toward float64) fem.Value {
 	if i == 0 || i == len(r) {
 		return r[max(i-1, 0)].value
 	}
-	return mix(r[i-1].value, r[i].value, (t-r[i-1].t)/(r[i].t-r[i-1].t))
+	return fem.Mix(r[i-1].value, r[i].value, (t-r[i-1].t)/(r[i].t-r[i-1].t))
 }
 
 // bend returns how far the ramp at t is from the straight line between its values at t0 and t1.
 func (r ramp) bend(t0, t, t1 float64) float64 {
-	line := mix(r.at(t0, t), r.at(t1, t), (t-t0)/(t1-t0))
+	line := fem.Mix(r.at(t0, t), r.at(t1, t), (t-t0)/(t1-t0))
 	return max(contrast(line, r.at(t, t0)), contrast(line, r.at(t, t1)))
-}
-
-func mix(a, b fem.Value, t float64) fem.Value {
-	for k := range a {
-		a[k] += t * (b[k] - a[k])
-	}
-	return a
 }
 
 // contrast returns the largest difference in any channel.
@@ -54,19 +47,26 @@ func contrast(a, b fem.Value) (most float64) {
 // paint is one thing that diffuses: a ramp on the left and on the right of each curve.
 type paint [][2]ramp
 
-func colorPaint(doc *curvedoc.Document) paint {
-	convert := func(stops []curvedoc.Stop) ramp {
-		r := make(ramp, len(stops))
-		for i, s := range stops {
-			r[i] = stop{s.T, s.Premultiplied()}
-		}
-		return r
+func colorRamp(stops []curvedoc.Stop) ramp {
+	r := make(ramp, len(stops))
+	for i, s := range stops {
+		r[i] = stop{s.T, s.Premultiplied()}
 	}
+	return r
+}
+
+func colorPaint(doc *curvedoc.Document) paint {
 	p := make(paint, len(doc.Curves))
 	for i := range doc.Curves {
-		p.set(i, convert(doc.Curves[i].Left), convert(doc.Curves[i].Right))
+		p.set(i, colorRamp(doc.Curves[i].Left), colorRamp(doc.Curves[i].Right))
 	}
 	return p
+}
+
+// SideColors returns the premultiplied colours on the left and right of c, by spline parameter.
+func SideColors(c *curvedoc.Curve) func(t float64) (left, right fem.Value) {
+	p := colorPaint(&curvedoc.Document{Curves: []curvedoc.Curve{*c}})[0]
+	return func(t float64) (left, right fem.Value) { return p[0].at(t, t), p[1].at(t, t) }
 }
 
 // blurPaint holds sigma in its first channel. It is nil if nothing is blurred.
@@ -91,7 +91,7 @@ func gradientPaint(doc *curvedoc.Document) (p [2]paint) {
 		convert := func(stops []curvedoc.GradientStop) ramp {
 			r := make(ramp, len(stops))
 			for i, s := range stops {
-				r[i] = stop{s.T, mix(fem.Value{}, [2]fem.Value{s.DX, s.DY}[axis], 1.0/255)}
+				r[i] = stop{s.T, fem.Mix(fem.Value{}, [2]fem.Value{s.DX, s.DY}[axis], 1.0/255)}
 			}
 			return r
 		}
@@ -128,7 +128,7 @@ func (p paint) onWalls(space *fem.Space, arcs []Arc) []fem.Value {
 		for k, value := range p.along(arcs[i]) {
 			node := wall.Nodes[k]
 			seen[node]++
-			u[node] = mix(u[node], value, 1/float64(seen[node]))
+			u[node] = fem.Mix(u[node], value, 1/float64(seen[node]))
 		}
 	}
 	return u

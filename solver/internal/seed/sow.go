@@ -24,7 +24,7 @@ type Sower struct {
 	Spacing, Band float64
 	// Detail is the scale at which the edges were found.
 	Detail float64
-	Ends budget.Ends
+	Ends   budget.Ends
 
 	// tries counts, by kind and chart cell, the curves sown there. A place that is free again has
 	// had its curve pruned, so it is trusted less each time.
@@ -36,6 +36,8 @@ type Request struct {
 	Scheme Scheme
 	// Length is the most to add, and Price the least gain per unit length worth trying.
 	Length, Price float64
+	// Gain is the predicted fall in error at which to stop.
+	Gain float64
 }
 
 // candidate is a curve with the gain predicted for each of its segments.
@@ -58,7 +60,7 @@ func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
 	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
 	length := 0.0
 	for _, c := range candidates {
-		if r.Length-length < 2*s.Spacing || c.rate < r.Price {
+		if r.Length-length < 2*s.Spacing || c.rate < r.Price || r.Gain < 0 {
 			break
 		}
 		for _, part := range s.untaken(net, fresh, chart, c.curve) {
@@ -67,7 +69,7 @@ func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
 			}
 			part.Paint(chart.target.Field)
 			fresh.Add(part)
-			length += part.Length()
+			length, r.Gain = length+part.Length(), r.Gain-c.rate*part.Length()
 			s.remember(chart, part)
 			if added = append(added, part); part.Kind == curvedoc.Boundary {
 				boundaries = append(boundaries, part)
@@ -219,4 +221,3 @@ func shortened(c *network.Curve, length float64) *network.Curve {
 	lo = min(lo, len(arcs)-1)
 	return c.Part(lo, max(hi-1, lo))
 }
-

@@ -1,0 +1,58 @@
+package fit
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/knob"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+// classify sets each curve's margin and reach from the input beside it.
+//
+// An edge between two solid areas closes its junctions, or colour would leak. One in a texture does
+// not, or the texture would turn to facets. A crisp edge is drawn by one curve alone, while a soft one
+// may have another beside it.
+func (r *run) classify() {
+	par.Ranges(len(r.net.Curves), 32, func(lo, hi int) {
+		for _, c := range r.net.Curves[lo:hi] {
+			c.Margin, c.Reach = 0, knob.F("dash", 0.7)*r.scale.ends.Interior
+			if c.Kind != curvedoc.Boundary {
+				continue
+			}
+			var nearNear, nearFar, farFar float64
+			for i, n := range c.Nodes {
+				near, far := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
+				nearNear, nearFar, farFar = nearNear+fem.Dot(near, near), nearFar+fem.Dot(near, far), farFar+fem.Dot(far, far)
+			}
+			c.Margin, c.Reach = knob.F("softm", 0.6)*r.scale.band, r.scale.gap/2
+			if c.Known || nearFar*nearFar > knob.F("solid", 0.8)*nearNear*farFar {
+				c.Reach = r.scale.gap
+				if c.Known || nearFar > knob.F("crisp", 0.88)*farFar {
+					c.Margin = knob.F("crispm", 1.6) * r.scale.band
+				}
+			}
+		}
+	})
+}
+
+// demoteFalseEdges gives one colour to each detected boundary whose jump is too faint to see, or is
+// not in the input. Two colours would fit steep shading better, but would draw an edge in it.
+func (r *run) demoteFalseEdges() {
+	const faintest = 2.0 / 255
+	for _, c := range r.net.Curves {
+		if c.Kind != curvedoc.Boundary || c.Known {
+			continue
+		}
+		var drawn, real float64
+		for i, n := range c.Nodes {
+			jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
+			drawn += fem.Dot(jump, jump)
+			real += fem.Dot(jump, edges.Step(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail))
+		}
+		if len(c.Nodes) > 2 && (real < knob.F("real", 0.3)*drawn || real < faintest*faintest*float64(len(c.Nodes))) {
+			c.Kind, c.Margin = curvedoc.Interior, 0
+		}
+	}
+}

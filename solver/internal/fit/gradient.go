@@ -1,0 +1,167 @@
+package fit
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/finish"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+// fitGradient fits the boundaries to the colours, and the other curves to the gradient between them.
+// The gradient's error says little of the picture's, so a tolerance is met by trying longer budgets.
+func (r *run) fitGradient() (outcome Outcome, err error) {
+	if err := r.fixBoundaries(); err != nil {
+		return outcome, err
+	}
+	colors, gain, whole := r.target, r.net.Side()/64, r.limit
+	slopes := r.slopes(gain)
+	summary, err := principal(slopes)
+	if err != nil {
+		return outcome, err
+	}
+	r.target, r.aim, r.sower.Edges = signedTarget(summary), 0, nil
+	for _, c := range r.net.Curves {
+		c.Paint(summary)
+	}
+	if err := r.settle(5); err != nil {
+		return outcome, err
+	}
+	r.price = r.floor()
+	targets := [3]*misfit.Target{signedTarget(slopes[0]), signedTarget(slopes[1]), colors}
+	for more := 4 * r.net.Side(); ; more *= 2 {
+		if r.limit = min(whole, r.net.Length()+more); r.Tolerance == 0 {
+			r.limit = whole
+		}
+		last := r.limit == whole
+		if outcome.StopReason, err = r.optimize(); err != nil {
+			return outcome, err
+		}
+		if outcome.Document, err = r.writeGradient(targets, gain); err != nil {
+			return outcome, err
+		}
+		if err := r.draw(&outcome); err != nil {
+			return outcome, err
+		}
+		if r.Tolerance > 0 && outcome.rmse <= r.Tolerance {
+			outcome.StopReason = StopTolerance
+		}
+		if last || outcome.StopReason != StopMaxComplexity {
+			return outcome, nil
+		}
+	}
+}
+
+// fixBoundaries optimizes the boundaries against the colours, leaving some of the budget, and fixes them.
+func (r *run) fixBoundaries() error {
+	if r.Optimize && r.net.Length() > 0.7*r.limit {
+		r.trim(0.7 * r.limit)
+		if err := r.round(); err != nil {
+			return err
+		}
+	}
+	if err := r.conclude(); err != nil {
+		return err
+	}
+	drawing, _, err := r.write()
+	if err != nil {
+		return err
+	}
+	r.net = drawing.Model.Network
+	for _, c := range r.net.Curves {
+		if c.Kind == curvedoc.Boundary {
+			c.Fixed, c.Known = true, true
+		}
+	}
+	return nil
+}
+
+func (r *run) writeGradient(targets [3]*misfit.Target, gain float64) (*curvedoc.Document, error) {
+	drawing, _, err := r.write()
+	if err != nil {
+		return nil, err
+	}
+	s := finish.Settings{Settings: r.coloring(12), Meshing: r.scale.meshing()}
+	return drawing.GradientDocument(r.Width, r.Height, targets, gain, s)
+}
+
+func signedTarget(image *field.Raster) *misfit.Target {
+	t := misfit.NewTarget(image)
+	t.Signed, t.Opaque = true, false
+	return t
+}
+
+// steepest is the largest scaled slope that a target can hold.
+const steepest = 0.6
+
+// slopes returns gain times the field's derivatives along x and y. Beside a boundary they are taken
+// from a little further out, since the jump itself is carried by the boundary's colours.
+func (r *run) slopes(gain float64) [2]*field.Raster {
+	const clear = 2.5
+	w, h, index := r.target.W, r.target.H, r.net.Index()
+	slopes := [2]*field.Raster{field.NewRaster(w, h), field.NewRaster(w, h)}
+	isBoundary := func(s *network.Segment) bool { return s.Curve.Kind == curvedoc.Boundary }
+	par.Ranges(w*h, 4096, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			p := geom.Pt(float64(i%w), float64(i/w)).Add(fem.Centre)
+			if s := index.Nearest(p, clear, isBoundary); s != nil {
+				foot := s.A.Lerp(s.B, p.Project(s.A, s.B))
+				p = foot.Add(p.Sub(foot).Unit().Mul(clear))
+			}
+			for axis, step := range [2]geom.Point{{X: 1}, {Y: 1}} {
+				ahead, behind := p.Add(step), p.Sub(step)
+				span := min(ahead.Dot(step), geom.Pt(float64(w), float64(h)).Dot(step)-0.5) - max(behind.Dot(step), 0.5)
+				for k, d := range fem.Sub(r.Field.Pixels().At(ahead), r.Field.Pixels().At(behind)) {
+					slopes[axis].Pix[i][k] = float32(min(max(gain*d/max(span, 0.5), -steepest), steepest))
+				}
+			}
+		}
+	})
+	return slopes
+}
+
+// principal returns the four strongest principal components of the gradient's eight channels. Colour
+// channels change together, so these hold nearly all of it, and four are what one solve carries.
+func principal(slopes [2]*field.Raster) (*field.Raster, error) {
+	channels := func(i int) (v [8]float64) {
+		for axis, image := range slopes {
+			p := image.Pix[i]
+			weighed := misfit.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])})
+			copy(v[4*axis:], weighed[:])
+		}
+		return v
+	}
+	var moments [64]float64
+	for i := range slopes[0].Pix {
+		v := channels(i)
+		for j, a := range v {
+			for k, b := range v {
+				moments[8*j+k] += a * b
+			}
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(mat.NewSymDense(8, moments[:]), true) {
+		return nil, errors.New("the gradient has no principal components")
+	}
+	var axes mat.Dense // in columns, the strongest last
+	eigen.VectorsTo(&axes)
+	summary := field.NewRaster(slopes[0].W, slopes[0].H)
+	for i := range summary.Pix {
+		var components fem.Value
+		for j, v := range channels(i) {
+			fem.AddScaled(&components, v/2, fem.Value(axes.RawRowView(j)[4:]))
+		}
+		for k, v := range misfit.Unweigh(components) {
+			summary.Pix[i][k] = float32(v)
+		}
+	}
+	return summary, nil
+}
