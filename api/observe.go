@@ -31,7 +31,7 @@ var (
 type requestNote struct {
 	id, jobID, owner string
 	problem          *problem
-	// waited is the time spent following a job, which says nothing of how quick the API is.
+	// waited is the time spent following a job or a refused upload, which says nothing of how quick the API is.
 	waited time.Duration
 }
 

@@ -123,8 +123,13 @@ func writeJSON(w http.ResponseWriter, status int, body any) {
 }
 
 func writeAs(w http.ResponseWriter, mediaType string, status int, body any) {
+	data, err := json.Marshal(body)
+	if err != nil {
+		panic(err) // all that is written was read as JSON, or is plain text
+	}
+	w.Header().Set("Content-Length", strconv.Itoa(len(data)+1))
 	w.Header().Set("Content-Type", mediaType)
 	w.Header().Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body) // it fails only when the client has gone
+	_, _ = w.Write(append(data, '\n')) // it fails only when the client has gone
 }

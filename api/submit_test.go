@@ -87,6 +87,23 @@ func TestBadSubmissionsAreNamedAndLeaveNothing(t *testing.T) {
 	}
 }
 
+func TestAClientThatSendsEverythingFirstStillGetsItsRefusal(t *testing.T) {
+	s := start(t, func(c *Config) { c.MaxUploadBytes = 1 << 20 })
+	for _, chunked := range []bool{false, true} {
+		conn, err := net.Dial("tcp", strings.TrimPrefix(s.url, "http://"))
+		Must(t, err)
+		request := s.request("POST /v1/jobs", make([]byte, 40<<20))
+		if chunked {
+			request.ContentLength = -1
+		}
+		Must(t, request.Write(conn))
+		if response, err := http.ReadResponse(bufio.NewReader(conn), nil); err != nil || response.StatusCode != http.StatusRequestEntityTooLarge {
+			t.Errorf("chunked %v: got %v, %v", chunked, response, err)
+		}
+		Must(t, conn.Close())
+	}
+}
+
 func TestPreferWait(t *testing.T) {
 	s := start(t, nil)
 	j := s.do(http.StatusAccepted, "POST /v1/jobs", picture, "Prefer: respond-async, wait=0.05", "Accept: image/svg+xml").job()

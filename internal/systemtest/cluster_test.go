@@ -144,7 +144,7 @@ func (c *cluster) startLongJob() job.View {
 	part := fmt.Sprintf("--%s\r\nContent-Disposition: form-data; name=file; filename=a.png\r\n\r\n%s\r\n", boundary, noise(256))
 	j := c.job("POST /v1/jobs?reuse=false&tolerance=0", []byte(strings.Repeat(part, 100)+"--"+boundary+"--\r\n"),
 		"Content-Type: multipart/form-data; boundary="+boundary)
-	return c.awaitThat(j, "it is being fitted", func(j job.View) bool { return j.Progress.Fraction > 0 || j.Progress.Stage == "decode" })
+	return c.awaitThat(j, "it is being fitted", func(j job.View) bool { return j.Progress.Fraction > 0 })
 }
 
 // cpuTime returns what the processes have used so far, to a hundredth of a second.
