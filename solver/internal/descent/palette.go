@@ -88,6 +88,13 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 			w.offset = w.offset.Unit().Mul(min(blendedBand, w.mass/w.length))
 		}
 		w.sample, w.alpha = m.Target.Field.At(m.Points[w.point].Add(w.offset)), -1
+		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.
+		if reach := w.mass / w.length; reach > 3 && w.offset.Len() > 1 {
+			near, far := m.Target.Field.At(m.Points[w.point].Add(w.offset.Mul(2))), m.Target.Field.At(m.Points[w.point].Add(w.offset.Unit().Mul(min(1.5*reach, 12))))
+			if fem.Norm(fem.Sub(near, far)) < 0.3/255 && fem.Norm(fem.Sub(near, m.Colors[i])) < 0.1 {
+				w.sample, w.anchor = near, w.anchor+knob.F("flat", 5)*w.mass
+			}
+		}
 		// What is opaque or clear beside a curve stays exactly so.
 		whole := math.Round(w.sample[3])
 		if m.Target.Opaque || (!m.Target.Signed && math.Abs(w.sample[3]-whole) < 0.02 && math.Abs(m.Colors[i][3]-whole) < 0.25) {

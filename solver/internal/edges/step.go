@@ -8,11 +8,12 @@ import (
 )
 
 // Step returns how much the image jumps at p, going along the unit vector normal, in weighed channels.
-// It extrapolates the differences across two widths to no width, so an even slope gives zero.
 func Step(image *field.Raster, p, normal geom.Point, scale float64) fem.Value {
-	near, far := Across(image, p, normal, scale)
-	return fem.Mix(near, far, -0.5)
+	return Extrapolate(Across(image, p, normal, scale))
 }
+
+// Extrapolate returns what Across's differences come to at no width, so an even slope gives zero.
+func Extrapolate(near, far fem.Value) fem.Value { return fem.Mix(near, far, -0.5) }
 
 // Across returns the differences across p just beyond an antialiased edge, and from three times as far.
 func Across(image *field.Raster, p, normal geom.Point, scale float64) (near, far fem.Value) {

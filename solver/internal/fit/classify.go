@@ -17,7 +17,7 @@ import (
 func (r *run) classify() {
 	par.Ranges(len(r.net.Curves), 32, func(lo, hi int) {
 		for _, c := range r.net.Curves[lo:hi] {
-			c.Margin, c.Reach = 0, knob.F("dash", 0.7)*r.scale.ends.Interior
+			c.Margin, c.Reach = 0, knob.F("dash", 0.55)*r.scale.ends.Interior
 			if c.Kind != curvedoc.Boundary {
 				continue
 			}
@@ -41,17 +41,25 @@ func (r *run) classify() {
 // not in the input. Two colours would fit steep shading better, but would draw an edge in it.
 func (r *run) demoteFalseEdges() {
 	const faintest = 2.0 / 255
+	// With length to spare, a soft edge is better drawn by two interior curves.
+	spare := r.pass > 2 && r.net.Length() < 0.6*r.limit
+	slight := knob.F("slight", 10) / 255
 	for _, c := range r.net.Curves {
 		if c.Kind != curvedoc.Boundary || c.Known {
 			continue
 		}
-		var drawn, real float64
+		// These are sums of products of the fitted jump, the input's step, and its change across the curve.
+		var drawn, real, shared, change float64
 		for i, n := range c.Nodes {
 			jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
-			drawn += fem.Dot(jump, jump)
-			real += fem.Dot(jump, edges.Step(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail))
+			near, far := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
+			drawn, real = drawn+fem.Dot(jump, jump), real+fem.Dot(jump, edges.Extrapolate(near, far))
+			shared, change = shared+fem.Dot(jump, near), change+fem.Dot(near, near)
 		}
-		if len(c.Nodes) > 2 && (real < knob.F("real", 0.3)*drawn || real < faintest*faintest*float64(len(c.Nodes))) {
+		faint := min(real, drawn) < faintest*faintest*float64(len(c.Nodes))
+		ledge := drawn < slight*slight*float64(len(c.Nodes)) && shared < knob.F("shared", 0.55)*change
+		ledge = ledge || (spare && shared < 0.7*change)
+		if len(c.Nodes) > 2 && (faint || ledge || real < knob.F("real", 0.25)*drawn) {
 			c.Kind, c.Margin = curvedoc.Interior, 0
 		}
 	}

@@ -41,9 +41,9 @@ func (s scale) sampling(c *network.Curve) network.Spacing {
 	case c.Kind == curvedoc.Boundary:
 		return network.Spacing{Longest: 1.4 * s.spacing, Shortest: knob.F("shortest", 1.2) * s.detail, Sag: knob.F("sag", 0.2) * s.detail}
 	}
-	return network.Spacing{Longest: knob.F("hI", 2) * s.spacing, Shortest: 0.4 * s.spacing, Sag: 0.1 * s.spacing}
+	return network.Spacing{Longest: knob.F("hI", 2.6) * s.spacing, Shortest: 0.4 * s.spacing, Sag: 0.1 * s.spacing}
 }
 
 func (s scale) meshing() misfit.Meshing {
-	return misfit.Meshing{MinAngle: knob.F("angle", 20), Clearance: knob.F("clear", 0.4) * s.spacing}
+	return misfit.Meshing{MinAngle: knob.F("angle", 20), Clearance: knob.F("clear", 0.7) * s.spacing}
 }

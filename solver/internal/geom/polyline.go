@@ -44,3 +44,12 @@ func (l Polyline) Smoothed(rounds int) Polyline {
 	}
 	return smooth
 }
+
+// Area returns the area that a closed line encloses: positive if it runs clockwise on the screen.
+func (l Polyline) Area() float64 {
+	twice := 0.0
+	for i := 1; i < len(l); i++ {
+		twice += l[i-1].Cross(l[i])
+	}
+	return twice / 2
+}

@@ -51,7 +51,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 			best, heading = sum, d
 		}
 	}
-	floor := max(price, knob.F("fade", 0.1)*float64(c.outlook.Pix[peak][gain]))
+	floor := max(price, knob.F("fade", 0.05)*float64(c.outlook.Pix[peak][gain]))
 	line := c.follow(geom.Polyline{start}, heading, floor, visited)
 	slices.Reverse(line)
 	line = c.follow(line, heading.Mul(-1), floor, visited)
@@ -62,7 +62,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 }
 
 func (c *Chart) lookAhead(p geom.Point) float64 {
-	return max(knob.F("look", 0.15)*c.outlook.At(p)[span]/c.cell.X, 2)
+	return max(knob.F("look", 0.25)*c.outlook.At(p)[span]/c.cell.X, 2)
 }
 
 // crest returns the gain at to, or zero if the residual there has the other sign than at from.

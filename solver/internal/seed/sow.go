@@ -2,6 +2,7 @@ package seed
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/budget"
@@ -147,6 +148,10 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 		if c.Kind == curvedoc.Interior {
 			// The estimate is for a curve that is long beside the gap that it lies in.
 			worth *= length / (length + knob.F("short", 0.3)*spans/whole.Length)
+			if c.Closed() {
+				// The two sides of a narrow loop cannot both have the gain.
+				worth *= min(0.4+4*math.Abs(c.Line().Area())/spans, 1)
+			}
 		}
 		if length > s.Spacing {
 			candidates = append(candidates, candidate{part, worth / (length + 2*s.Ends.Of(c))})
