@@ -481,6 +481,17 @@ paths:
           description: A page for trying the service.
           content:
             text/html: {schema: {type: string}}
+  /reference:
+    get:
+      operationId: getReference
+      tags: [Service]
+      summary: This specification, for reading
+      security: []
+      responses:
+        "200":
+          description: A page.
+          content:
+            text/html: {schema: {type: string}}
 components:
   securitySchemes:
     key: {type: http, scheme: bearer, description: An API key. A service that has none needs none.}

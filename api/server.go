@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/diffcurve/diffcurve"
+	"github.com/diffcurve/diffcurve/api/internal/playground"
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/internal/webhooksig"
@@ -137,6 +138,9 @@ func (s *Server) routes() http.Handler {
 		return refuse(http.StatusMethodNotAllowed, "method_not_allowed", "this route does not take that method")
 	}))
 
+	for _, route := range []string{"/", "/reference", "/playground/*"} {
+		r.Get(route, playground.Handler())
+	}
 	r.Get("/healthz", jobstore.Liveness)
 	r.Get("/readyz", s.store.Readiness(s.draining.Load))
 	r.Get("/metrics", s.store.Metrics.Handler().ServeHTTP)
