@@ -37,6 +37,8 @@ type border struct {
 	// A jump follows a curve between two parameters. Other borders have the curve none.
 	curve    int32
 	from, to float64
+	jump     float64 // the greatest, in tone
+	sigma    float64 // the greatest of the document's blur
 }
 
 func (b *border) soft() bool { return b.curve == none && b.left != none }
@@ -211,6 +213,12 @@ func (t *tracer) addBorder(edges []halfEdge) int32 {
 	for _, h := range edges {
 		_, b.ends[1] = t.ends(h)
 		b.line = append(b.line, t.points[b.ends[1]])
+		if own, k := t.edge(h); own.wall[k] != none {
+			b.jump = max(b.jump, t.jumps[own.wall[k]])
+		}
+		if t.sigmas != nil {
+			b.sigma = max(b.sigma, t.sigmas[b.ends[1]])
+		}
 	}
 	start := t.courseAt(first, b.ends[0])
 	b.curve, b.from, b.to = max(start.curve, none), start.parameter, t.courseAt(last, b.ends[1]).parameter

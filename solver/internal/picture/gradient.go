@@ -48,9 +48,6 @@ type fitter struct {
 	ramp      ramp
 }
 
-// gradientShare is the price of a gradient over a flat colour, in cells.
-var gradientShare = float64(0.3)
-
 // fit returns the paint that shows a layer of the sampled cell at the least error and price.
 func (f *fitter) fit(l layer) paint {
 	var mean rgb
@@ -100,7 +97,7 @@ func (f *fitter) span(direction geom.Point) axis {
 // bestDirection improves the direction of the cell's profile by Gauss-Newton steps.
 func (f *fitter) bestDirection() (best geom.Point) {
 	direction, most := f.cell.profile.direction, math.Inf(-1)
-	for range int(float64(3)) {
+	for range 3 {
 		a := f.span(direction)
 		f.histogram.fill(f.samples, a)
 		explained := f.histogram.solve(evenKnots, &f.ramp)
@@ -130,18 +127,25 @@ func (f *fitter) bestDirection() (best geom.Point) {
 }
 
 // roundAxis returns an axis on round coordinates whose lines of equal colour are within a quarter
-// of a pixel of those that the direction asks for.
+// of a pixel of those that the direction asks for. It starts on the top or left edge of the canvas,
+// or on that line beyond it, which saves an attribute.
 func (f *fitter) roundAxis(direction geom.Point) axis {
 	exact, reach := f.span(direction), 0.0
 	for _, p := range f.corners {
 		reach = max(reach, math.Abs(p.Sub(f.centre).Cross(direction)))
 	}
-	from, length := roundTo(exact.from, unitsPerPixel), exact.from.Dist(exact.to)
+	length := exact.from.Dist(exact.to)
+	d := roundTo(direction.Mul(length), 10*unitsPerPixel)
 	for extra := 0.0; extra < 0.15*length+0.3; extra += 0.5 / unitsPerPixel {
-		d := roundTo(direction.Mul(length+extra), unitsPerPixel)
-		if math.Abs(d.Cross(direction))*reach < 0.25*d.Len() {
-			return newAxis(from, from.Add(d))
+		if whole := roundTo(direction.Mul(length+extra), unitsPerPixel); math.Abs(whole.Cross(direction))*reach < 0.25*whole.Len() {
+			d = whole
+			break
 		}
 	}
-	return newAxis(from, from.Add(roundTo(direction.Mul(length), 10*unitsPerPixel)))
+	from := geom.Pt(0, exact.from.Dot(d)/d.Y)
+	if math.Abs(d.X) > math.Abs(d.Y) {
+		from = geom.Pt(exact.from.Dot(d)/d.X, 0)
+	}
+	from = roundTo(from, unitsPerPixel)
+	return newAxis(from, from.Add(d))
 }

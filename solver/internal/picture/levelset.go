@@ -26,8 +26,7 @@ func (m *mesh) sigmaAtPoints() []float64 {
 }
 
 // regionAbove returns the path around where the values exceed a level, found by marching triangles.
-// Where that is the canvas edge, the path runs outside it by the margin.
-func (m *mesh) regionAbove(values []float64, level, margin float64) []byte {
+func (m *mesh) regionAbove(values []float64, level float64) []byte {
 	// A stop of the outline is on the edge from a point above the level to one below, or at one point.
 	type stop struct{ above, below int32 }
 	var starts []stop
@@ -59,13 +58,14 @@ func (m *mesh) regionAbove(values []float64, level, margin float64) []byte {
 	}
 
 	var path pathWriter
+	accuracy := 0.4 + level/4
 	for _, at := range starts {
 		var line geom.Polyline
 		for to, ok := following[at]; ok; to, ok = following[at] {
 			delete(following, at)
 			p := m.points[at.above]
 			if at.above == at.below {
-				p = p.Add(m.outwards(p).Mul(margin))
+				p = p.Add(m.outwards(p).Mul(2 * accuracy))
 			} else {
 				p = p.Lerp(m.points[at.below], (values[at.above]-level)/(values[at.above]-values[at.below]))
 			}
@@ -74,7 +74,7 @@ func (m *mesh) regionAbove(values []float64, level, margin float64) []byte {
 		if line == nil {
 			continue
 		}
-		line = simplify(append(line, line[0]), func(_ geom.Polyline, farthest float64) bool { return farthest < 0.5+level/2 })
+		line = simplify(append(line, line[0]), func(_ geom.Polyline, farthest float64) bool { return farthest < accuracy })
 		if len(line) > 3 {
 			path.moveTo(line[0])
 			path.linesTo(line[1:])

@@ -3,17 +3,19 @@ package picture
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // A price is the squared error, summed over pixels, that something must save to be worth its bytes.
-var (
+const (
 	// leastPrice is that of a cell, unless the budget forces it up.
-	leastPrice = float64(0.0016)
-	// stopShare and pointShare are the prices of a gradient stop and a polygon's corner, in cells.
-	stopShare  = float64(0.12)
-	pointShare = float64(0.12)
+	leastPrice = 0.0015
+	// These are the prices, in cells, of a gradient over a flat colour, of a further stop, and of a corner.
+	gradientShare = 0.3
+	stopShare     = 0.2
+	pointShare    = 0.12
 )
 
 // region is a connected set of triangles with no visible jump inside.
@@ -44,18 +46,21 @@ func mergeCells(ctx context.Context, m *mesh, budget int) (cells partition, pric
 		label[t], *b = int32(len(*b)), append(*b, int32(t))
 	}
 	merged := make([]partition, len(batches))
+	spare := sync.Pool{New: func() any { return &merger{} }}
 	par.For(len(batches), func(b int) {
 		if ctx.Err() != nil {
 			return
 		}
-		g := &merger{regions: make([]region, len(batches[b]))}
-		links := make([]link, 3*len(g.regions))
+		g := spare.Get().(*merger)
+		defer spare.Put(g)
+		g.regions, g.offers = append(g.regions[:0], make([]region, len(batches[b]))...), g.offers[:0]
+		links := make([]link, 4*len(g.regions))
 		for i, t := range batches[b] {
 			m.integrate(&m.triangles[t], &g.regions[i].moments)
-			g.regions[i].links = links[3*i : 3*i : 3*i+3]
+			g.regions[i].links = links[4*i : 4*i : 4*i+4]
 			g.connect(m, t, label, func(u int32) bool { return int(m.triangles[u].source/batchSize) == b })
 		}
-		g.run(ctx, leastPrice*float64(0.25), len(g.regions))
+		g.run(ctx, leastPrice/2, len(g.regions))
 		merged[b] = g.partition()
 	})
 	if ctx.Err() != nil {
@@ -94,6 +99,7 @@ type partition struct {
 type merger struct {
 	regions []region
 	offers  offerHeap
+	ceiling float64 // no dearer offer will be taken
 }
 
 // connect adds a triangle's edges to the borders of its region.
@@ -132,6 +138,9 @@ func (r *region) takeLink(other int32) link {
 // run merges while that costs less than the price, and then at a rising price while there are more
 // regions than the budget. It returns the last price.
 func (g *merger) run(ctx context.Context, price float64, budget int) float64 {
+	if g.ceiling = price; len(g.regions) > budget {
+		g.ceiling *= 64 // jumps alone can force more regions than the budget, which must not ruin the rest
+	}
 	var scratch profile
 	for i := range g.regions {
 		r := &g.regions[i]
@@ -144,15 +153,13 @@ func (g *merger) run(ctx context.Context, price float64, budget int) float64 {
 			}
 		}
 	}
-	// Jumps alone can force more regions than the budget, which must not ruin the rest.
-	highest := 64 * price
 	for count := len(g.regions); len(g.offers) > 0 && (count%256 != 0 || ctx.Err() == nil); {
 		o := g.offers.pop()
 		if g.regions[o.a].version+g.regions[o.b].version != o.versions {
 			continue
 		}
 		if cost := float64(o.cost); cost > price {
-			if count <= budget || cost > highest {
+			if count <= budget {
 				break
 			}
 			price = cost
@@ -162,8 +169,6 @@ func (g *merger) run(ctx context.Context, price float64, budget int) float64 {
 	}
 	return price
 }
-
-var shapeWeight = float64(0.15)
 
 func (g *merger) offer(i int32, l link) {
 	if l.jump {
@@ -176,8 +181,11 @@ func (g *merger) offer(i int32, l link) {
 	// The area's term makes flat colour merge evenly, rather than into one region with many links.
 	cost := max(union.fit(&scratch)-a.cost-b.cost, 0) + 1e-10*union.area()
 	// A merge along a short border makes a ragged outline, which takes more bytes.
+	const shapeWeight = 0.22
 	cost *= 1 - 4*shapeWeight + shapeWeight*min(a.perimeter, b.perimeter)/float64(l.length)
-	g.offers.push(offer{float32(cost), i, l.other, a.version + b.version})
+	if cost < g.ceiling {
+		g.offers.push(offer{float32(cost), i, l.other, a.version + b.version})
+	}
 }
 
 func (g *merger) merge(i, j int32) {

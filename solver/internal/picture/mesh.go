@@ -9,7 +9,7 @@ import (
 )
 
 // visibleJump is the least jump in tone that cells must respect.
-var visibleJump = float64(3) / 255
+const visibleJump = 3.0 / 255
 
 var next, previous = [3]int{1, 2, 0}, [3]int{2, 0, 1}
 
@@ -29,10 +29,11 @@ type mesh struct {
 	*source
 	points    []geom.Point
 	triangles []triangle
-	contrasts []contrast // by wall
+	jumps     []float64 // by wall, in tone
+	sigmas    []float64 // the document's blur, by point; nil if it has none
 }
 
-func (m *mesh) isJump(wall int32) bool { return wall != none && m.contrasts[wall].jump > visibleJump }
+func (m *mesh) isJump(wall int32) bool { return wall != none && m.jumps[wall] > visibleJump }
 
 func (m *mesh) area(t *triangle) float64 {
 	a := m.points[t.corner[0]]
@@ -57,13 +58,14 @@ func refine(s *source) *mesh {
 			}
 		}
 	}
+	m.sigmas = m.sigmaAtPoints()
 	return m
 }
 
 func copyMesh(s *source) *mesh {
 	from, walls := s.Space.Mesh, s.Space.Walls
 	m := &mesh{
-		source: s, contrasts: make([]contrast, len(walls)),
+		source: s, jumps: make([]float64, len(walls)),
 		points:    make([]geom.Point, len(from.Points), 2*len(from.Points)),
 		triangles: make([]triangle, len(from.Triangles), 2*len(from.Triangles)),
 	}
@@ -83,14 +85,14 @@ func copyMesh(s *source) *mesh {
 	}
 	par.Ranges(len(walls), 1024, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
+			// Both sides must agree, so one of them writes for both.
 			t, k := edgeOf(i)
 			if t.across[k] > t.source {
-				continue // both sides must get the same bits, so the other one writes them
+				continue
 			}
-			m.contrasts[i] = s.contrast(walls[i], t.across[k])
-			if t.across[k] != none {
+			if m.jumps[i] = s.jump(walls[i], t.across[k]); t.across[k] != none {
 				beyond := &m.triangles[t.across[k]]
-				m.contrasts[beyond.wall[beyond.edgeTo(t.source)]] = m.contrasts[i]
+				m.jumps[beyond.wall[beyond.edgeTo(t.source)]] = m.jumps[i]
 			}
 		}
 	})
@@ -101,18 +103,15 @@ func copyMesh(s *source) *mesh {
 // a small share of a cell's error. Such a gradient misses the lesser of the colour's two principal
 // slopes, an error of slope²·area²/12, and the curvature.
 func (m *mesh) largestPiece(t int32) float64 {
-	const smallest = 2
+	const smallest, allowed = 2, leastPrice / 16
 	p, v := m.patch(t), m.triangles[t].corner
 	dx, dy := p.gradient(m.points[v[0]].Add(m.points[v[1]]).Add(m.points[v[2]]).Mul(1.0 / 3))
 	xx, xy, yy := dx.dot(dx), dx.dot(dy), dy.dot(dy)
 	lesser := max((xx+yy)/2-math.Sqrt((xx-yy)*(xx-yy)/4+xy*xy), 0)
 	third := p.terms[3].plus(1, p.terms[5]).plus(-1, p.terms[4])
 	bend := p.terms[3].dot(p.terms[3]) + p.terms[5].dot(p.terms[5]) + third.dot(third)
-	allowed := leastPrice / pieceShare
 	return max(smallest, min(math.Sqrt(12*allowed/lesser), math.Cbrt(400*allowed*p.Area*p.Area/bend)))
 }
-
-var pieceShare = float64(16)
 
 func (m *mesh) longestEdge(t int32) (edge int, squared float64) {
 	for k := range 3 {

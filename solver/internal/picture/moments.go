@@ -145,7 +145,5 @@ func (m *moments) fitAlong(n geom.Point, p *profile) float64 {
 	}
 	p.direction, p.centre, p.skew, p.variance = n, mean, skew, variance
 	// A third stop takes fifteen sixteenths of a parabola's error, and more stops take more.
-	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/bendShare)
+	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/40)
 }
-
-var bendShare = float64(40)

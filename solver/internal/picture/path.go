@@ -8,7 +8,7 @@ import (
 )
 
 // The SVG's coordinates are in units of half a working pixel, with one decimal where it matters.
-var unitsPerPixel = float64(2)
+const unitsPerPixel = 2.0
 
 // tenths is a position in tenths of a unit. Offsets between whole numbers add up without drift.
 type tenths struct{ x, y int }
@@ -80,20 +80,24 @@ func (w *pathWriter) linesTo(points geom.Polyline) {
 }
 
 // curveTo writes a cubic, or a quadratic or a line if that is as good as the coordinates are.
-func (w *pathWriter) curveTo(c geom.Cubic) {
-	accuracy := 0.04 / unitsPerPixel * flat
-	if max(c[1].SegmentDist(c[0], c[3]), c[2].SegmentDist(c[0], c[3]))*3/4 < accuracy {
+// Viewers flatten curves coarsely, which thins what is convex, so it halves one that bulges by more
+// than mostSag.
+func (w *pathWriter) curveTo(c geom.Cubic, mostSag float64) {
+	const accuracy = 0.02
+	sag := max(c[1].SegmentDist(c[0], c[3]), c[2].SegmentDist(c[0], c[3])) * 3 / 4
+	switch control, quadratic := asQuadratic(c, accuracy); {
+	case sag < accuracy:
 		w.linesTo(c[3:])
-		return
-	}
-	if control, ok := asQuadratic(c, accuracy); ok {
+	case sag > mostSag:
+		first, second := c.Split(0.5)
+		w.curveTo(first, mostSag)
+		w.curveTo(second, mostSag)
+	case quadratic:
 		w.step('q', tenthsOf(control), tenthsOf(c[3]))
-		return
+	default:
+		w.step('c', tenthsOf(c[1]), tenthsOf(c[2]), tenthsOf(c[3]))
 	}
-	w.step('c', tenthsOf(c[1]), tenthsOf(c[2]), tenthsOf(c[3]))
 }
-
-var flat = float64(1)
 
 // asQuadratic returns the control point of the quadratic through a cubic's ends and middle, and
 // whether the two lie within accuracy of each other. They differ by t(1−t)(1−2t)/2 times the third

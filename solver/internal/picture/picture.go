@@ -33,11 +33,11 @@ func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution) ([]byt
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var blurs []blurLayer
+	var blurs blurring
 	var metadata []byte
 	par.Do(
 		func() { d.paint(ctx) },
-		func() { blurs, metadata = d.blurLayers(), doc.Metadata() },
+		func() { blurs, metadata = d.blurring(), doc.Metadata() },
 	)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -62,4 +62,4 @@ func workingPixel(doc *curvedoc.Document) float64 {
 }
 
 // cellBudget is the number of cells past which accuracy gives way to size.
-func cellBudget(doc *curvedoc.Document) int { return int(float64(2400) * intricacy(doc)) }
+func cellBudget(doc *curvedoc.Document) int { return int(2400 * intricacy(doc)) }

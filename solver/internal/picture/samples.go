@@ -46,8 +46,6 @@ func unit(v float64) float64 {
 	return 0
 }
 
-var samplesPerCell = float64(64)
-
 // crossing is where an outline crosses a row of samples.
 type crossing struct {
 	row, turn int
@@ -56,7 +54,7 @@ type crossing struct {
 
 // sample spreads samples evenly over a cell as it now is, after straightening.
 func (f *fitter) sample(c *cell) {
-	const leastRows, widestSpacing = 6, 6
+	const samplesPerCell, leastRows, widestSpacing = 64, 6, 6
 	f.cell, f.corners, f.samples, f.crossings = c, f.corners[:0], f.samples[:0], f.crossings[:0]
 	size := 0.0
 	for _, loop := range c.loops {
@@ -81,7 +79,12 @@ func (f *fitter) sample(c *cell) {
 			}
 		}
 	}
-	slices.SortFunc(f.crossings, func(a, b crossing) int { return cmp.Or(a.row-b.row, cmp.Compare(a.x, b.x)) })
+	slices.SortFunc(f.crossings, func(a, b crossing) int {
+		if a.row != b.row {
+			return a.row - b.row
+		}
+		return cmp.Compare(a.x, b.x)
+	})
 
 	triangle, turns := c.triangle, 0
 	for i, from := range f.crossings {

@@ -87,31 +87,26 @@ func (p *patch) gradient(x geom.Point) (dx, dy tone) {
 	return dx, dy
 }
 
-// contrast is how the picture changes across a wall.
-type contrast struct {
-	jump   float64 // in tone
-	crease float64 // in tone per pixel
-}
-
-// contrast compares a wall's side with the triangle beyond it. At the canvas edge there is none,
-// and the crease is the wall's own slope.
-func (s *source) contrast(wall fem.Wall, beyond int32) (c contrast) {
+// jump returns the greatest difference in tone between a wall's side and the triangle beyond it, if any.
+// A crease counts as the change that it makes over a short way, since a very sharp one must be
+// followed, and kept from melting, just like a jump.
+func (s *source) jump(wall fem.Wall, beyond int32) (most float64) {
+	const shortWay = 0.12
 	a, b := s.point(wall.From), s.point(wall.To)
-	middle, normal := a.Lerp(b, 0.5), b.Sub(a).Unit().Left()
+	normal := b.Sub(a).Unit().Left()
 	slope := func(p *patch) tone {
-		dx, dy := p.gradient(middle)
-		return dx.times(normal.X).plus(normal.Y, dy)
+		dx, dy := p.gradient(a.Lerp(b, 0.5))
+		return dx.times(shortWay*normal.X).plus(shortWay*normal.Y, dy)
 	}
 	near := s.patch(wall.Triangle)
 	if beyond == none {
-		return contrast{crease: slope(&near).distance(tone{})}
+		return slope(&near).distance(tone{})
 	}
 	far := s.patch(beyond)
-	for _, p := range [3]geom.Point{a.Lerp(b, 0.1), middle, a.Lerp(b, 0.9)} {
-		c.jump = max(c.jump, near.at(p).distance(far.at(p)))
+	for _, share := range [3]float64{0.1, 0.5, 0.9} {
+		most = max(most, near.at(a.Lerp(b, share)).distance(far.at(a.Lerp(b, share))))
 	}
-	c.crease = slope(&near).distance(slope(&far))
-	return c
+	return max(most, slope(&near).distance(slope(&far)))
 }
 
 // parameter returns where on its curve a point of a wall lies.

@@ -28,17 +28,13 @@ type shape struct {
 // those that it encloses and most of its lower outline is hidden.
 func (d *drawing) stack() {
 	const clear, solid = 0.5 / 255, 1 - 2.0/255
-	highest := opaque
-	if d.blursSilhouette() {
-		highest = translucent
-	}
 	top := make([]float64, len(d.cells))
 	d.order = make([]int32, len(d.cells))
 	for i := range d.cells {
 		c := &d.cells[i]
 		switch {
 		case c.alpha > solid:
-			c.tier = highest
+			c.tier = opaque
 		case c.alpha > clear:
 			c.tier = translucent
 		}
@@ -47,6 +43,7 @@ func (d *drawing) stack() {
 			top[i] = min(top[i], boxOf(d.polygon(loop)...).low.Y)
 		}
 	}
+	d.maskBlurredShapes()
 	slices.SortFunc(d.order, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(d.cells[a].tier, d.cells[b].tier), cmp.Compare(top[a], top[b]), cmp.Compare(a, b))
 	})
@@ -55,18 +52,25 @@ func (d *drawing) stack() {
 	}
 }
 
-// blursSilhouette reports whether a jump in alpha is blurred. Alpha must then be blurred apart from colour.
-func (d *drawing) blursSilhouette() bool {
-	if d.Sigma == nil {
-		return false
-	}
-	for i, wall := range d.Space.Walls {
-		middle := wall.Nodes[1]
-		if d.isJump(int32(i)) && d.Color[middle][3] < 0.9 && d.Sigma[middle] > leastSigma*d.pixel {
-			return true
+// maskBlurredShapes moves to the translucent tier each opaque shape whose rim the document blurs,
+// since a blurred copy can add paint but not take it away.
+func (d *drawing) maskBlurredShapes() {
+	var pending []int32
+	for i := range d.borders {
+		if b := &d.borders[i]; b.sigma > narrowestBlur/2 && d.partsTiers(b) {
+			pending = append(pending, b.left, b.right)
 		}
 	}
-	return false
+	for i := 0; i < len(pending); i++ {
+		if pending[i] == none || d.cells[pending[i]].tier != opaque {
+			continue
+		}
+		c := &d.cells[pending[i]]
+		c.tier = translucent
+		for _, s := range slices.Concat(c.loops...) {
+			pending = append(pending, d.beyond(s))
+		}
+	}
 }
 
 // paint gives each cell its paths and gradients.

@@ -11,7 +11,7 @@ import (
 type writer struct {
 	bytes.Buffer
 	*drawing
-	blurs []blurLayer
+	blurs blurring
 	// prefix starts every id. It comes from the document, so that pictures can share an HTML page.
 	prefix    string
 	canvas    string // as a rectangle's attributes
@@ -29,7 +29,7 @@ func short(v float64) string { return strconv.FormatFloat(float64(float32(v)), '
 
 func units(pixels float64) string { return short(pixels * unitsPerPixel) }
 
-func (d *drawing) write(metadata []byte, blurs []blurLayer) []byte {
+func (d *drawing) write(metadata []byte, blurs blurring) []byte {
 	w := &writer{
 		drawing: d, blurs: blurs, prefix: fmt.Sprintf("d%06x", crc32.ChecksumIEEE(metadata)>>8),
 		canvas: fmt.Sprintf(`x="0" y="0" width="%s" height="%s"`, units(d.size.X), units(d.size.Y)),
@@ -48,50 +48,66 @@ func (d *drawing) write(metadata []byte, blurs []blurLayer) []byte {
 			solids = append(solids, &c.color)
 		}
 	}
-	w.blurDefinitions()
+	w.defineMasks()
 	if colors != nil {
 		w.printf(`<mask id="%salpha" maskUnits="userSpaceOnUse" %s>`+"\n", w.prefix, w.canvas)
-		w.sheet("opacity", opacities, "#000")
+		w.sheet("opacity", opacities, "#000", true)
 		w.printf("</mask>\n"+`<g mask="url(#%salpha)">`+"\n", w.prefix)
-		w.sheet("color", colors, "")
+		w.sheet("color", colors, "", true)
 		w.printf("</g>\n")
 	}
 	if len(solids) == len(d.cells) {
-		w.sheet("solid", solids, "gray")
+		w.sheet("solid", solids, "gray", true)
 	} else if solids != nil {
-		w.sheet("solid", solids, "")
+		w.sheet("solid", solids, "", false)
 	}
 	w.printf("</g>\n</svg>\n")
 	return w.Bytes()
 }
 
-func (w *writer) blurDefinitions() {
-	for i, l := range w.blurs {
-		w.printf(`<defs><filter id="%s" filterUnits="userSpaceOnUse" %s color-interpolation-filters="sRGB">`+
-			`<feGaussianBlur stdDeviation="%s"/></filter>`, w.id("blur", i), w.canvas, units(l.sigma))
-		if l.guards != nil {
-			w.printf(`<path id="%s" d="%s"/>`, w.id("guard", i), l.guards)
+// defineFilter writes a blur. A solid one divides by the blurred alpha, so that it does not fade
+// towards the edge of the canvas or of the paint.
+func (w *writer) defineFilter(id string, sigma float64, solid bool) {
+	w.printf(`<filter id="%s" filterUnits="userSpaceOnUse" %s color-interpolation-filters="sRGB"><feGaussianBlur stdDeviation="%s"/>`,
+		id, w.canvas, units(sigma))
+	if solid {
+		w.printf(`<feColorMatrix values="1 0 0 0 0 0 1 0 0 0 0 0 1 0 0 0 0 0 16 0"/>`)
+	}
+	w.printf("</filter>")
+}
+
+func (w *writer) defineMasks() {
+	if len(w.blurs.layers) == 0 {
+		return
+	}
+	w.printf(`<defs><path id="%sjumps" d="%s"/>`+"\n"+`<path id="%[1]srims" d="%[3]s"/>`+"\n", w.prefix, w.blurs.jumps, w.blurs.rims)
+	for i, l := range w.blurs.layers {
+		// The regions' steps, and their corners, would show without a little blur.
+		softened := !l.melts()
+		if softened {
+			w.defineFilter(w.id("soften", i), l.sigma/4, true)
 		}
 		w.printf(`<mask id="%s" maskUnits="userSpaceOnUse" %s>`, w.id("mask", i), w.canvas)
-		if l.melts {
-			w.printf(`<rect %s fill="#fff"/><g fill="none" stroke="#000" stroke-width="%s" stroke-linecap="round" stroke-linejoin="round">`,
-				w.canvas, units(guardWidth*l.sigma))
-			for k := range w.blurs[:i+1] {
-				if w.blurs[k].guards != nil {
-					w.printf(`<use xlink:href="#%s"/>`, w.id("guard", k))
-				}
+		if softened {
+			w.printf(`<g filter="url(#%s)"><rect %s/>`, w.id("soften", i), w.canvas)
+		} else {
+			w.printf(`<g><rect %s fill="#fff"/><g fill="none" stroke="#000" stroke-linecap="round" stroke-linejoin="round">`, w.canvas)
+			w.printf(`<use xlink:href="#%sjumps" stroke-width="%s"/><use xlink:href="#%[1]srims" stroke-width="%[3]s"/></g>`,
+				w.prefix, units(guardWidth*l.sigma), units(max(guardWidth*l.sigma, w.rimWidth())))
+		}
+		for step, region := range l.regions {
+			if region != nil {
+				w.printf(`<path fill="#fff" fill-opacity="%.2g" d="%s"/>`, 1/float64(regionSteps-step), region)
 			}
-			w.printf("</g>")
 		}
-		if l.region != nil {
-			w.printf(`<path fill="#fff" d="%s"/>`, l.region)
-		}
-		w.printf("</mask></defs>\n")
+		w.printf("</g></mask>\n")
 	}
+	w.printf("</defs>\n")
 }
 
 // sheet writes shapes over a backdrop, if there is one, and then their blurred copies.
-func (w *writer) sheet(name string, shapes []*shape, backdrop string) {
+// It is `full` if paint may spread over the whole canvas.
+func (w *writer) sheet(name string, shapes []*shape, backdrop string, full bool) {
 	fills := make([]string, len(shapes))
 	w.printf("<defs>\n")
 	for i, s := range shapes {
@@ -109,8 +125,10 @@ func (w *writer) sheet(name string, shapes []*shape, backdrop string) {
 		}
 	}
 	w.printf("</g>\n")
-	for i := range w.blurs {
-		w.printf(`<g mask="url(#%s)"><use xlink:href="#%s" filter="url(#%s)"/></g>`+"\n", w.id("mask", i), w.prefix+name, w.id("blur", i))
+	for i, l := range w.blurs.layers {
+		filter := w.id(name, i)
+		w.defineFilter(filter, l.sigma, full && (backdrop == "" || !l.melts()))
+		w.printf(`<g mask="url(#%s)"><use xlink:href="#%s" filter="url(#%s)"/></g>`+"\n", w.id("mask", i), w.prefix+name, filter)
 	}
 }
 
@@ -123,10 +141,15 @@ func (w *writer) define(p *paint) string {
 	w.gradients++
 	from, to := tenthsOf(p.axis.from), tenthsOf(p.axis.to)
 	b := append(append(w.AvailableBuffer(), `<linearGradient gradientUnits="userSpaceOnUse" id="`...), id...)
-	b = appendTenths(append(b, `" x1="`...), from.x)
-	b = appendTenths(append(b, `" x2="`...), to.x)
-	b = appendTenths(append(b, `" y1="`...), from.y)
-	b = appendTenths(append(b, `" y2="`...), to.y)
+	if from.y == 0 {
+		b = appendTenths(append(b, `" x1="`...), from.x)
+		b = appendTenths(append(b, `" x2="`...), to.x)
+		b = appendTenths(append(b, `" y2="`...), to.y)
+	} else {
+		b = appendTenths(append(b, `" y1="`...), from.y)
+		b = appendTenths(append(b, `" y2="`...), to.y)
+		b = appendTenths(append(b, `" x2="`...), to.x)
+	}
 	b = append(b, `">`...)
 	for _, s := range p.stops {
 		b = append(append(b, `<stop offset="`...), offsets[s.knot]...)
