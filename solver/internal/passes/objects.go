@@ -1,7 +1,7 @@
 package passes
 
 import (
-	"math"
+	"container/heap"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
@@ -32,8 +32,8 @@ func ObjectContours(ids *field.Raster, w, h int) ([]geom.Polyline, error) {
 	return contours(c, c.chains(), nil, w, h)
 }
 
-// withoutBlends gives each pixel that belongs to no object the most similar ID beside it. Those
-// are the blended pixels of a pass that was rendered with antialiasing, and specks.
+// withoutBlends grows the objects over the pixels that belong to none, closest match first. Those
+// are specks, and the pixels that antialiasing or lossy compression has blended.
 func withoutBlends(ids *field.Raster) ([][4]float32, error) {
 	settled := inObjects(ids)
 	var loose []int
@@ -46,33 +46,43 @@ func withoutBlends(ids *field.Raster) ([][4]float32, error) {
 		return nil, fault.Invalidf("the image is no object-ID pass: %d%% of its pixels lie in no patch of one flat colour; "+
 			"render each object in one colour and save that as PNG", 100*len(loose)/len(settled))
 	}
-	pix := slices.Clone(ids.Pix)
-	for wave, queued := loose, make([]bool, len(pix)); len(wave) > 0; {
-		var done, next []int
-		for _, i := range wave {
-			best := math.Inf(1)
-			neighbors(ids, i, func(k int) {
-				if miss := field.SquaredError(ids.Pix[i], pix[k]); settled[k] && miss < best {
-					best, pix[i] = miss, pix[k]
-				}
-			})
-			if !math.IsInf(best, 1) {
-				done = append(done, i)
-			}
+	pix, offers := slices.Clone(ids.Pix), &offerQueue{}
+	offerTo := func(i, from int) {
+		if !settled[i] && settled[from] {
+			heap.Push(offers, offer{float32(field.SquaredError(ids.Pix[i], pix[from])), int32(i), int32(from)})
 		}
-		for _, i := range done {
-			settled[i] = true
+	}
+	for _, i := range loose {
+		neighbors(ids, i, func(k int) { offerTo(i, k) })
+	}
+	for offers.Len() > 0 {
+		best := heap.Pop(offers).(offer)
+		if i := int(best.to); !settled[i] {
+			pix[i], settled[i] = pix[best.from], true
+			neighbors(ids, i, func(k int) { offerTo(k, i) })
 		}
-		for _, i := range done {
-			neighbors(ids, i, func(k int) {
-				if !settled[k] && !queued[k] {
-					next, queued[k] = append(next, k), true
-				}
-			})
-		}
-		wave = next
 	}
 	return pix, nil
+}
+
+// offer proposes to give one pixel the ID of another.
+type offer struct {
+	miss     float32
+	to, from int32
+}
+
+// offerQueue is a heap with the closest match on top.
+type offerQueue []offer
+
+func (q offerQueue) Len() int           { return len(q) }
+func (q offerQueue) Less(i, j int) bool { return q[i].miss < q[j].miss }
+func (q offerQueue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *offerQueue) Push(o any)        { *q = append(*q, o.(offer)) }
+
+func (q *offerQueue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
 }
 
 // inObjects marks the patches of one colour that are large enough, and somewhere two pixels thick.

@@ -109,6 +109,23 @@ func TestADiscGivesOneRoundLoop(t *testing.T) {
 	}
 }
 
+func TestRingingDoesNotMoveAContour(t *testing.T) {
+	// As in a JPEG file, every block of 8 × 8 pixels near the edge is noisy throughout.
+	rng, centre := rand.New(rand.NewPCG(5, 6)), geom.Pt(63.3, 65.8)
+	lines := objects(t, pass(side, 1, 255, func(p geom.Point) float64 {
+		v := inside(p.Dist(centre) < 40)
+		if block := geom.Pt(math.Floor(p.X/8)*8+4, math.Floor(p.Y/8)*8+4); math.Abs(block.Dist(centre)-40) < 5 {
+			v += 0.2 * (rng.Float64() - 0.5)
+		}
+		return v
+	}), side)
+	for _, p := range lines[0] {
+		if miss := math.Abs(p.Dist(centre) - 40); miss > 0.3 || len(lines) != 1 {
+			t.Fatalf("%d lines miss the circle by %.2f", len(lines), miss)
+		}
+	}
+}
+
 func TestASquareKeepsItsCornersAndStraightSides(t *testing.T) {
 	for angle := 0.0; angle < math.Pi/2; angle += 0.11 {
 		centre, u := geom.Pt(64.1, 63.9), geom.Pt(math.Cos(angle), math.Sin(angle)).Mul(35)
