@@ -94,6 +94,7 @@ func TestWhatIsLeftOutIsNamed(t *testing.T) {
 	const shape = `<rect width="100" height="100" `
 	for body, want := range map[string]string{
 		`<text>Hello <tspan>"there"</tspan></text>`:                                                 `text was left out (convert it to paths to keep it): "Hello \"there\""`,
+		`<circle style="r:9px"/>`:                                                                   "r as a CSS property",
 		`<foreignObject/>`:                                                                          "foreignobject",
 		`<pattern id="p"/>` + shape + `fill="url(#p)"/>`:                                            `pattern paint was left out: "#p"`,
 		`<filter id="f"><feOffset/></filter>` + shape + `filter="url(#f)"/>`:                        "feOffset",

@@ -56,6 +56,10 @@ var pastLimits = []struct {
 	{"wide stroke", "points", func() []byte {
 		return wrap(`<path stroke="red" stroke-width="50" d="M0 0` + strings.Repeat("c1 0 0 1 0 0", 50_000) + `"/>`)
 	}},
+	{"rings", "points", func() []byte {
+		return wrap(`<radialGradient id="g" r=".001" spreadMethod="repeat"><stop/><stop offset="1" stop-color="red"/></radialGradient>` +
+			tenfold(`<rect width="99" height="99" fill="url(#g)"/>`, 3))
+	}},
 	{"patches", "mesh patches", func() []byte { return wrap(meshOnCanvas("", strings.Repeat(wavy, 50_001))) }},
 	{"used patches", "mesh", func() []byte { return wrap(tenfold(meshOnCanvas("", strings.Repeat(wavy, 100)), 4)) }},
 	{"selectors", "selectors", func() []byte { return wrap("<style>" + numbered(60_000, ".a%d{opacity:%d}") + "</style>") }},

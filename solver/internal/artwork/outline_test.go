@@ -194,6 +194,13 @@ func TestResultDoesNotDependOnCores(t *testing.T) {
 	}
 }
 
+func TestSampleIsReadWhole(t *testing.T) {
+	a := read(t, testenv.Read(t, "../../../samples/mesh.svg"), 512)
+	if complexity := totalLength(a.Outlines) / 512; a.Warnings != nil || !a.Field.Pixels().Opaque() || len(a.Outlines) > 4 || math.Abs(complexity-2.9) > 0.1 {
+		t.Errorf("%d outlines of complexity %.2f, warnings %q", len(a.Outlines), complexity, a.Warnings)
+	}
+}
+
 func TestContoursAreCentreLines(t *testing.T) {
 	lines, err := Contours(wrap(`<g transform="translate(10)" fill="none"><path d="M0 10h50v20" stroke="red" stroke-width="9"/>
 		<rect y="50" width="20" height="10"/><rect x="80" y="70" width="30" height="10"/><circle r="9" display="none"/></g>`), 200, 100)

@@ -23,6 +23,7 @@ func TestPaintedAreas(t *testing.T) {
 	}{
 		"triangle":             {`<path d="M10.3 10.1l50 7.7-20 40z"/>`, 1077},
 		"sliver":               {`<path d="M10.3 10.1l70 30v.02z"/>`, 0.7},
+		"specks far apart":     {`<path d="M1 1h1v1e-9zM9 90h1v1e-9zM-1e8-1e8h1v1e-6z"/>`, 0},
 		"abutting":             {`<path d="M10 10h50v30z"/><path d="M10 10v30h50z"/>`, 1500},
 		"pen wider than curve": {`<circle cx="50" cy="50" r="4" fill="none" stroke="red" stroke-width="30"/>`, math.Pi * 19 * 19},
 		"butt caps on an arc":  {`<path d="M20 50a30 30 0 0 1 60 0" fill="none" stroke="red" stroke-width="20"/>`, math.Pi * 600},
@@ -37,6 +38,7 @@ func TestPaintedAreas(t *testing.T) {
 		"transform-origin":     {`<rect width="100" height="100" style="transform:translate(50%, 0) scale(.5);transform-origin:center"/>`, 1250},
 		"fill-box":             {`<rect x="90" width="10" height="10" style="transform:rotate(.25turn);transform-box:fill-box;transform-origin:bottom left"/>`, 100},
 		"context paint":        {`<defs><path id="p" d="M0 0h10v10H0z" fill="context-stroke"/></defs><use href="#p" stroke="#0008" stroke-width="0"/>`, 800.0 / 15},
+		"background":           {`<style>svg{background:#0008}</style>`, 80000.0 / 15},
 		"variables":            {`<style>:root{--half:50%;--a:var(--half)}</style><rect width="10" height="10" style="OPACITY:var(--a);fill:var(--no, red)"/>`, 50},
 	} {
 		if got := paintedArea(draw(t, c.body)); math.Abs(got-c.area) > 1e-3*c.area+1e-4 {

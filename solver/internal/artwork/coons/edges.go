@@ -77,6 +77,9 @@ func (m *Mesh) findFolds() (folds []link) {
 // Edges gives the rim, the folds, and the sides of all patches, which jump where the mesh lies over
 // itself. It adds the lines on which a patch passes through itself, or is so thin as to be a step.
 func (m *Mesh) Edges(_ plane.Box, emit func(scene.Edge)) {
+	if m.nodes == nil {
+		return
+	}
 	emit(scene.Edge{Line: m.rim.limit.Outline()})
 	for _, loop := range m.rim.region.Loops {
 		emit(scene.Edge{Line: loop})

@@ -67,7 +67,7 @@ func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh
 		m.bounds = plane.BoxOf()
 		return m
 	}
-	for keep := 1.0; m.us == nil || m.Quads() > max(maxQuads, len(patches)); keep *= 0.7 {
+	for keep := 1.0; m.us == nil || len(m.us)*len(m.vs) > max(maxQuads, len(patches)); keep *= 0.7 {
 		m.us, m.vs = strips(uSteps, keep), strips(vSteps, keep)
 	}
 	return m
@@ -108,8 +108,9 @@ func strips(steps []float64, keep float64) (list []strip) {
 	return list
 }
 
-// Quads returns the size of the grid that Prepare will make.
-func (m *Mesh) Quads() int { return len(m.us) * len(m.vs) }
+// Cost returns the memory that Prepare will take, counted in quads. The rim takes many for each
+// quad on the border.
+func (m *Mesh) Cost() int { return len(m.us)*len(m.vs) + 8*(len(m.us)+len(m.vs)) }
 
 // Bounds returns a box around the patches.
 func (m *Mesh) Bounds() plane.Box { return m.bounds }
@@ -126,8 +127,8 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 			m.nodes = append(m.nodes, p)
 		}
 	}
-	m.quads = make([]place, 0, m.Quads())
-	boxes := make([]plane.Box, 0, m.Quads())
+	m.quads = make([]place, 0, len(m.nodes))
+	boxes := make([]plane.Box, 0, len(m.nodes))
 	for top, bottom := 0, 0; top < len(m.vs); top = bottom {
 		for bottom < len(m.vs) && m.vs[bottom].patch == m.vs[top].patch {
 			bottom++

@@ -87,7 +87,7 @@ func (k *stroker) refine(steps []step, c geom.Cubic, t0, t1 float64, depth int) 
 	if chord != (geom.Point{}) && (k.radius*turn >= chord.Len() || chord.Dot(s.in) <= 0 || chord.Dot(s.out) <= 0) {
 		s.in, s.out = chord.Unit(), chord.Unit()
 	}
-	k.room--
+	k.room -= 4 // a step takes the memory of four points
 	return append(steps, s)
 }
 

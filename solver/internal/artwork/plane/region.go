@@ -47,7 +47,7 @@ func (r *Region) index() {
 			}
 		}
 	}
-	bands := 1 + int(2*float64(len(r.sides))*r.Box.Size().Y/travel)
+	bands := 1 + int(float64(len(r.sides))*min(1, 2*r.Box.Size().Y/travel))
 	r.bands = NewGrid(NewCells(r.Box, 1, bands), len(r.sides), func(c *Cells, i int, visit func(int)) {
 		c.Over(BoxOf(r.sides[i].A, r.sides[i].B), visit)
 	})

@@ -14,6 +14,7 @@ import (
 const (
 	blurReach       = 3 // standard deviations
 	samplesPerSigma = 3
+	longestGrid     = 8192
 )
 
 // Blur is a layer under a Gaussian blur. It is sampled on a grid.
@@ -84,7 +85,7 @@ func (b *Blur) At(p geom.Point) field.Color {
 // Prepare samples and blurs the content.
 func (b *Blur) Prepare(ctx context.Context, view plane.Box) error {
 	e := b.extent(view)
-	for e.Sane() && e.Size().X*e.Size().Y > b.sampleBudget {
+	for e.Sane() && (e.Size().X*e.Size().Y > b.sampleBudget || max(e.Size().X, e.Size().Y) > longestGrid) {
 		b.coarsen(1.5, 1.5)
 		e = b.extent(view)
 	}

@@ -21,8 +21,8 @@ type Edge struct {
 type Layer interface {
 	// Bounds returns a box outside which the layer is transparent.
 	Bounds() plane.Box
-	// Prepare does the costly work for the part in view. It is called once, before At and Edges,
-	// which then hold inside the view and are safe for concurrent use.
+	// Prepare does the costly work for the part in view. It is called once, before At, which then
+	// holds inside the view and is safe for concurrent use. Until then, Edges may leave some out.
 	Prepare(ctx context.Context, view plane.Box) error
 	// At returns the colour at p.
 	At(p geom.Point) field.Color

@@ -74,7 +74,15 @@ func (b *builder) rootFrame() frame {
 // drawRoot draws the document in a frame whose unit is its pixel.
 func (b *builder) drawRoot(f frame) ([]scene.Layer, plane.Box) {
 	f.style, f.viewport = b.styleInPlace(nil), geom.Pt(b.doc.Width, b.doc.Height)
-	return b.draw(b.doc.root, f)
+	layers, box := b.draw(b.doc.root, f)
+	if value := b.styleInPlace(b.doc.root).values[background]; value != "" && value != "none" {
+		if c, ok := css.ParseColor(value); ok {
+			layers = append(f.cut([]scene.Layer{paint.Solid(c)}, plane.Box{Max: f.viewport}), layers...)
+		} else {
+			b.omitted.add(omittedValue, "background: "+value)
+		}
+	}
+	return layers, box
 }
 
 // begin notes that n is being drawn, unless that would never end. It must be paired with end.

@@ -33,7 +33,7 @@ var limits = [quotas]struct {
 	drawnBytes:    {2 * MaxBytes, "bytes of attributes, counting each <use> in full"},
 	drawnPoints:   {3_000_000, "points on its outlines"},
 	drawnPatches:  {50_000, "mesh patches"},
-	meshQuads:     {8_000_000, "cells in its subdivided meshes"},
+	meshQuads:     {4_000_000, "cells in its subdivided meshes"},
 	overdraw:      {10_000, "canvas areas covered by the boxes of its shapes"},
 	rasterSamples: {32_000_000, "samples in its blurred layers and images"},
 	imagePixels:   {250_000_000, "pixels in its embedded images"},

@@ -46,7 +46,7 @@ func (b *builder) mesh(t template, f frame) scene.Layer {
 		return nil
 	}
 	m := coons.New(array.patches, array.columns, strings.HasSuffix(t.attr("type"), "bicubic"), f.toCanvas)
-	b.spend(meshQuads, float64(m.Quads()))
+	b.spend(meshQuads, float64(m.Cost()))
 	return m
 }
 

@@ -123,6 +123,9 @@ func (b *builder) fillRegion(layers []scene.Layer, ink scene.Layer, loops []geom
 	}
 	if seen := l.Bounds().Intersect(b.canvas); !seen.Empty() {
 		b.spend(overdraw, seen.Size().X*seen.Size().Y/b.canvasArea())
+		if b.err == nil { // hard stops can make far more lines than the shape has
+			ink.Edges(seen, func(e scene.Edge) { b.spend(drawnPoints, float64(len(e.Line))) })
+		}
 	}
 	return append(layers, l)
 }

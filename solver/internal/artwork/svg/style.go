@@ -55,6 +55,7 @@ const (
 	transform
 	transformOrigin
 	transformBox
+	background
 	properties
 )
 
@@ -71,7 +72,11 @@ var propertyNamed = map[string]property{
 	"mix-blend-mode": blendMode, "isolation": isolation,
 	"stop-color": stopColor, "stop-opacity": stopOpacity, "flood-opacity": floodOpacity, "vector-effect": vectorEffect,
 	"transform": transform, "transform-origin": transformOrigin, "transform-box": transformBox,
+	"background": background, "background-color": background,
 }
+
+// geometryProperties are read only as attributes.
+var geometryProperties = []string{"d", "x", "y", "cx", "cy", "r", "rx", "ry", "width", "height"}
 
 // style holds an element's properties as written. An empty one has its initial value.
 type style struct {
@@ -174,6 +179,9 @@ func (b *builder) computeStyle(n *xmltree.Node, parent *style) *style {
 	}
 	for _, d := range declarations {
 		set(d.Name, d.Value)
+		if n.Parent != nil && slices.Contains(geometryProperties, d.Name) {
+			b.omitted.add(omittedValue, d.Name+" as a CSS property")
+		}
 	}
 	b.spend(drawnBytes, float64(max(size, len(n.Attr("style"))+declarationCost*strings.Count(n.Attr("style"), ";"))))
 	return s
