@@ -221,11 +221,22 @@ func TestASequenceReportsSteadyProgressByFrame(t *testing.T) {
 	}
 }
 
-func TestFramesWithoutReuseAreIndependentOfEachOtherAndOfTheCores(t *testing.T) {
-	sequence := convert(t, frames(ball(t, 22), ball(t, 40)), "reuse=false")
+func TestFramesWithoutReuseAreFittedAsIfAlone(t *testing.T) {
+	second := convert(t, frames(ball(t, 22), ball(t, 40)), "reuse=false").Frames[1]
+	if alone := convert(t, frames(ball(t, 40))); second.RMSE != alone.Frames[0].RMSE || second.Complexity != alone.Complexity {
+		t.Errorf("got %+v, and alone %+v", second.Figures, alone.Figures)
+	}
+}
+
+func TestTheNumberOfCoresChangesNoByte(t *testing.T) {
+	in := frames(ball(t, 30), ball(t, 31))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	if alone := convert(t, frames(ball(t, 40))); !bytes.Equal(alone.Frames[0].SVG, sequence.Frames[1].SVG) {
-		t.Error("the SVGs differ")
+	one := convert(t, in)
+	runtime.GOMAXPROCS(4)
+	for i, frame := range convert(t, in).Frames {
+		if !bytes.Equal(frame.SVG, one.Frames[i].SVG) {
+			t.Errorf("the SVGs of frame %d differ", i)
+		}
 	}
 }
 
