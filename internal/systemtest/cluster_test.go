@@ -8,9 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -29,20 +26,9 @@ import (
 var program string
 
 func TestMain(m *testing.M) {
-	folder, err := os.MkdirTemp("", "diffcurve-")
-	if err != nil {
-		panic(err)
-	}
-	defer func() { _ = os.RemoveAll(folder) }()
-	program = filepath.Join(folder, "diffcurve")
-	if out, err := exec.Command("go", "build", "-o", program, "../../cmd/diffcurve").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v\n%s", err, out))
-	}
-	for _, variable := range os.Environ() { // the settings of whoever runs the tests must not reach the servers
-		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "DIFFCURVE_") && !strings.HasPrefix(name, "DIFFCURVE_TEST_") {
-			_ = os.Unsetenv(name)
-		}
-	}
+	var remove func()
+	program, remove = BuildProgram()
+	defer remove()
 	UseTestCredentials()
 	m.Run()
 }

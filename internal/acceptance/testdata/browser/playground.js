@@ -1,0 +1,171 @@
+/** The playground, as its users go through it. web_test.go runs this against the built program. */
+/** @import {Page} from "playwright-core" */
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { KEYED_SERVICE, boxOf, button, download, drag, meanColour, pick, redrawn, statusSays, visit } from "./visit.js";
+
+const photo = readFileSync("photo.png");
+const twoCurves = Buffer.from(JSON.stringify({
+  format: "diffusion-curves", version: 1, width: 100, height: 100,
+  curves: [
+    { points: [[10, 30], [35, 10], [65, 50], [90, 30]], left: [[0, 200, 0, 0]], right: [[0, 0, 0, 200], [1, 0, 0, 100]] },
+    { points: [[90, 30], [90, 50], [70, 80], [50, 80]], left: [[0, 0, 0, 0]] },
+  ],
+}));
+
+/** @param {Page} page */
+const savedCurves = async (page) => JSON.parse(String((await download(page, "Curve JSON")).data)).curves;
+
+/** @param {Page} page */
+const shownJob = async (page) => (await page.request.get(`/v1/jobs/${page.url().split("job=")[1]}`)).json();
+
+visit("a file is uploaded, compared, edited and downloaded", {}, async (page) => {
+  const name = `<img src=x onerror=alert(1)> it's $HOME; a,b.png`;
+  await page.getByRole("slider", { name: "Detail" }).press("ArrowLeft");
+  await pick(page, name, photo);
+  await statusSays(page, "Done");
+  const job = await shownJob(page);
+  assert.equal(await page.locator("#rmse").textContent(), job.result.rmse.toFixed(4));
+  assert.equal(await page.locator("#file-name").textContent(), name);
+  await page.locator("#recent-list").getByText(name).waitFor();
+  assert.equal(await page.locator("img[onerror]").count(), 0);
+  const [input, result] = [await meanColour(page, "#input-image"), await meanColour(page, "#result-image")];
+  assert(input.every((level, i) => Math.abs(level - result[i]) < 4), `${input} against ${result}`);
+
+  const picture = await download(page, "SVG");
+  assert.match(picture.name, /a,b\.svg$/);
+  writeFileSync(name, photo);
+  const curl = (await page.locator("#curl").textContent()) ?? "";
+  assert(curl.includes(`max_complexity=${job.options.max_complexity} `), curl);
+  execFileSync("bash", ["-c", curl]);
+  assert(readFileSync("result.svg").equals(picture.data), "the curl line gives another picture");
+
+  await drag(page, "#divider span", -150, 0);
+  assert(Number(await page.locator("#divider").getAttribute("aria-valuenow")) < 35);
+  const whole = await boxOf(page, "#result-image");
+  await button(page, "Zoom in").click();
+  await drag(page, "#viewport", 40, 0);
+  const zoomed = await boxOf(page, "#result-image");
+  assert(Math.abs(zoomed.width - 2 * whole.width) < 1 && Math.abs(zoomed.middle[0] - whole.middle[0] - 40) < 1);
+  assert.deepEqual(await boxOf(page, "#input-image"), zoomed);
+  await page.keyboard.press("0");
+  for (const [label, layer] of [["Curves", "#curves .boundary"], ["Error", "#error-image"]]) {
+    assert(await page.locator(layer).isHidden());
+    await button(page, label).click();
+    await page.locator(layer).waitFor();
+  }
+
+  const fitted = await savedCurves(page);
+  await button(page, "Edit").click();
+  await redrawn(page, () => drag(page, "#handles .anchor", 30, 40));
+  const moved = await savedCurves(page);
+  const index = parseInt((await page.locator("#curve-name").textContent()) ?? "") - 1;
+  const shift = [0, 1].map((k) => Math.round(((moved[index].points[0][k] - fitted[index].points[0][k]) * whole.width) / 64));
+  assert.deepEqual(shift, [30, 40]);
+  await redrawn(page, () => page.getByLabel("paint all stops").first().fill("#0000ff"));
+  assert((await meanColour(page, "#result-image"))[2] > result[2] + 3, "the picture is no bluer");
+  assert.equal(String((await download(page, "PNG")).data.subarray(1, 4)), "PNG");
+
+  await page.reload();
+  await statusSays(page, "Done");
+  assert.equal(await page.locator("#detail-name").textContent(), "Simple");
+  assert.equal(await page.locator("#recent-list li", { hasText: "-edited" }).count(), 1);
+});
+
+visit("curves appear and move while a job runs, and it can be canceled", {}, async (page) => {
+  await page.getByText("More options").click();
+  await page.getByLabel("Tolerance").fill("0");
+  await page.getByLabel("Max complexity").fill("400"); // far more work than the test waits for
+  await page.getByLabel("Regularization").fill("0");
+  await button(page, "Knot").click();
+  const sketch = page.locator("#curves g:last-child .casing");
+  await sketch.waitFor();
+  const first = await sketch.getAttribute("d");
+  await page.waitForFunction((d) => document.querySelector("#curves g:last-child .casing")?.getAttribute("d") !== d, first);
+  await page.locator("#plot circle").first().waitFor();
+  const fraction = Number(await page.getByRole("progressbar").getAttribute("value"));
+  assert(fraction > 0 && fraction < 1, `the bar is at ${fraction}`);
+  await button(page, "Cancel").click();
+  await statusSays(page, "Canceled");
+  assert.equal((await shownJob(page)).status, "canceled");
+});
+
+visit("a bad file or option gets a clear message", { refusals: [415] }, async (page) => {
+  await pick(page, "<b>notes</b>.png", Buffer.from("These are no pixels."));
+  await page.getByRole("alert").filter({ hasText: /Could not convert “<b>notes<\/b>\.png”\. .*PNG.*JPEG/ }).waitFor();
+  await page.getByText("More options").click();
+  await page.getByLabel("Max size").fill("3");
+  await page.getByText("More options").click();
+  await button(page, "Torus").click();
+  await page.locator("#option-max_size:focus:invalid").waitFor();
+});
+
+visit("a dropped sequence is shown by frame, and pasted artwork with its warnings", {}, async (page) => {
+  /** @param {"drop" | "paste"} type @param {[string, Buffer][]} files */
+  const hand = (type, files) => page.evaluate(({ type, files }) => {
+    const data = new DataTransfer();
+    for (const { name, bytes } of files) data.items.add(new File([new Uint8Array(bytes)], name));
+    document.dispatchEvent(type === "drop" ? new DragEvent(type, { dataTransfer: data }) : new ClipboardEvent(type, { clipboardData: data }));
+  }, { type, files: files.map(([name, data]) => ({ name, bytes: [...data] })) });
+
+  await hand("drop", [["f10.png", readFileSync("frame-2.png")], ["f9.png", readFileSync("frame-0.png")]]);
+  await statusSays(page, "Done");
+  const first = await meanColour(page, "#result-image");
+  await page.getByRole("slider", { name: "Frame" }).press("End");
+  await statusSays(page, "Done");
+  assert((await meanColour(page, "#result-image"))[2] > first[2] + 100, "the second frame is the blue one");
+  assert.equal((await download(page, "SVG")).name, "f10.svg");
+
+  await page.getByText("More options").click();
+  await page.getByLabel("Max size").fill("64");
+  await hand("paste", [["sign.svg", Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><circle cx="4" cy="4" r="3"/><text>Hi</text></svg>')]]);
+  await page.getByRole("list", { name: "Warnings" }).getByText(/text/i).waitFor();
+  await button(page, "Delete sign.svg").click();
+  await page.getByRole("heading", { name: "A few curves" }).waitFor();
+  await page.locator("#recent-list").getByText("sign.svg").waitFor({ state: "detached" });
+  await page.locator("#recent-list").getByText("f9.png").click();
+  await statusSays(page, "Done");
+});
+
+visit("with an API key, curves are edited by keyboard alone", { baseURL: KEYED_SERVICE, refusals: [401] }, async (page) => {
+  /** @param {string} selector */
+  const tabTo = async (selector) => {
+    for (let presses = 0; (await page.locator(`${selector}:focus`).count()) === 0; presses++) {
+      assert(presses < 60, `Tab never reaches ${selector}`);
+      await page.keyboard.press("Tab");
+    }
+  };
+  await page.locator("#key:focus").waitFor();
+  await page.keyboard.type("sesame\n");
+  await pick(page, "two.json", twoCurves);
+  await statusSays(page, "Done");
+  assert(!(await page.locator("#curl").textContent())?.includes("sesame"));
+  await tabTo("#show-editor");
+  await page.keyboard.press("Enter");
+  await tabTo("#handles button");
+  await page.keyboard.press("[");
+  await redrawn(page, () => page.keyboard.press("Shift+ArrowDown"));
+  const [wave, tail] = await savedCurves(page);
+  assert(wave.points[3][1] > 31);
+  assert.deepEqual(tail.points[0], wave.points[3], "the junction came apart");
+  await redrawn(page, () => page.keyboard.press("Control+z"));
+  assert.deepEqual((await savedCurves(page))[0].points[3], [90, 30]);
+});
+
+visit("at phone width nothing overflows, and a tap selects a curve", { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: "dark" }, async (page) => {
+  const fits = async () => assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  await fits();
+  await pick(page, `${"long".repeat(30)}.json`, twoCurves);
+  await statusSays(page, "Done");
+  await button(page, "Edit").tap();
+  await redrawn(page, () => page.getByLabel("Right side, stop 2 of 2").fill("#00ff00"));
+  const { x, y, width } = await boxOf(page, "#result-image");
+  await page.touchscreen.tap(x + 0.5 * width, y + 0.8 * width);
+  await page.locator("#curve-name", { hasText: "2 of 2" }).waitFor();
+  assert.deepEqual((await savedCurves(page))[0].right, [[0, 0, 0, 200], [1, 0, 255, 0]]);
+  await fits();
+  await page.getByRole("link", { name: "API", exact: true }).tap();
+  await page.getByRole("heading", { name: "Submit a job" }).waitFor();
+  await fits();
+});
