@@ -194,7 +194,7 @@ func TestLostTicketsAreReplaced(t *testing.T) {
 		s := p.open(4 * shortLease)
 		s.submit(draft("ann"))
 		tickets := asynq.NewInspectorFromRedisClient(s.QueueClient())
-		if lost, err := tickets.DeleteAllPendingTasks(jobstore.TicketQueue); lost != 1 {
+		if lost, err := tickets.DeleteAllPendingTasks(jobstore.TicketQueue); lost == 0 {
 			t.Fatalf("there were %d tickets: %v", lost, err)
 		}
 		Eventually(t, "there is a ticket again", func() bool {

@@ -20,6 +20,8 @@ type room struct {
 	memoryBytes int64
 	// choosing keeps two slots from waiting for room for the same job.
 	choosing sync.Mutex
+	// occupants maps each attempt in a regular slot to its owner.
+	occupants sync.Map
 }
 
 func newRoom(slots int, memoryBytes int64) *room {
@@ -27,6 +29,16 @@ func newRoom(slots int, memoryBytes int64) *room {
 }
 
 func (r *room) full() bool { return len(r.slots) == cap(r.slots) }
+
+// heldByOthers tells whether jobs run in the regular slots, and none of them is the owner's. A slot
+// that is only between two jobs starves nobody.
+func (r *room) heldByOthers(owner string) (held bool) {
+	r.occupants.Range(func(_, occupant any) bool {
+		held = occupant != owner
+		return held
+	})
+	return held
+}
 
 // need returns the memory to set aside for a job. One that needs more than there is runs alone.
 // So does one on its last try, so that a job is never failed for its neighbour's crashes.

@@ -30,6 +30,8 @@ func (w *worker) takeTurn(context.Context, *asynq.Task) error {
 	attempt, memory, err := w.claimNext()
 	if attempt != nil {
 		defer w.room.memory.Release(memory)
+		w.room.occupants.Store(attempt, attempt.Owner)
+		defer w.room.occupants.Delete(attempt)
 		w.run(attempt)
 	} else if err != nil && w.taking.Err() == nil {
 		w.store.Log.Warn("cannot take a job", "error", err)
@@ -83,7 +85,8 @@ func (w *worker) relieveStarved() {
 		candidates, _ := w.store.Candidates(w.taking) // the regular slots report failures
 		for _, c := range candidates {
 			memory := w.room.need(c.Job)
-			if c.OwnerRunning > 0 || time.Since(c.QueuedAt) < starvedAfter || !isSmall(c.Job) || !w.room.memory.TryAcquire(memory) {
+			starved := c.OwnerRunning == 0 && time.Since(c.QueuedAt) >= starvedAfter && w.room.heldByOthers(c.Owner)
+			if !starved || !isSmall(c.Job) || !w.room.memory.TryAcquire(memory) {
 				continue
 			}
 			if attempt, err := w.claim(c.ID, memory); err == nil {

@@ -127,6 +127,17 @@ func TestLongJobsDoNotStarveAnotherKeysSmallOne(t *testing.T) {
 	r.expect("more")
 }
 
+func TestASlotBetweenJobsStarvesNobody(t *testing.T) {
+	r := newRoom(2, 1)
+	if r.heldByOthers("ann") {
+		t.Error("an empty worker is held by others")
+	}
+	r.occupants.Store(1, "bob")
+	if !r.heldByOthers("ann") || r.heldByOthers("bob") {
+		t.Error("bob's job should count against ann alone")
+	}
+}
+
 func TestJobsRunTogetherOnlyIfTheyFitInMemory(t *testing.T) {
 	r := newRig(t)
 	r.start(Config{Concurrency: 3, MemoryBytes: 1 << 30})
