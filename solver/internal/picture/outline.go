@@ -131,7 +131,7 @@ func cubicsBetween(spline geom.Spline, t0, t1 float64) (cubics []geom.Cubic) {
 
 // hiddenLoop writes a loop that is hidden all round. A hole with nothing to spare in it is left out.
 func (o *outliner) hiddenLoop(line geom.Polyline) {
-	if area(line) <= 0 {
+	if line.Area() <= 0 {
 		o.findObstacles(line)
 		if !slices.ContainsFunc(o.obstacles, func(e *edge) bool { return winding(line, e.a.Lerp(e.b, 0.5)) != 0 }) {
 			return
@@ -140,12 +140,4 @@ func (o *outliner) hiddenLoop(line geom.Polyline) {
 	line = o.underlap(line, true)
 	o.path.moveTo(line[0])
 	o.path.linesTo(line[1:])
-}
-
-// area is positive for a closed line that runs clockwise on the screen.
-func area(line geom.Polyline) (twice float64) {
-	for k := 1; k < len(line); k++ {
-		twice += line[k-1].Cross(line[k])
-	}
-	return twice / 2
 }

@@ -43,7 +43,8 @@ type pathWriter struct {
 }
 
 func (w *pathWriter) number(n int) {
-	if last := w.data[len(w.data)-1]; last <= '9' && n >= 0 && !(w.decimal && 0 < n && n < 10) {
+	setsItselfOff := n < 0 || w.decimal && 0 < n && n < 10
+	if afterDigit := w.data[len(w.data)-1] <= '9'; afterDigit && !setsItselfOff {
 		w.data = append(w.data, ' ')
 	}
 	w.data, w.decimal = appendTenths(w.data, n), n%10 != 0

@@ -132,7 +132,7 @@ func TestCellsTileTheCanvasAndHoldNoJump(t *testing.T) {
 		for _, c := range d.cells {
 			for _, loop := range c.loops {
 				line := d.polygon(loop)
-				if total += area(line); line[0] != line[len(line)-1] {
+				if total += line.Area(); line[0] != line[len(line)-1] {
 					t.Fatalf("seed %d: an outline is open", seed)
 				}
 			}

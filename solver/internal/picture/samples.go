@@ -59,7 +59,7 @@ func (f *fitter) sample(c *cell) {
 	size := 0.0
 	for _, loop := range c.loops {
 		line := f.polygon(loop)
-		f.corners, size = append(f.corners, line...), size+area(line)
+		f.corners, size = append(f.corners, line...), size+line.Area()
 	}
 	bounds := boxOf(f.corners...)
 	spacing := min(math.Sqrt(max(size, 1)/samplesPerCell), widestSpacing)
