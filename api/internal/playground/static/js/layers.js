@@ -66,9 +66,16 @@ export function setPresent(layers) {
   update();
 }
 
+/** Switches the comparison off, for an input that the browser draws only in part. */
+export function stopComparing() {
+  wanted.compare = false;
+  update();
+}
+
 /** Empties the picture for another job. */
 export function clearLayers() {
   if (wanted.editor) toggle("editor");
+  wanted.compare = true;
   setPresent({ input: false, result: false, error: false, sketch: false });
 }
 

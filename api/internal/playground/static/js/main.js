@@ -9,7 +9,7 @@ import { setUpIntake } from "./intake.js";
 import { setUpKey } from "./key.js";
 import { checkOptions, chosenOptions, setUpOptions, showOptions } from "./options.js";
 import { addressedJob, refreshRecent } from "./recent.js";
-import { offerCancel, showBusy, showStatus } from "./report.js";
+import { showUpload } from "./report.js";
 import { Session } from "./session.js";
 
 /** @type {Session | undefined} */
@@ -37,8 +37,7 @@ async function convert(files) {
   upload?.abort();
   const mine = (upload = new AbortController());
   const replaced = session && session.job.id === own?.id && !api.hasEnded(session.job) ? session.job : undefined;
-  showBusy("Uploading…");
-  offerCancel(true);
+  showUpload(true);
   try {
     const job = await api.submit(files, chosenOptions(), mine.signal);
     if (replaced) api.cancel(replaced.id).catch(() => {}); // it may have ended meanwhile
@@ -49,13 +48,10 @@ async function convert(files) {
     byId("viewport").focus({ preventScroll: true });
   } catch (error) {
     if (error instanceof api.Problem && error.status === 401) awaitingKey = files;
-    if (upload === mine) {
-      showStatus("");
-      offerCancel(Boolean(session && !api.hasEnded(session.job)));
-    }
     throw error;
   } finally {
     if (upload === mine) upload = undefined;
+    showUpload(Boolean(upload));
   }
 }
 

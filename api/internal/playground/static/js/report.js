@@ -22,26 +22,48 @@ const stopReasons = {
   converged: "More curves would not have helped.",
 };
 
+/** @type {{words: string, busy?: boolean, fraction?: number}} */
+let status = { words: "" };
+let cancellable = false;
+/** An upload covers the status of the job on the stage, which is back if the file is refused. */
+let uploading = false;
+
+function updateStatus() {
+  const { words, busy, fraction } = uploading ? { words: "Uploading…", busy: true } : status;
+  if (byId("status").textContent !== words) byId("status").textContent = words; // a screen reader hears each change
+  bar.hidden = !busy;
+  if (fraction === undefined) bar.removeAttribute("value");
+  else bar.value = fraction;
+  const idle = !cancellable && !uploading;
+  if (idle && document.activeElement === button("cancel")) byId("viewport").focus({ preventScroll: true });
+  button("cancel").hidden = idle;
+}
+
 /**
  * @param {string} words
  * @param {number} [fraction] of the work, if that is known
  */
 export function showBusy(words, fraction) {
-  showStatus(words, true);
-  if (fraction === undefined) bar.removeAttribute("value");
-  else bar.value = fraction;
+  status = { words, busy: true, fraction };
+  updateStatus();
 }
 
 /** @param {string} words */
-export function showStatus(words, busy = false) {
-  if (byId("status").textContent !== words) byId("status").textContent = words; // a screen reader hears each change
-  bar.hidden = !busy;
+export function showStatus(words) {
+  status = { words };
+  updateStatus();
 }
 
 /** @param {boolean} possible */
 export function offerCancel(possible) {
-  if (!possible && document.activeElement === button("cancel")) byId("viewport").focus({ preventScroll: true });
-  button("cancel").hidden = !possible;
+  cancellable = possible;
+  updateStatus();
+}
+
+/** @param {boolean} underWay */
+export function showUpload(underWay) {
+  uploading = underWay;
+  updateStatus();
 }
 
 /**

@@ -6,7 +6,7 @@ import * as camera from "./camera.js";
 import { byId, capitalized, find } from "./dom.js";
 import { offerDownloads, stem } from "./downloads.js";
 import { closeDocument, endStep, loadDocument } from "./editor.js";
-import { clearLayers, setPresent, showImage } from "./layers.js";
+import { clearLayers, setPresent, showImage, stopComparing } from "./layers.js";
 import { showCurves, showSketch } from "./overlay.js";
 import { showPlot } from "./plot.js";
 import { refreshRecent } from "./recent.js";
@@ -120,8 +120,9 @@ export class Session {
     const isSVG = this.inputs[frame].media_type === "image/svg+xml";
     const hasMesh = isSVG && /<(\w+:)?mesh(gradient)?\s/i.test(await (await api.file(this.job, "input", frame)).text());
     signal.throwIfAborted();
+    if (hasMesh) stopComparing();
     const note = byId("input-note");
-    if (hasMesh) note.textContent = "Browsers draw no gradient meshes, so the input is shown without them. The result opens anywhere.";
+    if (hasMesh) note.textContent = "Browsers draw no gradient meshes, so the input shows here without them. The result opens anywhere.";
     else note.textContent = "Your browser cannot draw this kind of input, so there is nothing to compare with.";
     note.hidden = !hasMesh && (Boolean(image) || this.inputs[frame].media_type === "application/json");
   }
