@@ -52,7 +52,7 @@ func (r *room) need(j *job.Job) int64 {
 // estimateMemory errs on the high side of a job's peak: every file and every frame's result, and
 // the decoding and fitting of the largest frame.
 func estimateMemory(j *job.Job) int64 {
-	const base, perDecodedPixel, perFittedPixel, perResultPixel = 32 << 20, 24, 600, 8
+	const base, perDecodedPixel, perFittedPixel, perResultPixel = 96 << 20, 24, 400, 8
 	total, largest := int64(base), int64(0)
 	for _, in := range j.Inputs {
 		fitted := fittedPixels(in, j.Options)

@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -43,13 +44,24 @@ func (l *ledger) note(j job.View, byWebhook bool) {
 	l.Lock()
 	defer l.Unlock()
 	if l.ends[j.ID] == nil {
-		if !j.Status.Ended() {
-			return
-		}
 		l.ends[j.ID] = map[string]bool{}
 	}
 	l.ends[j.ID][fmt.Sprint(j.Status, " at ", j.FinishedAt)] = true
 	l.hooked[j.ID] = l.hooked[j.ID] || byWebhook
+}
+
+// review lists all jobs and notes those that have ended, and any that had ended before and now has not.
+func (l *ledger) review(c *cluster) []job.View {
+	l.Lock()
+	endedBefore := maps.Clone(l.ends)
+	l.Unlock()
+	jobs, _ := c.listAll() // it fails while Redis comes back
+	for _, j := range jobs {
+		if j.Status.Ended() || endedBefore[j.ID] != nil {
+			l.note(j, false)
+		}
+	}
+	return jobs
 }
 
 func (l *ledger) count() (accepted, ended int) {
@@ -109,10 +121,7 @@ func TestNoJobIsLostOrDoubledWhileProcessesAreKilled(t *testing.T) {
 		for ended := 0; ended < *faultJobs; {
 			var jobs []job.View
 			Eventually(t, "another job ends", func() bool {
-				jobs, _ = c.listAll()
-				for _, j := range jobs {
-					l.note(j, false)
-				}
+				jobs = l.review(c)
 				_, now := l.count()
 				return now > ended
 			})
@@ -129,13 +138,12 @@ func TestNoJobIsLostOrDoubledWhileProcessesAreKilled(t *testing.T) {
 
 		var jobs []job.View
 		Eventually(t, "every webhook is delivered", func() bool {
-			jobs, _ = c.listAll()
+			jobs = l.review(c)
 			accepted, _ := l.count()
 			return accepted == *faultJobs && len(jobs) >= accepted &&
 				!slices.ContainsFunc(jobs, func(j job.View) bool { return j.Webhook.Status != job.WebhookDelivered })
 		})
 		for _, j := range jobs {
-			l.note(j, false)
 			interrupted += j.Attempts - 1
 		}
 		t.Logf("%d jobs, %d kills, %d attempts interrupted", len(jobs), kills, interrupted)
