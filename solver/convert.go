@@ -49,6 +49,7 @@ type job struct {
 	options           Options
 	report            reporter
 	initial, previous *curvedoc.Document
+	pixels            *field.Raster // what previous was fitted to
 	scene             *scene
 }
 
@@ -73,7 +74,7 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 	} else if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
 		outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
 	}
-	j.previous = outcome.Document
+	j.previous, j.pixels = outcome.Document, target
 	j.report.stage(index, "picture", fitEnds)
 	if frame, err = j.draw(ctx, outcome, target); err != nil {
 		return frame, err
@@ -94,7 +95,10 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	problem := src.problem
 	problem.Frame = index
 	if problem.Initial = j.initial; j.options.Reuse && j.previous != nil {
-		problem.Initial, problem.Follow = j.previous, true
+		problem.Initial = j.previous
+		if now := problem.Field.Pixels(); j.pixels != nil && j.pixels.W == now.W && j.pixels.H == now.H {
+			problem.Previous = j.pixels
+		}
 	}
 	settings := j.options.settings()
 	settings.Deadline, settings.Progress = j.report.schedule.deadline(index, time.Now()), j.report.fitting(index, problem)

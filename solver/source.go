@@ -3,19 +3,17 @@ package solver
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/artwork"
-	"github.com/diffcurve/diffcurve/solver/internal/artwork/svg"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/textfile"
 )
 
-// leastArtworkSize is the longest side at which small artwork is fitted, so that an icon of 64
-// units gets curves as fine as a poster's.
-const leastArtworkSize = 512
+// artworkSize is the longest side at which artwork is fitted, whatever its own size: an icon of 64
+// units gets curves as fine as a poster's. Outlines are exact, so more pixels would buy little.
+const artworkSize = 512
 
 // source is an opened frame: a problem to fit, or else a document to draw.
 type source struct {
@@ -45,11 +43,10 @@ func openPixels(ctx context.Context, data []byte, maxSize int) (source, error) {
 }
 
 func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) {
-	own, err := svg.Parse(ctx, data)
-	if err != nil {
-		return source{}, err
+	if maxSize <= DefaultOptions().MaxSize {
+		maxSize = min(maxSize, artworkSize) // only a max_size raised on purpose asks for more
 	}
-	art, err := artwork.Read(ctx, data, int(min(math.Round(max(own.Width, own.Height, leastArtworkSize)), float64(maxSize))))
+	art, err := artwork.Read(ctx, data, maxSize)
 	if err != nil {
 		return source{}, err
 	}

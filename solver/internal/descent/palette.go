@@ -42,11 +42,12 @@ type palette struct {
 	model    *misfit.Model
 	swatches []swatch
 	strands  []strand
+	creases  []float64 // the weight of each colour's flux
 }
 
 func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
 	p := &palette{model: m, swatches: make([]swatch, len(m.Colors)), strands: make([]strand, 0, 2*len(m.Segments))}
-	m.CreaseWeights = make([]float64, len(m.Colors))
+	p.creases = make([]float64, len(m.Colors))
 	for i := range m.Segments {
 		s := &m.Segments[i]
 		a, b := m.Ends(s)
@@ -58,7 +59,7 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 				w := &p.swatches[color]
 				w.point = s.Points[end]
 				if s.Kind == curvedoc.Interior {
-					m.CreaseWeights[color] += creasing * length
+					p.creases[color] += creasing * length
 				}
 				w.length += length / 2
 				w.mass += length / 2 * survey.Banks[i][side].Reach
@@ -83,9 +84,12 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		if w.anchor = anchorage * w.length; ends[w.point] == 1 {
 			w.anchor += knob.F("tipanchor", 0.25) * w.mass
 		}
-		m.CreaseWeights[i] /= w.length * max(w.length, 2)
+		p.creases[i] /= w.length * max(w.length, 2)
 		if w.offset.Len() > 1e-3 {
 			w.offset = w.offset.Unit().Mul(min(blendedBand, w.mass/w.length))
+		}
+		if squeeze := w.offset.Len() / blendedBand; squeeze > 0.01 && ends[w.point] > 1 {
+			w.anchor *= math.Pow(squeeze, 6) // in a narrow place the sample is itself a blend
 		}
 		w.sample, w.alpha = m.Target.Field.At(m.Points[w.point].Add(w.offset)), -1
 		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.

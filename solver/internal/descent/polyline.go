@@ -1,6 +1,8 @@
 package descent
 
 import (
+	"math"
+
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -23,7 +25,7 @@ type Settings struct {
 }
 
 func (s Settings) smoothness() float64 {
-	return knob.F("smooth", 0.01) * s.Spacing * s.Spacing * s.Spacing
+	return max(knob.F("smooth", 0.01)*s.Spacing*s.Spacing*s.Spacing, knob.F("smin", 0.8))
 }
 
 // polyline is the cost by a model's own colours and points, in that order.
@@ -44,6 +46,8 @@ type polyline struct {
 	byColor      []field.Color
 	fresh        bool // the model is evaluated as it stands
 	misfit       float64
+	// ceiling bounds the error, so that no step buys fairness at the picture's expense.
+	ceiling float64
 }
 
 // Polylines lowers the cost E + price·length + fairness of a new model, and returns its error E.
@@ -56,7 +60,7 @@ func Polylines(m *misfit.Model, s Settings) (float64, error) {
 	if err := minimize(o, o.vector(), s.Limits); err != nil {
 		return 0, err
 	}
-	m.CreaseWeights = nil
+	m.ChargeCreases(nil)
 	m.Store()
 	return o.misfit, nil
 }
@@ -91,10 +95,9 @@ func (o *polyline) prepare(survey *misfit.Survey) {
 	m := o.model
 	gaps := m.Gaps(survey, knob.F("gapmax", 8)*o.Spacing)
 	o.palette, o.byColor = newPalette(m, survey, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
-	if o.Sampled {
-		m.CreaseWeights = nil
+	if !o.Sampled {
+		m.ChargeCreases(o.palette.creases)
 	}
-	m.MeasureCreases()
 	lengths, masses, anchors := make([]float64, len(m.Colors)), make([]float64, len(m.Colors)), make([]float64, len(m.Colors))
 	for i, w := range o.palette.swatches {
 		lengths[i], masses[i], anchors[i] = w.length, w.mass, w.anchor
@@ -155,6 +158,11 @@ func (o *polyline) evaluate(colors []float64) (cost float64) {
 	}
 	if !o.fresh {
 		o.misfit, o.fresh = m.Evaluate(), true
+	}
+	if o.ceiling == 0 {
+		o.ceiling = 1.5*o.misfit + 1e-3
+	} else if o.misfit > o.ceiling {
+		return math.Inf(1)
 	}
 	if !o.Sampled {
 		cost += o.palette.cost(nil)

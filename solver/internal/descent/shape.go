@@ -85,7 +85,7 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 			a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
 			spacing := (m.Points[a].Dist(m.Points[b]) + m.Points[b].Dist(m.Points[c])) / 2
 			// Ripples shorter than the fairing length cost more in bending than they can gain in error.
-			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, max(knob.F("fairI", 1)*s.Spacing, knob.F("fairG", 0.5)*gaps[chain.First+after])
+			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, max(knob.F("fairI", 1)*s.Spacing, knob.F("fairG", 0.3)*gaps[chain.First+after])
 			if sharp {
 				fairing = knob.F("fairB", 0.25) * s.Spacing
 			}

@@ -69,7 +69,7 @@ func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, error) {
 	if err := minimize(o, x, s.Limits); err != nil {
 		return nil, err
 	}
-	m.CreaseWeights = nil
+	m.ChargeCreases(nil)
 	m.Store()
 	moves := make([]geom.Point, len(basis.Free))
 	for i := range moves {

@@ -1,6 +1,8 @@
 package fem
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 	"github.com/diffcurve/diffcurve/solver/internal/sparse"
@@ -213,6 +215,12 @@ func (l *Laplace) Flux(u []Value, node int32) Value {
 		flux[k] = sum*u[node][k] - flux[k]
 	}
 	return flux
+}
+
+// Diagonal returns K's diagonal entry at a fixed node: about 2, and far more beside a sliver.
+func (l *Laplace) Diagonal(node int32) float64 {
+	row := int(node) - l.Free
+	return -floats.Sum(l.outer.values[l.outer.start[row]:l.outer.start[row+1]])
 }
 
 // ShapeTerm returns the derivative of a triangle's share of pᵀKu by the position of each corner.

@@ -178,7 +178,13 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
 		p.input.Line = bezier.Unstraddled(p.input.Line, p.input.Corner)
 	}
-	p.Path = bezier.Fit(p.input)
+	reused := false
+	if c.Cubic != nil && attempt < 2 {
+		p.Path, reused = onCubic(*c.Cubic, p.input.Line)
+	}
+	if !reused {
+		p.Path = bezier.Fit(p.input)
+	}
 	p.flat, p.at, p.origin = &network.Curve{Traits: c.Traits, Nodes: c.Nodes[:1:1]}, []float64{0}, []int{0}
 	last, from := len(c.Nodes)-2, 0.0
 	for i := range last + 1 {
@@ -189,7 +195,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 		p.origin[len(p.origin)-1] = i
 		shares := []float64{1}
 		if c.Kind != curvedoc.Frame {
-			shares = p.subdivision(from, to, i == 0 && degrees[c.First()] == 1, i == last && degrees[c.Last()] == 1)
+			shares = p.subdivision(from, to, p.reach[i], i == 0 && degrees[c.First()] == 1, i == last && degrees[c.Last()] == 1)
 		}
 		for _, share := range shares {
 			t, node := to-(1-share)*(to-from), c.Nodes[i].Between(c.Nodes[i+1], share)
@@ -209,13 +215,17 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 
 // subdivision returns the shares of the way between two parameters at which nodes are needed: to
 // follow the spline, and to resolve the singular flux at a free end.
-func (p *path) subdivision(from, to float64, firstIsFree, lastIsFree bool) []float64 {
+func (p *path) subdivision(from, to float64, reach [2]float64, firstIsFree, lastIsFree bool) []float64 {
 	a, b := p.Spline.At(from), p.Spline.At(to)
 	allowed := flatness
 	if p.source.Kind == curvedoc.Interior {
 		allowed *= 4
 	}
+	allowed = min(allowed, max(0.1*min(reach[0], reach[1]), 0.02))
 	n := max(1, math.Ceil(math.Sqrt(p.Spline.At((from+to)/2).SegmentDist(a, b)/allowed)))
+	if !p.Straight[int(from)] {
+		n = max(n, math.Ceil(3*(to-from)-0.3)) // a cubic with fewer nodes could bulge between them unseen
+	}
 	var shares []float64
 	for k := 1.0; k <= n; k++ {
 		shares = append(shares, k/n)

@@ -29,7 +29,7 @@ func (r *run) classify() {
 			c.Margin, c.Reach = knob.F("softm", 0.6)*r.scale.band, r.scale.gap/2
 			if c.Known || nearFar*nearFar > knob.F("solid", 0.8)*nearNear*farFar {
 				c.Reach = r.scale.gap
-				if c.Known || nearFar > knob.F("crisp", 0.88)*farFar {
+				if (c.Fixed && c.Known) || nearFar > knob.F("crisp", 0.88)*farFar {
 					c.Margin = knob.F("crispm", 1.6) * r.scale.band
 				}
 			}
@@ -45,7 +45,7 @@ func (r *run) demoteFalseEdges() {
 	spare := r.pass > 2 && r.net.Length() < 0.6*r.limit
 	slight := knob.F("slight", 10) / 255
 	for _, c := range r.net.Curves {
-		if c.Kind != curvedoc.Boundary || c.Known {
+		if c.Kind != curvedoc.Boundary || c.Known || c.Fixed {
 			continue
 		}
 		// These are sums of products of the fitted jump, the input's step, and its change across the curve.

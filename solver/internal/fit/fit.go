@@ -13,7 +13,7 @@ import (
 
 // The settings that suit photographs, icons and meshes alike.
 const (
-	DefaultTolerance      = 0.004
+	DefaultTolerance      = 0.005
 	DefaultMaxComplexity  = 30.0
 	DefaultRegularization = 2e-8
 )
@@ -31,8 +31,8 @@ type Problem struct {
 	DetectEdges bool
 	// Initial holds curves to start from, at any size. It may be nil.
 	Initial *curvedoc.Document
-	// Follow says that Initial is the previous frame of a sequence.
-	Follow bool
+	// Previous, if set, is the frame before in a sequence, at the same size. Initial was fitted to it.
+	Previous *field.Raster
 	// Frame is the number of the frame in its sequence.
 	Frame int
 }

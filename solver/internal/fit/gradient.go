@@ -35,7 +35,7 @@ func (r *run) fitGradient() (outcome Outcome, err error) {
 		return outcome, err
 	}
 	r.price = r.floor()
-	targets := [3]*misfit.Target{signedTarget(slopes[0]), signedTarget(slopes[1]), colors}
+	targets := [2]*misfit.Target{signedTarget(slopes[0]), signedTarget(slopes[1])}
 	for more := 4 * r.net.Side(); ; more *= 2 {
 		if r.limit = min(whole, r.net.Length()+more); r.Tolerance == 0 {
 			r.limit = whole
@@ -44,7 +44,7 @@ func (r *run) fitGradient() (outcome Outcome, err error) {
 		if outcome.StopReason, err = r.optimize(); err != nil {
 			return outcome, err
 		}
-		if outcome.Document, err = r.writeGradient(targets, gain); err != nil {
+		if outcome.Document, err = r.writeGradient(targets, colors, gain); err != nil {
 			return outcome, err
 		}
 		if err := r.draw(&outcome); err != nil {
@@ -59,37 +59,45 @@ func (r *run) fitGradient() (outcome Outcome, err error) {
 	}
 }
 
-// fixBoundaries optimizes the boundaries against the colours, leaving some of the budget, and fixes them.
+// fixBoundaries keeps the boundaries of a quick fit to the colours, and fixes them.
 func (r *run) fixBoundaries() error {
-	if r.Optimize && r.net.Length() > 0.7*r.limit {
-		r.trim(0.7 * r.limit)
-		if err := r.round(); err != nil {
-			return err
-		}
-	}
-	if err := r.conclude(); err != nil {
+	effort, progress := r.effort, r.Progress
+	r.effort.exchanges, r.Progress = 1, nil
+	if _, err := r.optimize(); err != nil {
 		return err
 	}
+	r.effort, r.Progress, r.pass, r.done = effort, progress, 0, 0
 	drawing, _, err := r.write()
 	if err != nil {
 		return err
 	}
 	r.net = drawing.Model.Network
+	r.net.Remove(func(c *network.Curve, _ int) bool { return c.Kind == curvedoc.Interior })
 	for _, c := range r.net.Curves {
-		if c.Kind == curvedoc.Boundary {
-			c.Fixed, c.Known = true, true
-		}
+		c.Fixed, c.Known = c.Kind == curvedoc.Boundary, c.Kind == curvedoc.Boundary
 	}
 	return nil
 }
 
-func (r *run) writeGradient(targets [3]*misfit.Target, gain float64) (*curvedoc.Document, error) {
+func (r *run) writeGradient(slopes [2]*misfit.Target, colors *misfit.Target, gain float64) (*curvedoc.Document, error) {
 	drawing, _, err := r.write()
 	if err != nil {
 		return nil, err
 	}
 	s := finish.Settings{Settings: r.coloring(12), Meshing: r.scale.meshing()}
-	return drawing.GradientDocument(r.Width, r.Height, targets, gain, s)
+	residual := func(doc *curvedoc.Document) (*misfit.Target, error) {
+		first := Outcome{Document: doc}
+		if err := r.draw(&first); err != nil {
+			return nil, err
+		}
+		for i, pixel := range r.Field.Pixels().Pix {
+			for k, v := range pixel {
+				first.Picture.Pix[i][k] = (v - first.Picture.Pix[i][k]) * finish.ResidualGain
+			}
+		}
+		return signedTarget(first.Picture), nil
+	}
+	return drawing.GradientDocument(r.Width, r.Height, finish.GradientTargets{Slopes: slopes, Gain: gain, Colors: colors, Residual: residual}, s)
 }
 
 func signedTarget(image *field.Raster) *misfit.Target {

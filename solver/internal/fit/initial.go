@@ -7,6 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
@@ -17,17 +18,17 @@ import (
 // followEffort is enough to carry curves on to a frame that is much like the last.
 var followEffort = effort{steps: int(knob.F("Fsteps", 5)), rounds: int(knob.F("Frounds", 1)), exchanges: int(knob.F("Fex", 1)), churn: knob.F("Fchurn", 0.03), polish: int(knob.F("Fpolish", 6))}
 
-// networkCurve returns a document's curve, scaled, with nodes at most step apart.
-func networkCurve(c *curvedoc.Curve, byX, byY, step float64) *network.Curve {
-	curve := &network.Curve{Traits: network.Traits{Kind: c.Kind}}
-	if c.Kind != curvedoc.Frame && c.Right != nil && !slices.Equal(c.Left, c.Right) {
-		curve.Kind = curvedoc.Boundary
-	}
-	spline := slices.Clone(c.Points)
+func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
+	spline = slices.Clone(spline)
 	for i, p := range spline {
 		spline[i] = geom.Pt(p.X*byX, p.Y*byY)
 	}
-	colors := render.SideColors(c)
+	return spline
+}
+
+// sampleSpline returns a curve along a spline, with nodes at most step apart.
+func sampleSpline(spline geom.Spline, colors func(t float64) (left, right field.Color), step float64) *network.Curve {
+	curve := &network.Curve{}
 	add := func(t float64) {
 		p := spline.At(t)
 		if n := len(curve.Nodes); n == 0 || curve.Nodes[n-1].Point != p {
@@ -39,7 +40,7 @@ func networkCurve(c *curvedoc.Curve, byX, byY, step float64) *network.Curve {
 	for i := range spline.Segments() {
 		cubic := spline.Segment(i)
 		// The cap keeps a curve that strays far off the canvas cheap.
-		n := min(max(cubic.Steps(step/50), int(math.Ceil(geom.Polyline(cubic[:]).Length()/step))), 1000)
+		n := min(max(cubic.Steps(step/100), int(math.Ceil(geom.Polyline(cubic[:]).Length()/step))), 1000)
 		for k := 1; k <= n; k++ {
 			add(float64(i) + float64(k)/float64(n))
 		}
@@ -47,54 +48,91 @@ func networkCurve(c *curvedoc.Curve, byX, byY, step float64) *network.Curve {
 	return curve
 }
 
-// addInitial adds the curves of the starting document. Outlines that the input states replace those
-// that run along them. From a previous frame, boundaries whose edge has gone are dropped, and new edges are added.
+// addInitial adds the curves of the starting document, but not where the input states an outline.
+// From a previous frame, the boundaries that have moved are traced anew instead.
 func (r *run) addInitial(found []edges.Edge) error {
-	stated, index := len(r.net.Curves) > 4, r.net.Index()
-	var curves []*network.Curve
-	var boundaries, stale float64
+	var kept, interior []*network.Curve
+	moved := 0.0
 	for _, source := range r.Initial.Curves {
-		c := networkCurve(&source, r.net.Width/r.Initial.Width, r.net.Height/r.Initial.Height, r.scale.spacing)
-		if c.Kind == curvedoc.Frame {
-			c.Kind = curvedoc.Interior // what lies on the canvas edge is cut away, as for any curve
+		c := sampleSpline(r.fitted(source.Points), render.SideColors(&source), r.scale.spacing)
+		if c.Kind = source.Kind; c.Kind == curvedoc.Interior && source.Right != nil && !slices.Equal(source.Left, source.Right) {
+			c.Kind = curvedoc.Boundary
 		}
-		gone := make([]bool, len(c.Nodes))
-		if r.Follow && c.Kind == curvedoc.Boundary {
-			gone = r.vanished(c)
-			boundaries += c.Length()
+		switch {
+		case c.Kind != curvedoc.Boundary:
+			c.Kind = curvedoc.Interior // of a frame, what is not on the canvas edge remains
+			interior = append(interior, c)
+		case r.Previous != nil && r.motion(c) > knob.F("moved", 0.35):
+			moved += c.Length()
+		case r.Previous != nil:
+			kept = append(kept, r.steadied(source)...)
+		default:
+			kept = append(kept, c)
 		}
-		curves = append(curves, c.Runs(func(i int) bool {
-			a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
-			if gone[i] && gone[i+1] {
-				stale += a.Dist(b)
-				return false
-			}
-			return !stated || index.Nearest(a.Lerp(b, 0.5), 1.5*r.scale.detail, notFrame) == nil
-		})...)
 	}
-	if err := r.addWhole(curves); err != nil {
+	index := r.net.Index()
+	if err := r.addWhole(r.clearOf(index, kept)); err != nil {
 		return err
 	}
-	if r.Follow && stale <= 0.1*boundaries {
-		r.effort = followEffort
-	} else if r.Follow {
-		r.addEdges(found, r.net.Length()+stale*1.2)
+	if moved > 0 {
+		r.addEdges(found, r.net.Length()+1.2*moved)
+		index = r.net.Index()
 	}
-	return nil
+	if r.Previous != nil && field.RMSE(r.Previous, r.Field.Pixels()) < sceneChange {
+		r.effort = followEffort
+		if moved > 0.05*r.limit {
+			r.effort.rounds, r.effort.exchanges, r.effort.churn = fullEffort.rounds, 2, fullEffort.churn
+		}
+	}
+	return r.addWhole(r.clearOf(index, interior))
 }
 
-// vanished marks the nodes of a boundary round which the input no longer has its jump.
-func (r *run) vanished(c *network.Curve) []bool {
-	const window = 3
-	drawn, found := make([]float64, len(c.Nodes)+1), make([]float64, len(c.Nodes)+1)
+// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
+const sceneChange = 0.1
+
+// clearOf returns the parts of curves that do not run along the indexed boundaries.
+func (r *run) clearOf(index *network.Index, curves []*network.Curve) (parts []*network.Curve) {
+	for _, c := range curves {
+		parts = append(parts, c.Runs(func(i int) bool {
+			a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
+			return index.Nearest(a.Lerp(b, 0.5), max(1.5*r.scale.detail, a.Dist(b)/2), notFrame) == nil
+		})...)
+	}
+	return parts
+}
+
+// steadied returns a boundary Bézier by Bézier. Those whose edge is at rest are fixed, to be written
+// exactly as before, since an outline that shivers by a hundredth of a pixel sparkles when drawn.
+func (r *run) steadied(source curvedoc.Curve) (curves []*network.Curve) {
+	spline, colors := r.fitted(source.Points), render.SideColors(&source)
+	for i := range spline.Segments() {
+		cubic := spline.Segment(i)
+		c := sampleSpline(cubic[:], func(t float64) (left, right field.Color) { return colors(float64(i) + t) }, r.scale.spacing)
+		if c.Kind = curvedoc.Boundary; r.motion(c) < knob.F("still", 0.15) {
+			c.Fixed, c.Cubic = true, &cubic
+		}
+		curves = append(curves, c)
+	}
+	return curves
+}
+
+// fitted returns a spline of the starting document in fitted pixels.
+func (r *run) fitted(spline geom.Spline) geom.Spline {
+	return stretched(spline, r.net.Width/r.Initial.Width, r.net.Height/r.Initial.Height)
+}
+
+// motion estimates how far, in pixels, a boundary's edge has moved since the previous frame. New light changes
+// the colour on the edge by the mean of the changes beside it; any other change is motion.
+func (r *run) motion(c *network.Curve) float64 {
+	change := func(p geom.Point) fem.Value { return misfit.Weigh(fem.Sub(r.Field.Pixels().At(p), r.Previous.At(p))) }
+	var motion, contrast float64
 	for i, n := range c.Nodes {
-		drawn[i+1] = drawn[i] + fem.Norm(misfit.Weigh(fem.Sub(n.Left, n.Right)))
-		found[i+1] = found[i] + fem.Norm(edges.Step(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail))
+		step := c.Normal(i).Mul(1.5 * r.scale.detail)
+		d := fem.Sub(change(n.Point), fem.Mix(change(n.Add(step)), change(n.Sub(step)), 0.5))
+		was, _ := edges.Across(r.Previous, n.Point, c.Normal(i), r.scale.detail)
+		is, _ := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
+		lost := fem.Sub(is, was) // which shows a move of more than a pixel or two
+		motion, contrast = motion+fem.Dot(d, d)+fem.Dot(lost, lost)/5, contrast+fem.Dot(was, was)
 	}
-	gone := make([]bool, len(c.Nodes))
-	for i := range gone {
-		lo, hi := max(i-window, 0), min(i+window+1, len(gone))
-		gone[i] = found[hi]-found[lo] < 0.2*(drawn[hi]-drawn[lo])
-	}
-	return gone
+	return math.Sqrt(motion / (contrast + 1e-9))
 }

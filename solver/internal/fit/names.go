@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
 // nameCurves gives every curve an id. A curve inherits that of the earlier curve, if any, along
@@ -36,12 +37,19 @@ func nameCurves(doc, earlier *curvedoc.Document, frame int) {
 func inherit(doc, earlier *curvedoc.Document) {
 	// Both are compared on one canvas of a fixed size.
 	const side, reach, step = 512, 8, 4
-	old := network.New(side, side)
-	old.Curves = nil
+	old := &network.Network{Width: side, Height: side}
+	sample := func(c *curvedoc.Curve, in *curvedoc.Document) *network.Curve {
+		curve := sampleSpline(stretched(c.Points, side/in.Width, side/in.Height), render.SideColors(c), step)
+		for i := range curve.Nodes {
+			curve.Nodes[i].Point = old.Clamp(curve.Nodes[i].Point)
+		}
+		curve.Kind = c.Kind
+		return curve
+	}
 	ids := map[*network.Curve]string{}
 	for _, c := range earlier.Curves {
 		if c.ID != "" {
-			curve := networkCurve(&c, side/earlier.Width, side/earlier.Height, step)
+			curve := sample(&c, earlier)
 			old.Curves, ids[curve] = append(old.Curves, curve), c.ID
 		}
 	}
@@ -53,7 +61,7 @@ func inherit(doc, earlier *curvedoc.Document) {
 	var matches []match
 	index := old.Index()
 	for i, c := range doc.Curves {
-		votes, curve := map[string]int{}, networkCurve(&c, side/doc.Width, side/doc.Height, step)
+		votes, curve := map[string]int{}, sample(&c, doc)
 		for _, node := range curve.Nodes {
 			alike := func(s *network.Segment) bool { return (s.Curve.Kind == curvedoc.Frame) == (c.Kind == curvedoc.Frame) }
 			if s := index.Nearest(node.Point, reach, alike); s != nil {

@@ -29,8 +29,8 @@ var fullEffort = effort{
 
 const (
 	maxPasses = 40
-	// A pass that lowers the error by less than this share has stalled.
-	leastProgress = 0.01
+	// leastProgress is the share of the error that a pass should remove.
+	leastProgress = 0.025
 )
 
 // place is the paper's Algorithm 3: it adds and optimizes curves, pass by pass, and returns why it stopped.
@@ -57,9 +57,9 @@ func (r *run) place() (string, error) {
 		switch grown := r.net.Length(); {
 		case err != nil:
 			return "", err
-		case max(length, grown) > 0.97*r.limit:
+		case max(length, grown) >= 0.97*r.limit:
 			exchanges++
-		case !ok || r.misfit > before*(1-leastProgress) || before == 0:
+		case !ok || before-r.misfit <= r.negligible():
 			stalls++
 		}
 		r.report("optimize", 0.1+0.7*r.advance(exchanges))
@@ -126,6 +126,7 @@ func (r *run) conclude() error {
 				if i == 0 {
 					r.closeGaps()
 				}
+				r.net.Contract(1)
 				r.net.Resample(r.scale.sampling)
 				r.net.Sharpen(r.scale.cornerDepth)
 				if err := r.descend(r.descent(r.effort.steps)); err != nil {
@@ -164,6 +165,14 @@ func (r *run) floor() float64 {
 		floor = max(floor, knob.F("nfloor", 0.02)*r.samplingError()/r.net.Side())
 	}
 	return floor
+}
+
+// negligible is the fall in error below which a pass has stalled.
+func (r *run) negligible() float64 {
+	if r.Tolerance == 0 {
+		return leastProgress / 5 * r.misfit
+	}
+	return leastProgress * (r.misfit + r.samplingError())
 }
 
 // samplingError estimates what drawing with 2 × 2 samples a pixel adds to the model's error, whose

@@ -100,6 +100,7 @@ func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 }
 
 func (r *run) closeGaps() {
+	r.net.Contract(1)
 	r.classify()
 	r.net.CloseGaps()
 }
@@ -148,6 +149,12 @@ func (r *run) descend(s descent.Settings) (err error) {
 		}
 	}
 	if err == nil {
+		if knob.F("v", 0) > 1 {
+			s.Accepted = func(c float64) { fmt.Printf(" %.3f", c) }
+			defer func() {
+				fmt.Printf(" DEBUG p%d rmse %.5f len %.2f n %d price %.2g\n", r.pass, r.target.RMSE(r.misfit), r.net.Length()/r.net.Side(), len(r.net.Curves), r.price)
+			}()
+		}
 		r.misfit, err = descent.Polylines(r.model, s)
 	}
 	return err

@@ -37,6 +37,21 @@ func (c Cubic) Split(t float64) (Cubic, Cubic) {
 	return Cubic{c[0], a, e, m}, Cubic{m, f, d, c[3]}
 }
 
+// Nearest returns the t in [0, 1] at which c is nearest to p, which should be close to the curve.
+func (c Cubic) Nearest(p Point) (t float64) {
+	const samples = 16
+	for k := 1.0; k <= samples; k++ {
+		if c.At(k/samples).Dist(p) < c.At(t).Dist(p) {
+			t = k / samples
+		}
+	}
+	for range 4 {
+		v := c.Velocity(t)
+		t = min(max(t+p.Sub(c.At(t)).Dot(v)/(v.Dot(v)+1e-12), 0), 1)
+	}
+	return t
+}
+
 // Steps returns how many equal steps in t keep every chord within accuracy of the curve:
 // n² ≥ (3/4)·max|second difference of the control points| / accuracy.
 func (c Cubic) Steps(accuracy float64) int {

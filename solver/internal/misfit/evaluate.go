@@ -67,7 +67,7 @@ func (m *Model) Evaluate() float64 {
 		}
 		m.Laplace.Harmonic(m.U)
 	}, m.blendJumps)
-	par.Do(m.MeasureCreases, m.scanTriangles)
+	par.Do(m.measureCreases, m.scanTriangles)
 	total := 0.0
 	for _, squares := range m.scratch.squares {
 		total += squares
@@ -104,19 +104,34 @@ func (m *Model) eachShare(visit func(node, color int32, share float64)) {
 	}
 }
 
-// MeasureCreases updates Crease after the weights have changed.
-func (m *Model) MeasureCreases() {
-	if m.Crease = 0; m.CreaseWeights == nil {
+// ChargeCreases adds ½·weight·|net flux|² at each colour to the cost, or nothing if weights is nil.
+// The eye finds creases, and the cones at free ends above all, that the squared error hardly sees.
+func (m *Model) ChargeCreases(weights []float64) {
+	// The flux through a sliver says more of the mesh than of the picture, and would swamp the cost.
+	const usual = 20
+	diagonals := make([]float64, len(m.Colors))
+	m.eachShare(func(node, color int32, share float64) {
+		diagonals[color] += share * m.Laplace.Diagonal(int32(m.Laplace.Free)+node)
+	})
+	for i := range weights {
+		weights[i] *= min(usual*usual/(diagonals[i]*diagonals[i]), 1)
+	}
+	m.creaseWeights = weights
+	m.measureCreases()
+}
+
+func (m *Model) measureCreases() {
+	if m.Crease = 0; m.creaseWeights == nil {
 		return
 	}
 	m.fluxes = append(m.fluxes[:0], make([]fem.Value, len(m.Colors))...)
 	m.eachShare(func(node, color int32, share float64) {
-		if m.CreaseWeights[color] > 0 {
+		if m.creaseWeights[color] > 0 {
 			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Laplace.Free)+node))
 		}
 	})
 	for i, flux := range m.fluxes {
-		m.Crease += m.CreaseWeights[i] * fem.Dot(flux, flux) / 2
+		m.Crease += m.creaseWeights[i] * fem.Dot(flux, flux) / 2
 	}
 }
 
@@ -130,9 +145,9 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 	par.Do(func() {
 		clear(m.P)
 		clear(m.byFixed)
-		if m.CreaseWeights != nil {
+		if m.creaseWeights != nil {
 			m.eachShare(func(node, color int32, share float64) {
-				if weight := m.CreaseWeights[color]; weight > 0 {
+				if weight := m.creaseWeights[color]; weight > 0 {
 					fem.AddScaled(&m.byFixed[node], share*weight, m.fluxes[color])
 				}
 			})

@@ -37,18 +37,16 @@ type Model struct {
 	Segments []Segment
 	// U is the solution at the last evaluation and P the adjoint at the last gradient, at every node.
 	U, P []fem.Value
-	// CreaseWeights, unless nil, adds ½·weight·|net flux|² at each colour to the cost, and Crease is
-	// that sum at the last evaluation. The eye finds creases, and the cones at free ends above all,
-	// that the squared error hardly sees.
-	CreaseWeights []float64
-	Crease        float64
+	// Crease is the cost of creases at the last evaluation.
+	Crease float64
 
-	colorOf  []int32 // for each fixed corner node
-	byFixed  []fem.Value
-	fluxes   []fem.Value // by colour
-	patches  []patch
-	coverage coverage
-	scratch  scratch
+	creaseWeights []float64
+	colorOf       []int32 // for each fixed corner node
+	byFixed       []fem.Value
+	fluxes        []fem.Value // by colour
+	patches       []patch
+	coverage      coverage
+	scratch       scratch
 }
 
 // Chain says where a curve's nodes are in the model.

@@ -13,7 +13,7 @@ func (n *Network) Merge() {
 	degrees := n.Degrees()
 	n.Curves = Chain(n.Curves, func(at geom.Point, a, b *Curve) bool {
 		corner := (at.X == 0 || at.X == n.Width) && (at.Y == 0 || at.Y == n.Height)
-		return degrees[at] == 2 && !corner && a.Kind == b.Kind && a.Fixed == b.Fixed && a.Known == b.Known
+		return degrees[at] == 2 && !corner && a.Kind == b.Kind && a.Fixed == b.Fixed && a.Known == b.Known && a.Cubic == b.Cubic
 	})
 }
 
@@ -96,6 +96,9 @@ func (n *Network) bridge(x *Index, from *tip, to Node, landing *Segment) bool {
 	})
 	if clear {
 		c := &Curve{Traits: from.curve.Traits, Nodes: []Node{from.node, to}}
+		if c.Cubic != nil {
+			c.Cubic, c.Fixed = nil, false
+		}
 		n.Curves, from.closed = append(n.Curves, c), true
 		x.Add(c)
 	}

@@ -45,6 +45,8 @@ type Traits struct {
 	Known bool
 	// Fixed marks exact geometry, which never moves.
 	Fixed bool
+	// Cubic, if set, is the Bézier that a fixed curve follows, and that it is written as again.
+	Cubic *geom.Cubic
 	// Margin is how far interior curves should keep from it, so as not to double it.
 	Margin float64
 	// Reach is the widest gap across which its free ends are joined to others.

@@ -21,7 +21,8 @@ func (p *Panic) Error() string { return fmt.Sprint(p.Value) }
 // For calls work(i) for each i in [0, n), in parallel, and returns when all have ended.
 // Pieces start in index order. It may be nested.
 func For(n int, work func(i int)) {
-	helpers := min(n, runtime.GOMAXPROCS(0)) - 1
+	// A server keeps more Ps than cores, to answer requests while it solves; those stay free.
+	helpers := min(n, runtime.GOMAXPROCS(0), runtime.NumCPU()) - 1
 	if helpers <= 0 {
 		for i := range n {
 			work(i)

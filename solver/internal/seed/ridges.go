@@ -87,7 +87,8 @@ func (c *Chart) follow(line geom.Polyline, heading geom.Point, floor float64, vi
 		}
 		heading = heading.Add(heading.Left().Mul(towards * min(2/ahead, 0.6))).Unit()
 		next := at.Add(heading)
-		if best < floor/2 || c.crest(at, next) < floor || visited[c.index(next)] {
+		// Where a ridge runs out, the best way on is round its end, which would make a hook.
+		if best < floor/2 || (math.Abs(towards) > knob.F("hook", 0.5) && best < 0.9*c.crest(at, at)) || c.crest(at, next) < floor || visited[c.index(next)] {
 			break
 		}
 		if slices.ContainsFunc(line[:max(len(line)-4, 0)], func(p geom.Point) bool { d := p.Sub(next); return d.Dot(d) < 4 }) {
