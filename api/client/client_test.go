@@ -195,7 +195,7 @@ func TestALostAnswerMakesNoSecondJob(t *testing.T) {
 	}
 	named := disc
 	named.IdempotencyKey = "order 7"
-	if s.submit(disc).ID == job.ID || s.submit(named).ID != s.submit(named).ID {
+	if first := s.submit(named); s.submit(named).ID != first.ID || s.submit(disc).ID == job.ID {
 		t.Error("two submissions are one job only if they are given one key")
 	}
 }

@@ -59,9 +59,10 @@ visit("a file is uploaded, compared, edited and downloaded", {}, async (page) =>
   const fitted = await savedCurves(page);
   await button(page, "Edit").click();
   await redrawn(page, () => drag(page, "#handles .anchor", 30, 40));
+  const point = Number((await page.locator("#handles :focus").getAttribute("aria-label"))?.split(" ")[1]) - 1;
   const moved = await savedCurves(page);
   const index = parseInt((await page.locator("#curve-name").textContent()) ?? "") - 1;
-  const shift = [0, 1].map((k) => Math.round(((moved[index].points[0][k] - fitted[index].points[0][k]) * whole.width) / 64));
+  const shift = [0, 1].map((k) => Math.round(((moved[index].points[point][k] - fitted[index].points[point][k]) * whole.width) / 64));
   assert.deepEqual(shift, [30, 40]);
   await redrawn(page, () => page.getByLabel("paint all stops").first().fill("#0000ff"));
   assert((await meanColour(page, "#result-image"))[2] > result[2] + 3, "the picture is no bluer");
@@ -70,15 +71,13 @@ visit("a file is uploaded, compared, edited and downloaded", {}, async (page) =>
   await page.reload();
   await statusSays(page, "Done");
   assert.equal(await page.locator("#detail-name").textContent(), "Simple");
-  assert.equal(await page.locator("#recent-list li", { hasText: "-edited" }).count(), 1);
+  await page.locator("#recent-list li", { hasText: "-edited" }).waitFor(); // which fails on more than one
 });
 
 visit("curves appear and move while a job runs, and it can be canceled", {}, async (page) => {
   await page.getByText("More options").click();
-  await page.getByLabel("Tolerance").fill("0");
-  await page.getByLabel("Max complexity").fill("400"); // far more work than the test waits for
-  await page.getByLabel("Regularization").fill("0");
-  await button(page, "Knot").click();
+  await page.getByLabel("Reuse").uncheck();
+  await page.locator("#files").setInputFiles(Array(50).fill("samples/knot.png")); // far more work than the test waits for
   const sketch = page.locator("#curves g:last-child .casing");
   await sketch.waitFor();
   const first = await sketch.getAttribute("d");
@@ -91,14 +90,18 @@ visit("curves appear and move while a job runs, and it can be canceled", {}, asy
   assert.equal((await shownJob(page)).status, "canceled");
 });
 
-visit("a bad file or option gets a clear message", { refusals: [415] }, async (page) => {
+visit("a bad file or option gets a clear message, and a sample works afterwards", { refusals: [415] }, async (page) => {
   await pick(page, "<b>notes</b>.png", Buffer.from("These are no pixels."));
   await page.getByRole("alert").filter({ hasText: /Could not convert “<b>notes<\/b>\.png”\. .*PNG.*JPEG/ }).waitFor();
   await page.getByText("More options").click();
   await page.getByLabel("Max size").fill("3");
   await page.getByText("More options").click();
   await button(page, "Torus").click();
-  await page.locator("#option-max_size:focus:invalid").waitFor();
+  await page.locator("#option-max_size:focus:invalid").fill("64");
+  await button(page, "Gradient mesh").click();
+  await statusSays(page, "Done");
+  await page.getByText("Browsers draw no gradient meshes").waitFor();
+  assert(await page.locator("#alert").isHidden());
 });
 
 visit("a dropped sequence is shown by frame, and pasted artwork with its warnings", {}, async (page) => {
