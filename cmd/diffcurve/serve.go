@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
@@ -47,11 +49,27 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 		if s.noWorker {
 			<-ctx.Done()
 		} else { // the API stays up meanwhile, so that clients get the results of the last jobs
+			s.worker.Concurrency = cmp.Or(s.worker.Concurrency, runtime.GOMAXPROCS(0))
+			defer keepSpareProcessors()()
 			err = worker.Run(ctx, store, s.worker)
 		}
 		handler.Close()
 		return errors.Join(err, server.stop())
 	})
+}
+
+// keepSpareProcessors keeps the API quick beside busy jobs. While they hold all of Go's processors,
+// a request waits for a time slice at every read from the network. With some to spare, it is the
+// kernel that shares out the CPUs, and that favours a thread which has slept. The solver starts no
+// more threads than there are CPUs. Under a CPU quota this would only get the process throttled.
+func keepSpareProcessors() (restore func()) {
+	const spare = 10
+	usual := runtime.GOMAXPROCS(0)
+	if usual != runtime.NumCPU() {
+		return func() {}
+	}
+	runtime.GOMAXPROCS(usual + spare)
+	return func() { runtime.GOMAXPROCS(usual) }
 }
 
 func runWorker(ctx context.Context, args []string, stdout, stderr io.Writer) error {
