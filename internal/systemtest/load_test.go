@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -144,22 +145,28 @@ func BenchmarkOverheadOfAnIdleService(b *testing.B) {
 func BenchmarkTwoWorkersAgainstOne(b *testing.B) {
 	const jobs = 24
 	picture := noise(128)
-	throughput := func(workers int) float64 {
+	// solving is the share of the workers' time that went to the solver, and not to the queue or storage.
+	throughput := func(workers int) (perSecond, solving float64) {
+		var solved atomic.Int64
 		c := startShared(b, workers, "GOMAXPROCS=1")
 		times := atRate(b, jobs, 0, func() error {
 			var j job.View
 			err := c.tryJSON(&j, "POST /v1/jobs?tolerance=0&max_complexity=10", picture, "Prefer: wait=300")
-			if err == nil && j.Status != job.Succeeded {
-				err = fmt.Errorf("a job is %s", j.Status)
+			if err != nil || j.Status != job.Succeeded {
+				return fmt.Errorf("a job is %q (%v)", j.Status, err)
 			}
-			return err
+			solved.Add(int64(j.Result.Seconds * float64(time.Second)))
+			return nil
 		})
 		for _, p := range append(c.workers, c.api, c.redis) {
 			p.Kill()
 		}
-		return jobs / slices.Max(times).Seconds()
+		took := slices.Max(times).Seconds()
+		return jobs / took, time.Duration(solved.Load()).Seconds() / float64(workers) / took
 	}
-	one, two := throughput(1), throughput(2)
+	one, _ := throughput(1)
+	two, solving := throughput(2)
+	report(b, solving, "solving-share-of-two")
 	report(b, one, "jobs/s-of-one")
 	report(b, two/one, "ratio")
 }
