@@ -79,6 +79,13 @@ func Benchmark200SubmissionsASecond(b *testing.B) {
 	})
 }
 
+// Here the jobs are also run, so that the workers want every CPU all the while.
+func Benchmark200SubmissionsASecondBesideWorkers(b *testing.B) {
+	inBothModes(b, func(b *testing.B, c *cluster) {
+		reportTimes(b, atRate(b, 1000, 5*time.Millisecond, c.requester("POST /v1/jobs", noise(185))))
+	})
+}
+
 func Benchmark100UploadsOf20MB(b *testing.B) {
 	withoutWorkers(b, func(b *testing.B, c *cluster) {
 		times := atRate(b, 100, 0, c.requester("POST /v1/jobs", noise(2644)))
