@@ -22,6 +22,7 @@ import (
 // error soon after the context ends.
 func Convert(ctx context.Context, in Input, o Options, progress func(Progress)) (result *Result, err error) {
 	defer guard(&err)
+	defer par.Occupy()()
 	start := time.Now()
 	j := job{input: in, options: o, report: reporter{listener: progress, schedule: newSchedule(len(in.Frames), o, start)}}
 	if j.initial, err = in.checkAllButFrames(o); err != nil {

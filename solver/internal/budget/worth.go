@@ -58,7 +58,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 		}
 		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
 		// A stub in a wide gap shows as a dot, however much error it saves.
-		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.7)*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
+		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.5)*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
 		for i := range creases {
 			if degrees[chain.Curve.First()] == 1 || degrees[chain.Curve.Last()] == 1 {
 				a.Pieces[chain.First+i].Worth *= math.Pow(stub, 4)

@@ -80,10 +80,7 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			target, net := scene()
 			m := newModel(t, target, net)
-			o, err := newPolyline(m, s)
-			if err != nil {
-				t.Fatal(err)
-			}
+			o := newPolyline(m, s)
 			x := o.vector()
 			cost := func(d []float64, step float64) float64 {
 				value, err := o.cost(floats.AddScaledTo(make([]float64, len(x)), x, step, d), x)

@@ -2,10 +2,12 @@ package descent
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // guard keeps every triangle from flattening. While none flips, no curves can cross.
@@ -21,7 +23,7 @@ type guard struct {
 const closest = 0.35
 
 func newGuard(m *misfit.Model) *guard {
-	mesh, moving := m.Laplace.Mesh, int32(len(m.Points))
+	mesh, moving := m.Space.Mesh, int32(len(m.Points))
 	g := &guard{points: mesh.Points, start: make([]int32, moving+2)}
 	g.triangles, g.floors = make([][3]int32, 0, len(mesh.Triangles)), make([]float64, 0, len(mesh.Triangles))
 	margins, interior := make([]float64, len(mesh.Points)), make([]bool, len(mesh.Points))
@@ -85,12 +87,16 @@ func (g *guard) flat(t int32) bool {
 // hold calls retreat on the corners of flat triangles until there is none. retreat takes a point
 // back towards where it was, all the way in the end, and returns the points that it moved.
 func (g *guard) hold(retreat func(point int32) []int32) {
-	var suspects []int32
-	for t := range int32(len(g.triangles)) {
-		if g.flat(t) {
-			suspects = append(suspects, t)
+	const perTask = 1024
+	found := make([][]int32, len(g.triangles)/perTask+1)
+	par.Ranges(len(g.triangles), perTask, func(lo, hi int) {
+		for t := int32(lo); t < int32(hi); t++ {
+			if g.flat(t) {
+				found[lo/perTask] = append(found[lo/perTask], t)
+			}
 		}
-	}
+	})
+	suspects := slices.Concat(found...)
 	for i := 0; i < len(suspects); i++ {
 		if t := suspects[i]; g.flat(t) {
 			for _, corner := range g.triangles[t] {

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // blendedBand is how far from an edge, in pixels, a sample is clear of its antialiasing.
@@ -18,14 +19,23 @@ const blendedBand = 1.5
 // It settles colours that the picture hardly depends on.
 var anchorage = knob.F("anchor", 0.03)
 
+// load is how much of the picture a colour carries.
+type load struct {
+	length float64 // of curve that it colours
+	mass   float64 // the area that it colours
+	anchor float64 // the area by which it is drawn towards the input's colour
+}
+
+func (l *load) add(share float64, other load) {
+	l.length, l.mass, l.anchor = l.length+share*other.length, l.mass+share*other.mass, l.anchor+share*other.anchor
+}
+
 // swatch is what is known of one of a model's colours before a descent.
 type swatch struct {
+	load
 	point  int32
 	offset geom.Point  // from the point to where the colour is sampled
 	sample field.Color // the input there
-	length float64     // of curve that it colours
-	mass   float64     // the area that it colours
-	anchor float64     // the area by which it is drawn towards the sample
 	alpha  float64     // the value that its alpha is pinned to, or −1
 }
 
@@ -42,7 +52,8 @@ type palette struct {
 	model    *misfit.Model
 	swatches []swatch
 	strands  []strand
-	creases  []float64 // the weight of each colour's flux
+	creases  []float64     // the weight of each colour's flux
+	gradient []field.Color // of the last cost
 }
 
 func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
@@ -52,7 +63,7 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		s := &m.Segments[i]
 		a, b := m.Ends(s)
 		// A crease σ removes an error of about σ²·gap³/48 per unit length; a share of that is charged back.
-		creasing := knob.F("crease", 0.02) * gaps[i] * gaps[i] * gaps[i] / 24
+		creasing := knob.F("crease", 0.012) * gaps[i] * gaps[i] * gaps[i] / 24
 		length, away := a.Dist(b), b.Sub(a).Left().Unit()
 		for side := firstSide(s); side < 2; side++ {
 			for end, color := range s.Colors[side] {
@@ -79,33 +90,43 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		ends[s.Points[0]]++
 		ends[s.Points[1]]++
 	}
-	for i := range p.swatches {
-		w := &p.swatches[i]
-		if w.anchor = anchorage * w.length; ends[w.point] == 1 {
-			w.anchor += knob.F("tipanchor", 0.25) * w.mass
+	p.gradient = make([]field.Color, len(m.Colors))
+	par.Ranges(len(p.swatches), 512, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			w := &p.swatches[i]
+			p.creases[i] /= w.length * max(w.length, 2)
+			w.look(m.Target, m.Points[w.point], m.Colors[i], ends[w.point] == 1)
 		}
-		p.creases[i] /= w.length * max(w.length, 2)
-		if w.offset.Len() > 1e-3 {
-			w.offset = w.offset.Unit().Mul(min(blendedBand, w.mass/w.length))
-		}
-		if squeeze := w.offset.Len() / blendedBand; squeeze > 0.01 && ends[w.point] > 1 {
-			w.anchor *= math.Pow(squeeze, 6) // in a narrow place the sample is itself a blend
-		}
-		w.sample, w.alpha = m.Target.Field.At(m.Points[w.point].Add(w.offset)), -1
+	})
+	return p
+}
+
+// look samples the input beside the swatch's point, and decides how firmly that holds its colour.
+func (w *swatch) look(target *misfit.Target, at geom.Point, color field.Color, freeEnd bool) {
+	reach, away := w.mass/w.length, geom.Point{}
+	if w.offset.Len() > 1e-3 {
+		away = w.offset.Unit()
+	}
+	depth := min(blendedBand, reach)
+	w.offset, w.anchor, w.alpha = away.Mul(depth), anchorage*w.length, -1
+	w.sample = target.Field.At(at.Add(w.offset))
+	switch {
+	case freeEnd: // which would otherwise overshoot into a dot, to colour a wide area
+		w.anchor += knob.F("tipanchor", 0.25) * w.mass
+	case away.Len() > 0 && depth < blendedBand: // in a narrow place the sample is itself a blend
+		w.anchor *= math.Pow(depth/blendedBand, 6)
+	case away.Len() > 0 && reach > 2*blendedBand:
 		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.
-		if reach := w.mass / w.length; reach > 3 && w.offset.Len() > 1 {
-			near, far := m.Target.Field.At(m.Points[w.point].Add(w.offset.Mul(2))), m.Target.Field.At(m.Points[w.point].Add(w.offset.Unit().Mul(min(1.5*reach, 12))))
-			if fem.Norm(fem.Sub(near, far)) < 0.3/255 && fem.Norm(fem.Sub(near, m.Colors[i])) < 0.1 {
-				w.sample, w.anchor = near, w.anchor+knob.F("flat", 5)*w.mass
-			}
-		}
-		// What is opaque or clear beside a curve stays exactly so.
-		whole := math.Round(w.sample[3])
-		if m.Target.Opaque || (!m.Target.Signed && math.Abs(w.sample[3]-whole) < 0.02 && math.Abs(m.Colors[i][3]-whole) < 0.25) {
-			w.alpha = whole
+		near, far := target.Field.At(at.Add(w.offset.Mul(2))), target.Field.At(at.Add(away.Mul(min(1.5*reach, 12))))
+		if fem.Norm(fem.Sub(near, far)) < 0.3/255 && fem.Norm(fem.Sub(near, color)) < 0.1 {
+			w.sample, w.anchor = near, w.anchor+5*w.mass
 		}
 	}
-	return p
+	// What is opaque or clear beside a curve stays exactly so.
+	whole := math.Round(w.sample[3])
+	if target.Opaque || (!target.Signed && math.Abs(w.sample[3]-whole) < 0.02 && math.Abs(color[3]-whole) < 0.25) {
+		w.alpha = whole
+	}
 }
 
 // firstSide skips the outside of the frame.
@@ -160,78 +181,23 @@ func (p *palette) release(i int32, c, g *field.Color) {
 // channelWeight is the weight of each of red, green and blue in the error.
 const channelWeight = 1.0 / 3
 
-// cost returns the colours' share of the cost, and adds its gradient to byColor unless that is nil.
-func (p *palette) cost(byColor []field.Color) (cost float64) {
+// cost returns the colours' share of the cost, and sets its gradient.
+func (p *palette) cost() (cost float64) {
 	colors := p.model.Colors
-	for _, s := range p.strands {
-		d, k := fem.Sub(colors[s.a], colors[s.b]), channelWeight*s.stiffness
-		cost += k * fem.Dot(d, d) / 2
-		if byColor != nil {
-			fem.AddScaled(&byColor[s.a], k, d)
-			fem.AddScaled(&byColor[s.b], -k, d)
-		}
-	}
 	for i := range p.swatches {
-		d, k := fem.Sub(colors[i], p.swatches[i].sample), channelWeight*p.swatches[i].anchor
-		cost += k * fem.Dot(d, d) / 2
-		if byColor != nil {
-			fem.AddScaled(&byColor[i], k, d)
+		w, c, g := &p.swatches[i], &colors[i], &p.gradient[i]
+		for k := range c {
+			d := c[k] - w.sample[k]
+			g[k] = channelWeight * w.anchor * d
+			cost += g[k] * d
 		}
 	}
-	return cost
-}
-
-// colorMetric estimates the inverse Hessian of the cost by colours along curves.
-//
-// A wave of colour with wavenumber k reaches 1/(2k) into the picture, or the whole bank if that is
-// less. So the inverse is 1/mass for long waves and grows with k, which a second difference mimics.
-type colorMetric struct {
-	inverseMass, inverseWeight []float64
-	strands                    []strand
-}
-
-// newColorMetric takes the length and the area that each colour stands for, and the strands between them.
-func newColorMetric(lengths, masses, anchors []float64, strands []strand) *colorMetric {
-	n := len(lengths)
-	c := &colorMetric{inverseMass: make([]float64, n), inverseWeight: make([]float64, n)}
-	stiffness, degree := make([]float64, n), make([]float64, n)
-	for _, s := range strands {
-		stiffness[s.a], stiffness[s.b] = stiffness[s.a]+s.stiffness+s.crease, stiffness[s.b]+s.stiffness+s.crease
-		degree[s.a], degree[s.b] = degree[s.a]+1, degree[s.b]+1
-	}
-	boost := make([]float64, n)
-	for i, length := range lengths {
-		spacing := 2 * length / max(degree[i], 1)
-		rest := anchors[i] + 2*stiffness[i]
-		shortest := min(masses[i], length*spacing/knob.F("nyq", 4))/2 + rest // the Hessian for the shortest wave
-		c.inverseMass[i] = 1 / (channelWeight * max(masses[i]+anchors[i], shortest/2))
-		c.inverseWeight[i] = 1 / (masses[i] + length)
-		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * (masses[i] + length) * (masses[i] + length) / (2 * max(degree[i], 1))
-	}
-	for _, s := range strands {
-		c.strands = append(c.strands, strand{a: s.a, b: s.b, stiffness: min(boost[s.a], boost[s.b])})
-	}
-	return c
-}
-
-func (c *colorMetric) apply(d, g []float64) {
-	for i, k := range c.inverseMass {
-		*colorAt(d, int32(i)) = fem.Scale(k, *colorAt(g, int32(i)))
-	}
-	for _, s := range c.strands {
-		ia, ib := c.inverseWeight[s.a], c.inverseWeight[s.b]
-		ga, gb, da, db := colorAt(g, s.a), colorAt(g, s.b), colorAt(d, s.a), colorAt(d, s.b)
-		for k := range ga {
-			flow := s.stiffness * (ia*ga[k] - ib*gb[k])
-			da[k] += ia * flow
-			db[k] -= ib * flow
+	for _, s := range p.strands {
+		a, b, byA, byB := &colors[s.a], &colors[s.b], &p.gradient[s.a], &p.gradient[s.b]
+		for k := range a {
+			pull := channelWeight * s.stiffness * (a[k] - b[k])
+			byA[k], byB[k], cost = byA[k]+pull, byB[k]-pull, cost+pull*(a[k]-b[k])
 		}
 	}
+	return cost / 2
 }
-
-// colorAt and pointAt view a flat vector as colours and as points.
-func colorAt(x []float64, i int32) *field.Color { return (*field.Color)(x[4*i:]) }
-
-func pointAt(x []float64, i int32) geom.Point { return geom.Point{X: x[2*i], Y: x[2*i+1]} }
-
-func setPoint(x []float64, i int32, p geom.Point) { x[2*i], x[2*i+1] = p.X, p.Y }

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // Settings say what the cost is and what may change.
@@ -53,10 +54,7 @@ type polyline struct {
 // Polylines lowers the cost E + price·length + fairness of a new model, and returns its error E.
 // The model is left evaluated, and its network is updated.
 func Polylines(m *misfit.Model, s Settings) (float64, error) {
-	o, err := newPolyline(m, s)
-	if err != nil {
-		return 0, err
-	}
+	o := newPolyline(m, s)
 	if err := minimize(o, o.vector(), s.Limits); err != nil {
 		return 0, err
 	}
@@ -65,13 +63,26 @@ func Polylines(m *misfit.Model, s Settings) (float64, error) {
 	return o.misfit, nil
 }
 
-func newPolyline(m *misfit.Model, s Settings) (*polyline, error) {
-	if err := m.Factor(); err != nil {
-		return nil, err
-	}
-	o := &polyline{Settings: s, model: m, misfit: m.Evaluate(), fresh: true}
-	o.prepare(m.Survey())
-	return o, nil
+func newPolyline(m *misfit.Model, s Settings) *polyline {
+	o := &polyline{Settings: s, model: m, fresh: true}
+	var survey *misfit.Survey
+	par.Do(func() {
+		o.misfit = m.Evaluate()
+		survey = m.Survey()
+	}, func() {
+		if !s.Still {
+			o.guard, o.free = newGuard(m), freedom(m)
+		}
+	})
+	gaps := m.Gaps(survey, knob.F("gapmax", 8)*o.Spacing)
+	par.Do(func() { o.prepareColors(survey, gaps) }, func() {
+		if !s.Still {
+			o.stiffness = Stiffness(m, survey, knob.F("wave", 6)*o.Spacing)
+			o.shape, o.byPoint, o.out = newShape(m, o.stiffness, gaps, s), make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
+			o.findFollowing(survey)
+		}
+	})
+	return o
 }
 
 // vector returns the model's colours and points as they stand.
@@ -91,24 +102,25 @@ func (o *polyline) parts(x []float64) (colors, points []float64) {
 	return x[:4*len(o.model.Colors)], x[4*len(o.model.Colors):]
 }
 
-func (o *polyline) prepare(survey *misfit.Survey) {
+func (o *polyline) prepareColors(survey *misfit.Survey, gaps []float64) {
 	m := o.model
-	gaps := m.Gaps(survey, knob.F("gapmax", 8)*o.Spacing)
 	o.palette, o.byColor = newPalette(m, survey, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
-	if !o.Sampled {
-		m.ChargeCreases(o.palette.creases)
-	}
-	lengths, masses, anchors := make([]float64, len(m.Colors)), make([]float64, len(m.Colors)), make([]float64, len(m.Colors))
-	for i, w := range o.palette.swatches {
-		lengths[i], masses[i], anchors[i] = w.length, w.mass, w.anchor
-	}
-	o.metric = newColorMetric(lengths, masses, anchors, o.palette.strands)
-	if o.Still {
-		return
-	}
-	o.stiffness = Stiffness(m, survey, knob.F("wave", 6)*o.Spacing)
-	o.shape, o.guard, o.free = newShape(m, o.stiffness, gaps, o.Settings), newGuard(m), freedom(m)
-	o.byPoint, o.out = make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
+	par.Do(func() {
+		if !o.Sampled {
+			m.ChargeCreases(o.palette.creases)
+		}
+	}, func() {
+		loads := make([]load, len(m.Colors))
+		for i, w := range o.palette.swatches {
+			loads[i] = w.load
+		}
+		o.metric = newColorMetric(loads, o.palette.strands)
+	})
+}
+
+// findFollowing sets follow to the mean slope of the banks that each colour paints.
+func (o *polyline) findFollowing(survey *misfit.Survey) {
+	m, masses := o.model, make([]float64, len(o.model.Colors))
 	o.follow = make([][2]field.Color, len(m.Colors))
 	for i := range m.Segments {
 		s := &m.Segments[i]
@@ -119,42 +131,44 @@ func (o *polyline) prepare(survey *misfit.Survey) {
 		for side, bank := range survey.Banks[i] {
 			slope := misfit.Unweigh(bank.Slope)
 			for _, color := range s.Colors[side] {
-				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach / 2 / masses[color] * knob.F("follow", 1))
+				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach)
+				masses[color] += a.Dist(b) * bank.Reach
 				fem.AddScaled(&o.follow[color][0], away.X, slope)
 				fem.AddScaled(&o.follow[color][1], away.Y, slope)
 			}
+		}
+	}
+	for i, mass := range masses {
+		if f := &o.follow[i]; mass > 0 {
+			f[0], f[1] = fem.Scale(1/mass, f[0]), fem.Scale(1/mass, f[1])
 		}
 	}
 }
 
 func (o *polyline) cost(x, from []float64) (float64, error) {
 	colors, points := o.parts(x)
-	if !o.Still {
-		_, before := o.parts(from)
-		if o.place(points, before) {
-			o.fresh = false
-			if err := o.model.Factor(); err != nil {
-				return 0, err
-			}
-		}
-	}
-	return o.evaluate(colors), nil
+	_, before := o.parts(from)
+	return o.evaluate(colors, !o.Still && o.place(points, before))
 }
 
 // evaluate bounds the colours, in place, and returns the cost with them at the model's points.
-func (o *polyline) evaluate(colors []float64) (cost float64) {
+func (o *polyline) evaluate(colors []float64, moved bool) (cost float64, err error) {
 	m := o.model
-	if !o.Still {
-		cost = o.shape.cost(nil)
-	}
-	for i := range int32(len(m.Colors)) {
-		c := colorAt(colors, i)
-		if w := &o.palette.swatches[i]; o.Sampled {
-			*c = m.Target.Field.At(m.Points[w.point].Add(w.offset))
+	par.Do(func() {
+		if moved {
+			err = m.Moved()
 		}
-		o.palette.bound(i, c)
-		o.fresh = o.fresh && fem.Norm(fem.Sub(m.Colors[i], *c)) < 1e-9
-		m.Colors[i] = *c
+	}, func() {
+		o.fresh = o.setColors(colors) && o.fresh && !moved
+		if !o.Sampled {
+			cost = o.palette.cost()
+		}
+		if !o.Still {
+			cost += o.shape.cost()
+		}
+	})
+	if err != nil {
+		return 0, err
 	}
 	if !o.fresh {
 		o.misfit, o.fresh = m.Evaluate(), true
@@ -162,12 +176,25 @@ func (o *polyline) evaluate(colors []float64) (cost float64) {
 	if o.ceiling == 0 {
 		o.ceiling = 1.5*o.misfit + 1e-3
 	} else if o.misfit > o.ceiling {
-		return math.Inf(1)
+		return math.Inf(1), nil
 	}
-	if !o.Sampled {
-		cost += o.palette.cost(nil)
+	return cost + o.misfit + m.Crease, nil
+}
+
+// setColors bounds the colours and gives them to the model. It reports whether it had them already.
+func (o *polyline) setColors(colors []float64) (same bool) {
+	m := o.model
+	same = true
+	for i := range int32(len(m.Colors)) {
+		c := colorAt(colors, i)
+		if w := &o.palette.swatches[i]; o.Sampled {
+			*c = m.Target.Field.At(m.Points[w.point].Add(w.offset))
+		}
+		o.palette.bound(i, c)
+		same = same && fem.Norm(fem.Sub(m.Colors[i], *c)) < 1e-9
+		m.Colors[i] = *c
 	}
-	return cost + o.misfit + m.Crease
+	return same
 }
 
 // place moves the model's points as far towards points as the mesh allows, writes back where they
@@ -198,10 +225,14 @@ func (o *polyline) forces() {
 	if o.Sampled {
 		o.sampledGradient()
 	} else {
-		o.palette.cost(o.byColor)
+		for i, g := range o.palette.gradient {
+			fem.AddScaled(&o.byColor[i], 1, g)
+		}
 	}
 	if !o.Still {
-		o.shape.cost(o.byPoint)
+		for i, g := range o.shape.gradient {
+			o.byPoint[i] = o.byPoint[i].Add(g)
+		}
 	}
 }
 
@@ -247,11 +278,21 @@ func (o *polyline) addFollowing(colors []float64) {
 func (o *polyline) precondition(d, g []float64) {
 	colors, points := o.parts(g)
 	dColors, dPoints := o.parts(d)
-	o.metric.apply(dColors, colors)
 	if o.Still {
+		o.metric.apply(dColors, colors)
 		clear(dPoints)
 		return
 	}
+	par.Do(func() { o.metric.apply(dColors, colors) }, func() { o.move(dPoints, points, colors) })
+	for i := range o.follow {
+		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
+		fem.AddScaled(color, move.X, o.follow[i][0])
+		fem.AddScaled(color, move.Y, o.follow[i][1])
+	}
+}
+
+// move writes the points' motion for the forces on them and on the colours that follow them.
+func (o *polyline) move(dPoints, points, colors []float64) {
 	for i := range o.byPoint {
 		o.byPoint[i] = pointAt(points, int32(i))
 	}
@@ -263,10 +304,5 @@ func (o *polyline) precondition(d, g []float64) {
 	o.velocity.apply(o.out, o.byPoint)
 	for i, mask := range o.free {
 		setPoint(dPoints, int32(i), masked(o.out[i], mask))
-	}
-	for i := range o.follow {
-		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
-		fem.AddScaled(color, move.X, o.follow[i][0])
-		fem.AddScaled(color, move.Y, o.follow[i][1])
 	}
 }

@@ -32,6 +32,9 @@ type leash struct {
 // slack is how far, in pixels, a boundary moves before its leash pulls.
 var slack = knob.F("slack", 0.5)
 
+// overrun is the length past the limit, in pixels, at which the price has doubled.
+const overrun = 8
+
 // shape holds the geometry's share of the cost: price·length, and bending.
 type shape struct {
 	model   *misfit.Model
@@ -39,8 +42,9 @@ type shape struct {
 	bends   []bend
 	leashes []leash
 	tips    []leash
-	// length is that of the curves at the last cost.
-	length float64
+	// limit is the length that the curves should stay within.
+	limit    float64
+	gradient []geom.Point // of the last cost
 }
 
 // Stiffness estimates, for each segment, the second derivative of the error by a shift along its
@@ -59,7 +63,7 @@ func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []flo
 }
 
 func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
-	h := &shape{model: m, price: s.Price}
+	h := &shape{model: m, price: s.Price, limit: math.Inf(1), gradient: make([]geom.Point, len(m.Points))}
 	degrees := m.Network.Degrees()
 	for _, chain := range m.Chains {
 		if c := chain.Curve; c.Kind == curvedoc.Frame || c.Fixed {
@@ -74,6 +78,9 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 		for i, node := range chain.Curve.Nodes {
 			if before, after := chain.Curve.Around(i); sharp {
 				weight := knob.F("leash", 3) * s.Price * (node.Dist(before) + node.Dist(after)) / 2
+				if chain.Curve.Known {
+					weight *= knob.F("kleash", 5)
+				}
 				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, chain.Curve.Normal(i), weight})
 			}
 		}
@@ -96,35 +103,36 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 	return h
 }
 
-// cost returns the geometry's share of the cost, and adds its gradient to byPoint unless that is nil.
-func (h *shape) cost(byPoint []geom.Point) (cost float64) {
-	m := h.model
-	h.length = 0
+// cost returns the geometry's share of the cost, and sets its gradient.
+func (h *shape) cost() (cost float64) {
+	m, byPoint := h.model, h.gradient
+	clear(byPoint)
 	push := func(point int32, by geom.Point) { byPoint[point] = byPoint[point].Add(by) }
+	total := 0.0
 	for i := range m.Segments {
 		if s := &m.Segments[i]; s.Kind != curvedoc.Frame {
 			a, b := m.Ends(s)
 			length := a.Dist(b)
-			h.length += length
-			if byPoint != nil {
-				push(s.Points[0], a.Sub(b).Mul(h.price/length))
-				push(s.Points[1], b.Sub(a).Mul(h.price/length))
-			}
+			total += length
+			push(s.Points[0], a.Sub(b).Mul(1/length))
+			push(s.Points[1], b.Sub(a).Mul(1/length))
 		}
+	}
+	// Past the limit the price rises steeply. A wall there would stop the descent from going along it.
+	excess := max(total-h.limit, 0)
+	cost = h.price * (total + excess*excess/(2*overrun))
+	for i := range byPoint {
+		byPoint[i] = byPoint[i].Mul(h.price * (1 + excess/overrun))
 	}
 	for _, l := range h.tips {
 		cost -= l.weight * m.Points[l.point].Sub(l.home).Dot(l.normal)
-		if byPoint != nil {
-			push(l.point, l.normal.Mul(-l.weight))
-		}
+		push(l.point, l.normal.Mul(-l.weight))
 	}
 	for _, l := range h.leashes {
 		off := m.Points[l.point].Sub(l.home).Dot(l.normal)
 		if pull := off - min(max(off, -slack), slack); pull != 0 {
 			cost += l.weight * pull * pull / 2
-			if byPoint != nil {
-				push(l.point, l.normal.Mul(l.weight*pull))
-			}
+			push(l.point, l.normal.Mul(l.weight*pull))
 		}
 	}
 	knee := cornerTurn * cornerTurn
@@ -139,15 +147,13 @@ func (h *shape) cost(byPoint []geom.Point) (cost float64) {
 			turn, slope = knee*(root-1), 1/root
 		}
 		cost += k.weight * turn
-		if byPoint != nil {
-			torque := k.weight * slope * in.Cross(out)
-			first, second := in.Left().Mul(torque*inverseIn), out.Left().Mul(torque*inverseOut)
-			push(k.a, first.Mul(-1))
-			push(k.b, first.Add(second))
-			push(k.c, second.Mul(-1))
-		}
+		torque := k.weight * slope * in.Cross(out)
+		first, second := in.Left().Mul(torque*inverseIn), out.Left().Mul(torque*inverseOut)
+		push(k.a, first.Mul(-1))
+		push(k.b, first.Add(second))
+		push(k.c, second.Mul(-1))
 	}
-	return cost + h.price*h.length
+	return cost
 }
 
 // freedom returns, for each point, 1 or 0 for whether it may move along x and along y. The frame and

@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // Term is one weighted control in a sum.
@@ -49,9 +50,9 @@ type splines struct {
 
 // Splines is Polylines by a basis's controls and stops. It returns how far each control moved.
 func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, error) {
-	inner, err := newPolyline(m, s)
-	if err != nil {
-		return nil, err
+	inner := newPolyline(m, s)
+	if !s.Still {
+		inner.shape.limit = basis.MaxLength
 	}
 	o := &splines{Basis: basis, inner: inner, origin: slices.Clone(m.Points), moved: make([][]int32, len(basis.Free))}
 	o.colors = make([]float64, 4*len(m.Colors))
@@ -85,12 +86,11 @@ func (o *splines) parts(x []float64) (stops, controls []float64) {
 // weighStops builds the colour metric for stops, and leaves alpha pinned only at them.
 func (o *splines) weighStops() {
 	p := o.inner.palette
-	lengths, masses, anchors := make([]float64, len(o.Stops)), make([]float64, len(o.Stops)), make([]float64, len(o.Stops))
+	loads := make([]load, len(o.Stops))
 	for i, b := range o.Colors {
 		w := &p.swatches[i]
-		lengths[b.From], masses[b.From] = lengths[b.From]+(1-b.T)*w.length, masses[b.From]+(1-b.T)*w.mass
-		lengths[b.To], masses[b.To] = lengths[b.To]+b.T*w.length, masses[b.To]+b.T*w.mass
-		anchors[b.From], anchors[b.To] = anchors[b.From]+(1-b.T)*w.anchor, anchors[b.To]+b.T*w.anchor
+		loads[b.From].add(1-b.T, w.load)
+		loads[b.To].add(b.T, w.load)
 		if b.From != b.To && !p.model.Target.Opaque {
 			w.alpha = -1
 		}
@@ -105,7 +105,7 @@ func (o *splines) weighStops() {
 			strands = append(strands, strand{a.From, b.To, s.stiffness * b.T, s.crease * b.T})
 		}
 	}
-	o.metric = newColorMetric(lengths, masses, anchors, strands)
+	o.metric = newColorMetric(loads, strands)
 }
 
 // weighControls lumps each segment's stiffness across it onto the controls that move it.
@@ -144,35 +144,22 @@ func (o *splines) position(point int32, controls []float64) geom.Point {
 }
 
 func (o *splines) cost(x, from []float64) (float64, error) {
-	m := o.inner.model
+	in := o.inner
 	stops, controls := o.parts(x)
-	colors := o.colors
-	for i, color := range o.Stops {
-		o.inner.palette.bound(color, colorAt(stops, int32(i)))
-	}
-	for i, b := range o.Colors {
-		*colorAt(colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
-	}
-	if !o.inner.Still {
-		_, before := o.parts(from)
-		o.place(controls, before)
-		if err := m.Factor(); err != nil {
-			return 0, err
+	par.Do(func() {
+		for i, color := range o.Stops {
+			in.palette.bound(color, colorAt(stops, int32(i)))
 		}
-		o.inner.fresh = false
-	}
-	cost := o.inner.evaluate(colors)
-	if !o.inner.Still {
-		// A steep fine, rather than a wall, lets the descent go on along the limit.
-		if excess := o.inner.shape.length - o.MaxLength; excess > 0 {
-			cost += o.fine() * excess * excess / 2
+		for i, b := range o.Colors {
+			*colorAt(o.colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
 		}
-	}
-	return cost, nil
+	}, func() {
+		if _, before := o.parts(from); !in.Still {
+			o.place(controls, before)
+		}
+	})
+	return in.evaluate(o.colors, !in.Still)
 }
-
-// fine doubles the price of length for each two spacings past the limit.
-func (o *splines) fine() float64 { return o.inner.Price / (2 * o.inner.Spacing) }
 
 // place moves the model's points by the controls, holding back those that would flatten a triangle.
 func (o *splines) place(controls, from []float64) {
@@ -198,10 +185,6 @@ func (o *splines) place(controls, from []float64) {
 
 func (o *splines) gradient(g []float64) {
 	in := o.inner
-	if !in.Still {
-		in.shape.price = in.Price + o.fine()*max(in.shape.length-o.MaxLength, 0)
-		defer func() { in.shape.price = in.Price }()
-	}
 	in.forces()
 	clear(g)
 	stops, controls := o.parts(g)

@@ -147,7 +147,7 @@ func (g *gradients) slopeAlong(e *edgel, distance float64) float64 {
 // appendSharpRuns appends the stretches of a chain that are sharp and reach the strength high.
 func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Edge {
 	const window, shortest = 6, 4
-	widest := knob.F("spread", 0.66)
+	widest := knob.F("spread", 0.7)
 	sums := make([]float64, len(chain)+1)
 	for i, e := range chain {
 		sums[i+1] = sums[i] + min(e.spread, 1)

@@ -86,7 +86,7 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 	if c.Fixed {
 		return exactTolerance
 	}
-	affordable := math.Sqrt(knob.F("btol", 0.5) * s.Price / (stiffness + 1e-12))
+	affordable := math.Sqrt(knob.F("btol", 0.3) * s.Price / (stiffness + 1e-12))
 	loosest := 0.3 * s.Spacing
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2

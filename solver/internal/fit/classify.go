@@ -27,10 +27,10 @@ func (r *run) classify() {
 				nearNear, nearFar, farFar = nearNear+fem.Dot(near, near), nearFar+fem.Dot(near, far), farFar+fem.Dot(far, far)
 			}
 			c.Margin, c.Reach = knob.F("softm", 0.6)*r.scale.band, r.scale.gap/2
-			if c.Known || nearFar*nearFar > knob.F("solid", 0.8)*nearNear*farFar {
+			if c.Known || nearFar*nearFar > knob.F("solid", 0.88)*nearNear*farFar {
 				c.Reach = r.scale.gap
 				if (c.Fixed && c.Known) || nearFar > knob.F("crisp", 0.88)*farFar {
-					c.Margin = knob.F("crispm", 1.6) * r.scale.band
+					c.Margin = knob.F("crispm", 2) * r.scale.band
 				}
 			}
 		}

@@ -23,7 +23,7 @@ type effort struct {
 }
 
 var fullEffort = effort{
-	steps: int(knob.F("steps", 5)), rounds: int(knob.F("rounds", 2)), exchanges: int(knob.F("ex", 5)),
+	steps: int(knob.F("steps", 5)), rounds: int(knob.F("rounds", 2)), exchanges: int(knob.F("ex", 8)),
 	churn: knob.F("churn", 0.2), polish: int(knob.F("fsteps", 20)),
 }
 

@@ -29,7 +29,7 @@ func newScale(side float64) scale {
 	}
 	return scale{
 		spacing: knob.F("h", 4.5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
-		ends: budget.Ends{Boundary: knob.F("end", 6) * ratio, Interior: knob.F("endI", 20) * ratio}, stub: knob.F("stubmin", 6) * max(ratio, 0.7), cornerDepth: knob.F("depth", 0.6) * max(1, ratio), band: knob.F("band", 2) * max(1, ratio),
+		ends: budget.Ends{Boundary: knob.F("end", 4) * ratio, Interior: knob.F("endI", 20) * ratio}, stub: knob.F("stubmin", 4.5) * max(ratio, 0.7), cornerDepth: knob.F("depth", 0.6) * max(1, ratio), band: knob.F("band", 1.4) * max(1, ratio),
 		gap: knob.F("gap", 3.5) * max(ratio, 0.85),
 	}
 }
@@ -45,5 +45,5 @@ func (s scale) sampling(c *network.Curve) network.Spacing {
 }
 
 func (s scale) meshing() misfit.Meshing {
-	return misfit.Meshing{MinAngle: knob.F("angle", 20), Clearance: knob.F("clear", 0.7) * s.spacing}
+	return misfit.Meshing{MinAngle: knob.F("angle", 20), Clearance: knob.F("clear", 0.55) * s.spacing}
 }

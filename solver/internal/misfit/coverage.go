@@ -36,7 +36,7 @@ type cutPixel struct {
 	residual    [4]float32
 }
 
-const segmentsPerTask = 256
+const segmentsPerTask = 128
 
 // cutPixels lists the pieces for the points as they are now.
 func (m *Model) cutPixels() {
@@ -47,6 +47,9 @@ func (m *Model) cutPixels() {
 	}
 	par.Ranges(len(m.Segments), segmentsPerTask, func(lo, hi int) {
 		pieces := c.pieces[lo/segmentsPerTask][:0]
+		if pieces == nil {
+			pieces = make([]piece, 0, m.mostPieces(lo, hi))
+		}
 		for i := lo; i < hi; i++ {
 			if m.Segments[i].Kind == curvedoc.Boundary {
 				pieces = m.appendPieces(pieces, i)
@@ -73,6 +76,16 @@ func (m *Model) cutPixels() {
 	}
 }
 
+func (m *Model) mostPieces(lo, hi int) (count int) {
+	for i := lo; i < hi; i++ {
+		if s := &m.Segments[i]; s.Kind == curvedoc.Boundary {
+			a, b := m.Ends(s)
+			count += int(math.Abs(a.X-b.X)+math.Abs(a.Y-b.Y)) + 2
+		}
+	}
+	return count
+}
+
 func (m *Model) appendPieces(pieces []piece, segment int) []piece {
 	s := &m.Segments[segment]
 	a, b := m.Ends(s)
@@ -95,7 +108,7 @@ func (m *Model) appendPieces(pieces []piece, segment int) []piece {
 			if start.Cross(d) > 0 {
 				side = Right
 			}
-			triangle, ps, pt := m.Laplace.Locate(pixel.Add(fem.Centre), m.Laplace.Walls[s.Walls[side]].Triangle)
+			triangle, ps, pt := m.Space.Locate(pixel.Add(fem.Centre), m.Space.Walls[s.Walls[side]].Triangle)
 			pieces = append(pieces, piece{
 				segment: int32(segment), pixel: int32(row*m.Target.W + column), triangle: triangle,
 				s: float32(ps), t: float32(pt), along: (from + to) / 2, share: to - from, hidden: hidden,

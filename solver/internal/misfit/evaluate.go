@@ -7,7 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
-const trianglesPerTask = 512
+const trianglesPerTask = 256
 
 // scratch is what evaluations reuse.
 type scratch struct {
@@ -20,19 +20,21 @@ type scratch struct {
 // rows says which of its task's spans are a triangle's, and the row of the first.
 type rows struct{ top, from, to int32 }
 
-// Factor must be called after the points have moved, before Evaluate.
-func (m *Model) Factor() (err error) {
+// Moved must be called after the points have moved, before Evaluate.
+func (m *Model) Moved() (err error) {
+	par.Do(func() { err = m.Laplace.Factor() }, m.findPixels)
+	return err
+}
+
+// findPixels lists the pixels of each triangle and those that the boundaries cut.
+func (m *Model) findPixels() {
 	if m.scratch.rows == nil {
 		tasks := (len(m.patches) + trianglesPerTask - 1) / trianglesPerTask
 		m.scratch = scratch{
 			squares: make([]float64, tasks), spans: make([][]fem.Span, tasks), rows: make([]rows, len(m.patches)),
 		}
 	}
-	par.Do(func() { err = m.Laplace.Factor() }, func() {
-		m.cutPixels()
-		par.Ranges(len(m.patches), trianglesPerTask, m.findSpans)
-	})
-	return err
+	par.Do(m.cutPixels, func() { par.Ranges(len(m.patches), trianglesPerTask, m.findSpans) })
 }
 
 func (m *Model) findSpans(lo, hi int) {
@@ -41,7 +43,7 @@ func (m *Model) findSpans(lo, hi int) {
 		spans = make([]fem.Span, 0, 10*trianglesPerTask)
 	}
 	for t := lo; t < hi; t++ {
-		a, b, c := m.Laplace.Corners(int32(t))
+		a, b, c := m.Space.Corners(int32(t))
 		from, top := len(spans), 0
 		top, spans = fem.Spans(spans, a, b, c, m.Target.W, m.Target.H)
 		m.scratch.rows[t] = rows{int32(top), int32(from), int32(len(spans))}
@@ -59,9 +61,9 @@ func (m *Model) findSpans(lo, hi int) {
 // Evaluate solves for U and returns the error E.
 func (m *Model) Evaluate() float64 {
 	par.Do(func() {
-		free := int32(m.Laplace.Free)
-		for i := range m.Laplace.Walls {
-			nodes := &m.Laplace.Walls[i].Nodes
+		free := int32(m.Space.Free)
+		for i := range m.Space.Walls {
+			nodes := &m.Space.Walls[i].Nodes
 			a, b := Weigh(m.Colors[m.colorOf[nodes[0]-free]]), Weigh(m.Colors[m.colorOf[nodes[2]-free]])
 			m.U[nodes[0]], m.U[nodes[1]], m.U[nodes[2]] = a, fem.Mix(a, b, 0.5), b
 		}
@@ -80,7 +82,7 @@ func (m *Model) scanTriangles() {
 		spans, squares := m.scratch.spans[lo/trianglesPerTask], 0.0
 		for t := lo; t < hi; t++ {
 			p, r := &m.patches[t], m.scratch.rows[t]
-			p.setNodes(m.U, &m.Laplace.Elements[t])
+			p.setNodes(m.U, &m.Space.Elements[t])
 			scan(p, m.Target.pixels[int(r.top)*m.Target.W:], m.Target.W, spans[r.from:r.to])
 			squares += float64(p.squares[0]+p.squares[1]+p.squares[2]+p.squares[3]) + m.correct(t)
 		}
@@ -91,14 +93,14 @@ func (m *Model) scanTriangles() {
 // eachShare calls visit for every fixed node, counted from the first, with each colour that its value
 // is made of and that colour's share.
 func (m *Model) eachShare(visit func(node, color int32, share float64)) {
-	free := int32(m.Laplace.Free)
+	free := int32(m.Space.Free)
 	for node, color := range m.colorOf {
 		if color >= 0 {
 			visit(int32(node), color, 1)
 		}
 	}
-	for i := range m.Laplace.Walls {
-		nodes := &m.Laplace.Walls[i].Nodes
+	for i := range m.Space.Walls {
+		nodes := &m.Space.Walls[i].Nodes
 		visit(nodes[1]-free, m.colorOf[nodes[0]-free], 0.5)
 		visit(nodes[1]-free, m.colorOf[nodes[2]-free], 0.5)
 	}
@@ -107,11 +109,16 @@ func (m *Model) eachShare(visit func(node, color int32, share float64)) {
 // ChargeCreases adds ½·weight·|net flux|² at each colour to the cost, or nothing if weights is nil.
 // The eye finds creases, and the cones at free ends above all, that the squared error hardly sees.
 func (m *Model) ChargeCreases(weights []float64) {
+	if m.creaseWeights, m.Crease = nil, 0; weights == nil {
+		return
+	}
 	// The flux through a sliver says more of the mesh than of the picture, and would swamp the cost.
 	const usual = 20
 	diagonals := make([]float64, len(m.Colors))
 	m.eachShare(func(node, color int32, share float64) {
-		diagonals[color] += share * m.Laplace.Diagonal(int32(m.Laplace.Free)+node)
+		if weights[color] > 0 {
+			diagonals[color] += share * m.Laplace.Diagonal(int32(m.Space.Free)+node)
+		}
 	})
 	for i := range weights {
 		weights[i] *= min(usual*usual/(diagonals[i]*diagonals[i]), 1)
@@ -127,7 +134,7 @@ func (m *Model) measureCreases() {
 	m.fluxes = append(m.fluxes[:0], make([]fem.Value, len(m.Colors))...)
 	m.eachShare(func(node, color int32, share float64) {
 		if m.creaseWeights[color] > 0 {
-			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Laplace.Free)+node))
+			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Space.Free)+node))
 		}
 	})
 	for i, flux := range m.fluxes {
@@ -153,7 +160,7 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 			})
 		}
 		for t := range m.patches {
-			m.patches[t].addLoads(m.P, &m.Laplace.Elements[t])
+			m.patches[t].addLoads(m.P, &m.Space.Elements[t])
 		}
 		m.Laplace.Adjoint(m.P, m.byFixed)
 	}, func() {
@@ -177,13 +184,13 @@ func (m *Model) addShapeGradient(byPoint []geom.Point) {
 	if m.scratch.byCorner == nil {
 		m.scratch.byCorner = make([][3]geom.Point, len(m.patches))
 	}
-	triangles, moving := m.Laplace.Mesh.Triangles, int32(len(m.Points))
+	triangles, moving := m.Space.Mesh.Triangles, int32(len(m.Points))
 	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
 		for t := lo; t < hi; t++ {
 			if corners := &triangles[t]; min(corners[0], corners[1], corners[2]) >= moving {
 				continue
 			}
-			chart, terms := m.Laplace.Chart(int32(t)), m.Laplace.ShapeTerm(int32(t), m.U, m.P)
+			chart, terms := m.Space.Chart(int32(t)), m.Laplace.ShapeTerm(int32(t), m.U, m.P)
 			byS, byT := m.patches[t].drift()
 			for k := range terms {
 				m.scratch.byCorner[t][k] = terms[k].Add(chart.DS.Mul(byS[k])).Add(chart.DT.Mul(byT[k]))

@@ -91,9 +91,6 @@ func bar(x0, y0, x1, y1, shift float64) (*Target, *network.Network) {
 func evaluate(t *testing.T, target *Target, net *network.Network) float64 {
 	t.Helper()
 	m, err := NewModel(target, net, Meshing{MinAngle: 20, Clearance: 1})
-	if err == nil {
-		err = m.Factor()
-	}
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // ErrCrossing is returned for a network whose curves cross or touch between their ends.
@@ -25,6 +26,7 @@ const (
 type Model struct {
 	Target  *Target
 	Network *network.Network
+	Space   *fem.Space
 	Laplace *fem.Laplace
 	// Points holds each distinct node position once. They are the mesh's first points.
 	Points []geom.Point
@@ -73,7 +75,7 @@ type Meshing struct {
 	Clearance float64
 }
 
-// NewModel meshes a network. Call Factor before evaluating it.
+// NewModel meshes a network.
 func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, error) {
 	m := &Model{Target: target, Network: net}
 	in := m.listSegments()
@@ -84,14 +86,21 @@ func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, er
 	}
 	m.Points = mesh.Points[:len(in.Points)]
 	space := fem.NewSpace(mesh, nil)
-	if err := m.findWalls(space); err != nil {
+	m.Space = space
+	if err := m.findWalls(); err != nil {
 		return nil, err
 	}
-	m.Laplace = fem.NewLaplace(space)
-	m.tieColors(space)
-	m.U, m.P = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes)
-	m.byFixed, m.patches = make([]fem.Value, space.Nodes-space.Free), make([]patch, len(space.Elements))
-	return m, nil
+	par.Do(func() {
+		m.Laplace = fem.NewLaplace(space)
+		err = m.Laplace.Factor()
+	}, func() {
+		m.patches = make([]patch, len(space.Elements))
+		m.findPixels()
+	}, func() {
+		m.tieColors()
+		m.U, m.P, m.byFixed = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes-space.Free)
+	})
+	return m, err
 }
 
 func (m *Model) listSegments() cdt.Input {
@@ -122,8 +131,8 @@ func (m *Model) listSegments() cdt.Input {
 	return in
 }
 
-func (m *Model) findWalls(space *fem.Space) error {
-	for i, wall := range space.Walls {
+func (m *Model) findWalls() error {
+	for i, wall := range m.Space.Walls {
 		s := &m.Segments[wall.Segment]
 		switch s.Points {
 		case [2]int32{wall.From, wall.To}:
@@ -149,16 +158,16 @@ func (m *Model) findWalls(space *fem.Space) error {
 
 // cornerNode returns the fixed node, counted from the first one, on a side and at an end of a segment.
 func (m *Model) cornerNode(s *Segment, side, end int) int32 {
-	wall := &m.Laplace.Walls[s.Walls[side]]
+	wall := &m.Space.Walls[s.Walls[side]]
 	if wall.From == s.Points[end] {
-		return wall.Nodes[0] - int32(m.Laplace.Free)
+		return wall.Nodes[0] - int32(m.Space.Free)
 	}
-	return wall.Nodes[2] - int32(m.Laplace.Free)
+	return wall.Nodes[2] - int32(m.Space.Free)
 }
 
 // tieColors numbers the colours and starts each as the mean of the network's colours that it stands for.
-func (m *Model) tieColors(space *fem.Space) {
-	parent := make([]int32, space.Nodes-space.Free)
+func (m *Model) tieColors() {
+	parent := make([]int32, m.Space.Nodes-m.Space.Free)
 	m.colorOf = make([]int32, len(parent))
 	for i := range parent {
 		parent[i], m.colorOf[i] = int32(i), -1

@@ -2,6 +2,7 @@ package misfit
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // Bank describes the picture beside one side of a segment.
@@ -25,25 +26,28 @@ type Survey struct {
 func (m *Model) Survey() *Survey {
 	l := m.Laplace
 	survey := &Survey{Banks: make([][2]Bank, len(m.Segments)), Room: make([]fem.Value, l.Nodes)}
-	for t := range l.Elements {
-		a, b, c := l.Corners(int32(t))
-		for _, node := range l.Elements[t][3:] {
-			survey.Room[node][0] += b.Sub(a).Cross(c.Sub(a)) / 6
-		}
-	}
 	areas := make([]fem.Value, l.Nodes-l.Free)
-	l.Adjoint(survey.Room, areas)
 
 	// A corner's flux is shared between its two walls by their lengths.
 	lengths, fluxes := make([]float64, len(areas)), make([]fem.Value, len(areas))
-	for _, wall := range l.Walls {
-		for _, node := range wall.Nodes {
-			lengths[int(node)-l.Free] += m.Points[wall.From].Dist(m.Points[wall.To])
+	par.Do(func() {
+		for t := range l.Elements {
+			a, b, c := l.Corners(int32(t))
+			for _, node := range l.Elements[t][3:] {
+				survey.Room[node][0] += b.Sub(a).Cross(c.Sub(a)) / 6
+			}
 		}
-	}
-	for i := range fluxes {
-		fluxes[i] = l.Flux(m.U, int32(l.Free+i))
-	}
+		l.Adjoint(survey.Room, areas)
+	}, func() {
+		for _, wall := range l.Walls {
+			for _, node := range wall.Nodes {
+				lengths[int(node)-l.Free] += m.Points[wall.From].Dist(m.Points[wall.To])
+			}
+		}
+		for i := range fluxes {
+			fluxes[i] = l.Flux(m.U, int32(l.Free+i))
+		}
+	})
 	for i := range m.Segments {
 		for side, wall := range m.Segments[i].Walls {
 			bank := &survey.Banks[i][side]

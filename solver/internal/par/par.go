@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 )
 
@@ -18,24 +17,33 @@ type Panic struct {
 
 func (p *Panic) Error() string { return fmt.Sprint(p.Value) }
 
+// jobs counts the callers that have said that they keep a core busy.
+var jobs atomic.Int64
+
+// Occupy says that the caller will compute until it calls release. Loops leave a core to each other
+// such caller, so a process that runs as many jobs as it has cores does not split them at all.
+func Occupy() (release func()) {
+	jobs.Add(1)
+	return func() { jobs.Add(-1) }
+}
+
 // For calls work(i) for each i in [0, n), in parallel, and returns when all have ended.
 // Pieces start in index order. It may be nested.
 func For(n int, work func(i int)) {
 	// A server keeps more Ps than cores, to answer requests while it solves; those stay free.
-	helpers := min(n, runtime.GOMAXPROCS(0), runtime.NumCPU()) - 1
-	if helpers <= 0 {
+	spare := min(runtime.GOMAXPROCS(0), runtime.NumCPU()) - max(int(jobs.Load()), 1)
+	if n <= 1 || spare <= 0 {
 		for i := range n {
 			work(i)
 		}
 		return
 	}
-	l := &loop{n: int64(n), work: work}
-	l.pending.Add(n)
-	for range helpers {
-		go l.drain()
+	l := &loop{n: int64(n), work: work, done: make(chan struct{})}
+	l.pending.Store(int64(n))
+	crew.offer(l, spare)
+	for l.step() {
 	}
-	l.drain()
-	l.pending.Wait()
+	crew.await(l)
 	if p := l.failure.Load(); p != nil {
 		panic(p)
 	}
@@ -51,21 +59,29 @@ func Ranges(n, size int, work func(lo, hi int)) {
 func Do(tasks ...func()) { For(len(tasks), func(i int) { tasks[i]() }) }
 
 type loop struct {
-	n       int64
-	work    func(int)
-	next    atomic.Int64
-	pending sync.WaitGroup
-	failure atomic.Pointer[Panic]
+	n             int64
+	work          func(int)
+	next, pending atomic.Int64
+	done          chan struct{}
+	failure       atomic.Pointer[Panic]
 }
 
-func (l *loop) drain() {
-	for i := l.next.Add(1) - 1; i < l.n; i = l.next.Add(1) - 1 {
-		l.run(int(i))
+// step runs the next piece, if one is left.
+func (l *loop) step() bool {
+	i := l.next.Add(1) - 1
+	if i == l.n-1 {
+		crew.withdraw(l)
 	}
+	if i >= l.n {
+		return false
+	}
+	if l.run(int(i)); l.pending.Add(-1) == 0 {
+		close(l.done)
+	}
+	return true
 }
 
 func (l *loop) run(i int) {
-	defer l.pending.Done()
 	defer func() {
 		if v := recover(); v != nil {
 			p, nested := v.(*Panic)

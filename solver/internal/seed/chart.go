@@ -45,12 +45,12 @@ func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
 	c.picture, c.adjoint, c.outlook = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
 	c.component, c.taken = make([]int32, c.w*c.h), make([]bool, c.w*c.h)
-	labels, count := m.Laplace.Components()
+	labels, count := m.Space.Components()
 	c.components = count
 	par.Ranges(len(labels), 512, func(lo, hi int) {
 		var spans []fem.Span
 		for triangle := int32(lo); triangle < int32(hi); triangle++ {
-			a, b, d := m.Laplace.Corners(triangle)
+			a, b, d := m.Space.Corners(triangle)
 			a, b, d = c.toGrid(a), c.toGrid(b), c.toGrid(d)
 			chart, top := fem.NewChart(a, b, d), 0
 			top, spans = fem.Spans(spans[:0], a, b, d, c.w, c.h)
@@ -58,8 +58,8 @@ func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 				for x := int(span.From); x < int(span.To); x++ {
 					i := (top+row)*c.w + x
 					s, t := chart.Coordinates(geom.Pt(float64(x), float64(top+row)).Add(fem.Centre))
-					c.picture.Pix[i], c.adjoint.Pix[i] = narrow(m.Laplace.At(m.U, triangle, s, t)), narrow(m.Laplace.At(m.P, triangle, s, t))
-					c.outlook.Pix[i][room], c.component[i] = float32(m.Laplace.At(survey.Room, triangle, s, t)[0]), labels[triangle]
+					c.picture.Pix[i], c.adjoint.Pix[i] = narrow(m.Space.At(m.U, triangle, s, t)), narrow(m.Space.At(m.P, triangle, s, t))
+					c.outlook.Pix[i][room], c.component[i] = float32(m.Space.At(survey.Room, triangle, s, t)[0]), labels[triangle]
 				}
 			}
 		}

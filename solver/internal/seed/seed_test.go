@@ -27,9 +27,6 @@ func chartOf(t *testing.T, brightness func(geom.Point) float64) (*Chart, *networ
 		c.Paint(image)
 	}
 	m, err := misfit.NewModel(misfit.NewTarget(image), net, misfit.Meshing{MinAngle: 20, Clearance: 2})
-	if err == nil {
-		err = m.Factor()
-	}
 	if err != nil {
 		t.Fatal(err)
 	}
