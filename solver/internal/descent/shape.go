@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
 
 // cornerTurn is the turn at a node, in radians, beyond which a boundary's bending cost levels off,
@@ -30,7 +31,15 @@ type leash struct {
 }
 
 // slack is how far, in pixels, a boundary moves before its leash pulls.
-var slack = knob.F("slack", 0.5)
+var slack = knob.F("slack", 0.4)
+
+// leashStiffness is the leash's weight per unit length. A stated outline is held harder.
+func leashStiffness(c *network.Curve, s Settings) float64 {
+	if c.Known {
+		return knob.F("kleash", 15) * s.Price
+	}
+	return 3 * s.Price
+}
 
 // overrun is the length past the limit, in pixels, at which the price has doubled.
 const overrun = 8
@@ -77,10 +86,7 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 		}
 		for i, node := range chain.Curve.Nodes {
 			if before, after := chain.Curve.Around(i); sharp {
-				weight := knob.F("leash", 3) * s.Price * (node.Dist(before) + node.Dist(after)) / 2
-				if chain.Curve.Known {
-					weight *= knob.F("kleash", 5)
-				}
+				weight := leashStiffness(chain.Curve, s) * (node.Dist(before) + node.Dist(after)) / 2
 				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, chain.Curve.Normal(i), weight})
 			}
 		}

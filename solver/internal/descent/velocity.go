@@ -66,7 +66,7 @@ func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree [
 	c, last := chain.Curve, len(chain.Points)-1
 	reach, leashed := knob.F("reachI", 0.6)*s.Spacing, 0.0
 	if c.Kind == curvedoc.Boundary {
-		reach, leashed = knob.F("reachB", 0.25)*s.Spacing, s.Price
+		reach, leashed = knob.F("reachB", 0.25)*s.Spacing, leashStiffness(c, s)/3
 	}
 	rows, own := make([]bandRow, last+1), make([]float64, last+1)
 	for i := range last {

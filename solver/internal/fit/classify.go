@@ -4,8 +4,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
@@ -44,6 +46,7 @@ func (r *run) demoteFalseEdges() {
 	// With length to spare, a soft edge is better drawn by two interior curves.
 	spare := r.pass > 2 && r.net.Length() < 0.6*r.limit
 	slight := knob.F("slight", 10) / 255
+	demoted := map[*network.Curve]bool{}
 	for _, c := range r.net.Curves {
 		if c.Kind != curvedoc.Boundary || c.Known || c.Fixed {
 			continue
@@ -60,7 +63,18 @@ func (r *run) demoteFalseEdges() {
 		ledge := drawn < slight*slight*float64(len(c.Nodes)) && shared < knob.F("shared", 0.55)*change
 		ledge = ledge || (spare && shared < 0.7*change)
 		if len(c.Nodes) > 2 && (faint || ledge || real < knob.F("real", 0.25)*drawn) {
-			c.Kind, c.Margin = curvedoc.Interior, 0
+			c.Kind, c.Margin, demoted[c] = curvedoc.Interior, 0, true
 		}
 	}
+	if len(demoted) == 0 {
+		return
+	}
+	// With one colour, a curve would erase the jump of any boundary that it ended on.
+	degrees := r.net.Degrees()
+	r.net.Remove(func(c *network.Curve, i int) bool {
+		near := func(end geom.Point) bool {
+			return degrees[end] > 1 && end.SegmentDist(c.Nodes[i].Point, c.Nodes[i+1].Point) < 2*r.scale.band
+		}
+		return demoted[c] && (!c.Closed() || degrees[c.First()] > 2) && (near(c.First()) || near(c.Last()))
+	})
 }

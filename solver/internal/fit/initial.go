@@ -16,7 +16,7 @@ import (
 )
 
 // followEffort is enough to carry curves on to a frame that is much like the last.
-var followEffort = effort{steps: int(knob.F("Fsteps", 5)), rounds: int(knob.F("Frounds", 1)), exchanges: int(knob.F("Fex", 1)), churn: knob.F("Fchurn", 0.03), polish: int(knob.F("Fpolish", 6))}
+var followEffort = effort{steps: int(knob.F("Fsteps", 4)), rounds: int(knob.F("Frounds", 1)), exchanges: int(knob.F("Fex", 1)), closing: int(knob.F("Fclose", 1)), churn: knob.F("Fchurn", 0.03), polish: int(knob.F("Fpolish", 4))}
 
 func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
 	spline = slices.Clone(spline)
@@ -81,7 +81,7 @@ func (r *run) addInitial(found []edges.Edge) error {
 	if r.Previous != nil && field.RMSE(r.Previous, r.Field.Pixels()) < sceneChange {
 		r.effort = followEffort
 		if moved > 0.05*r.limit {
-			r.effort.rounds, r.effort.exchanges, r.effort.churn = fullEffort.rounds, 2, fullEffort.churn
+			r.effort.rounds, r.effort.exchanges, r.effort.closing, r.effort.churn = fullEffort.rounds, 2, 2, fullEffort.churn
 		}
 	}
 	return r.addWhole(r.clearOf(index, interior))

@@ -19,12 +19,13 @@ type effort struct {
 	// exchanges is how many passes go over the budget, so that the next can drop the worst curves.
 	exchanges int
 	churn     float64 // how far over the first of them goes, as a share of the budget
+	closing   int     // rounds in the final pass
 	polish    int     // steps of descent on the Béziers
 }
 
 var fullEffort = effort{
 	steps: int(knob.F("steps", 5)), rounds: int(knob.F("rounds", 2)), exchanges: int(knob.F("ex", 8)),
-	churn: knob.F("churn", 0.2), polish: int(knob.F("fsteps", 20)),
+	closing: 3, churn: knob.F("churn", 0.2), polish: int(knob.F("fsteps", 20)),
 }
 
 const (
@@ -119,8 +120,8 @@ func (r *run) trim(limit float64) {
 func (r *run) conclude() error {
 	if r.Optimize && !r.late() {
 		_, err := r.attempt(func() error {
-			for i := range r.effort.rounds + 1 {
-				if i < r.effort.rounds {
+			for i := range r.effort.closing {
+				if i < max(r.effort.closing-1, 1) {
 					r.trim(r.limit)
 				}
 				if i == 0 {

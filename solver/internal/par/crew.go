@@ -22,6 +22,25 @@ type team struct {
 	helpers atomic.Int64
 	// asleep counts the callers that wait without looking for work. Each leaves a core for another helper.
 	asleep atomic.Int64
+
+	losses    int // of a core, since firstLoss
+	firstLoss time.Time
+	crowded   atomic.Bool
+}
+
+// lostCore notes that the system took a goroutine off its core. If that keeps happening, other
+// programs want the cores, and waiting on a helper that has none costs more than it gives. Loops
+// then run in their callers for a while.
+func (t *team) lostCore() {
+	const often, window, respite = 4, 150 * time.Millisecond, 400 * time.Millisecond
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if time.Since(t.firstLoss) > window {
+		t.losses, t.firstLoss = 0, time.Now()
+	}
+	if t.losses++; t.losses >= often && !t.crowded.Swap(true) {
+		time.AfterFunc(respite, func() { t.crowded.Store(false) })
+	}
 }
 
 // offer makes a loop known, and starts helpers for it while there are spare cores.
@@ -55,7 +74,11 @@ func (t *team) help(enough func() bool) {
 			idle = time.Now()
 			continue
 		}
+		before := time.Now()
 		for spin := 0; spin < 2000 && t.oldest.Load() == nil && !enough(); spin++ {
+		}
+		if time.Since(before) > patience {
+			t.lostCore() // those spins take microseconds
 		}
 		if time.Since(idle) > patience/10 {
 			runtime.Gosched()

@@ -32,7 +32,7 @@ func Occupy() (release func()) {
 func For(n int, work func(i int)) {
 	// A server keeps more Ps than cores, to answer requests while it solves; those stay free.
 	spare := min(runtime.GOMAXPROCS(0), runtime.NumCPU()) - max(int(jobs.Load()), 1)
-	if n <= 1 || spare <= 0 {
+	if n <= 1 || spare <= 0 || crew.crowded.Load() {
 		for i := range n {
 			work(i)
 		}
