@@ -99,12 +99,12 @@ func regular(c geom.Cubic, leaving, arriving geom.Point, length float64) bool {
 		out.Len()+in.Len() < 1.2*length && c[2].Sub(c[1]).Dot(c[3].Sub(c[0])) > 0
 }
 
-// fitLine is fitCubic for a straight line.
-func fitLine(samples []sample, params []float64) (c geom.Cubic, worst float64) {
+// fitLine is fitCubic for a straight line, with a floor under the tolerances.
+func fitLine(samples []sample, leastTolerance float64, params []float64) (c geom.Cubic, worst float64) {
 	first, last := samples[0], samples[len(samples)-1]
 	for i, s := range samples {
 		params[i] = (s.arc - first.arc) / (last.arc - first.arc)
-		worst = max(worst, s.SegmentDist(first.Point, last.Point)/s.tolerance)
+		worst = max(worst, s.SegmentDist(first.Point, last.Point)/max(s.tolerance, leastTolerance))
 	}
 	return geom.Line(first.Point, last.Point), worst
 }

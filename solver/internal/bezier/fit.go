@@ -13,6 +13,8 @@ type Input struct {
 	Line geom.Polyline
 	// Tolerance is how far the spline may pass from each segment.
 	Tolerance []float64
+	// Straightness is how far from a line a whole side may be and still become one, if that is more.
+	Straightness float64
 	// Corner marks the points at which the spline may turn sharply.
 	Corner []bool
 	// Ends holds the unit tangents at the first and last point, or zero where they are free.
@@ -66,7 +68,7 @@ func (f *fitter) between(from, to int) []sample {
 
 // section fits the points from one corner to the next.
 func (f *fitter) section(from, to int) {
-	if line, worst := fitLine(f.between(from, to), f.params); worst <= 1 && f.Line[from] != f.Line[to] {
+	if line, worst := fitLine(f.between(from, to), f.Straightness, f.params); worst <= 1 && f.Line[from] != f.Line[to] {
 		f.add(line, from, to, true, false)
 		return
 	}
@@ -114,7 +116,7 @@ func (f *fitter) section(from, to int) {
 		a, b := knots[k-1], knots[k]
 		c, worst := fit(a, b)
 		if worst > 1 { // a single segment, which the tangents alone decide
-			c, _ = fitLine(f.between(a, b), f.params)
+			c, _ = fitLine(f.between(a, b), 0, f.params)
 			if reach := c[0].Dist(c[3]) / 3; tangent(a).Len() > 0 {
 				c[1] = c[0].Add(tangent(a).Mul(reach))
 			}

@@ -39,6 +39,7 @@ type end struct {
 // Tolerances and limits, in pixels and radians.
 const (
 	exactTolerance = 0.06
+	straightness   = 0.2
 	flatness       = 0.05
 	cornerAngle    = 0.55
 	onwardAngle    = 0.6
@@ -91,7 +92,7 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2
 	}
-	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), knob.F("bmin", 0.15))
+	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), knob.F("bmin", 0.1))
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.
@@ -177,6 +178,9 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 	}
 	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
 		p.input.Line = bezier.Unstraddled(p.input.Line, p.input.Corner)
+	}
+	if p.input.Straightness = 0; !c.Fixed && attempt == 0 {
+		p.input.Straightness = straightness
 	}
 	reused := false
 	if c.Cubic != nil && attempt < 2 {
