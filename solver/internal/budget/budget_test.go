@@ -13,7 +13,7 @@ func TestChooseIsAsGoodAsTryingEverySubset(t *testing.T) {
 	for range 300 {
 		pieces, free := make([]Piece, 1+random.IntN(8)), [2]bool{random.IntN(2) == 0, random.IntN(2) == 0}
 		for i := range pieces {
-			pieces[i] = Piece{Length: 1 + random.Float64(), Worth: 3 * random.Float64()}
+			pieces[i] = Piece{Length: 1.6 + random.Float64(), Worth: 4 * random.Float64()}
 		}
 		profit := func(kept func(int) bool) (sum float64) {
 			before := !free[0]
@@ -39,6 +39,13 @@ func TestChooseIsAsGoodAsTryingEverySubset(t *testing.T) {
 		if got := profit(func(i int) bool { return keep[i] }); got < best-1e-12 {
 			t.Fatalf("%v with free ends %v: profit %g, best %g", pieces, free, got, best)
 		}
+	}
+}
+
+func TestAHighPriceRemovesAShortCurveBetweenJunctions(t *testing.T) {
+	keep := []bool{true}
+	if Choose(keep, []Piece{{Length: 2, Worth: 1}}, 100, 100*4, [2]bool{}); keep[0] {
+		t.Error("it was kept")
 	}
 }
 

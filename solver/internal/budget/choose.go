@@ -7,11 +7,16 @@ type Piece struct{ Length, Worth float64 }
 
 // Choose marks the pieces of one curve to keep, so that worth − price·length − breakage·(ends made)
 // is greatest. An end of the curve that is free already costs as much to keep as a new one; any
-// other end costs that much to leave, since the curve that meets it there is then broken.
+// other end costs that much to leave, since an outline through it is then broken, but at most a
+// quarter of the curve's price, so that a high enough price removes any curve.
 func Choose(keep []bool, pieces []Piece, price, breakage float64, free [2]bool) {
 	// Viterbi over two states. Bit 0 of from is the best state before "dropped", bit 1 before "kept".
 	from := make([]uint8, len(pieces))
-	dropped, kept := -breakage, 0.0
+	leaving := 0.0
+	for _, p := range pieces {
+		leaving = min(leaving+price*p.Length/4, breakage)
+	}
+	dropped, kept := -leaving, 0.0
 	if free[0] {
 		dropped, kept = 0, -breakage
 	}
@@ -30,7 +35,7 @@ func Choose(keep []bool, pieces []Piece, price, breakage float64, free [2]bool) 
 	if free[1] {
 		kept -= breakage
 	} else {
-		dropped -= breakage
+		dropped -= leaving
 	}
 	state := kept >= dropped
 	for i := len(pieces) - 1; i >= 0; i-- {

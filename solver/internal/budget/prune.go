@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
+
+// exposure is how many times cheaper a run must be to go in the same pass as its neighbour.
+const exposure = 4
 
 // Terms say what length costs.
 type Terms struct {
@@ -46,7 +48,6 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	degrees, total := net.Degrees(), net.Length()
 	free := make([][2]bool, len(net.Curves))
 	for i, c := range net.Curves {
-		// What meets a junction can go without breaking anything else.
 		free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}
 	}
 	keep, dropped, needed := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
@@ -68,7 +69,7 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 					exposed += a.Pieces[i].Length
 				}
 			}
-			if exposed > 0.25*r.length && r.worth*knob.F("lock", 4) > price*r.charged {
+			if exposed > 0.25*r.length && r.worth*exposure > price*r.charged {
 				continue
 			}
 			if length > terms.Limit {

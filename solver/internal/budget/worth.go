@@ -7,10 +7,12 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
+
+// windowShare is half the stretch over which a crease is averaged, as a share of its room.
+const windowShare = 0.7
 
 // Appraisal holds the worth of a network's segments, in the order of its index.
 type Appraisal struct {
@@ -47,7 +49,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 			for side, bank := range survey.Banks[id] {
 				// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
 				away := to.Sub(from).Left().Unit().Mul(float64(1 - 2*side))
-				hit, distance := index.Cast(from.Lerp(to, 0.5), away, min(knob.F("ray", 3)*bank.Reach, m.Network.Side()))
+				hit, distance := index.Cast(from.Lerp(to, 0.5), away, min(3*bank.Reach, m.Network.Side()))
 				if hit < 0 {
 					distance = min(distance, 2*bank.Reach)
 				}
@@ -58,7 +60,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 		}
 		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
 		// A stub in a wide gap shows as a dot, however much error it saves.
-		stub := min(chain.Curve.Length()/max(knob.F("stub", 0.5)*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
+		stub := min(chain.Curve.Length()/max(0.5*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
 		for i := range creases {
 			if degrees[chain.Curve.First()] == 1 || degrees[chain.Curve.Last()] == 1 {
 				a.Pieces[chain.First+i].Worth *= math.Pow(stub, 4)
@@ -84,13 +86,12 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 		fem.AddScaled(&jumps[i+1], p.Length, creases[i].jump)
 		fem.AddScaled(&kinks[i+1], p.Length, creases[i].kink)
 	}
-	widen := knob.F("window", 0.7)
 	for i := range pieces {
 		room, middle := creases[i].room, (arcs[i]+arcs[i+1])/2
 		density, below := 0.0, weights{}
 		for reach := max(pieces[i].Length, 1); ; reach *= 2 {
 			a, b := min(room[0], reach), min(room[1], reach)
-			half := widen * (a + b) / 2
+			half := windowShare * (a + b) / 2
 			from, to := middle-half, middle+half
 			if closed { // slide the window rather than wrap it
 				from, to = min(from, arcs[n]-2*half), max(to, 2*half)
@@ -125,7 +126,7 @@ func lossWeights(a, b float64, held [2]bool) weights {
 	inertia := [2]float64{span / 3, span / 3}
 	for side := range inertia {
 		if held[side] {
-			inertia[side] *= 1 + heldKnob
+			inertia[side] *= 2
 		}
 	}
 	loss := func(jump, kink float64) float64 {
@@ -139,5 +140,3 @@ func lossWeights(a, b float64, held [2]bool) weights {
 	w.both = loss(1, 1) - w.jump - w.kink
 	return w
 }
-
-var heldKnob = knob.F("held", 1)

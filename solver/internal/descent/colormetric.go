@@ -2,7 +2,6 @@ package descent
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 )
 
 // colorMetric estimates the inverse Hessian of the cost by colours along curves.
@@ -27,7 +26,7 @@ func newColorMetric(loads []load, strands []strand) *colorMetric {
 		length := l.length
 		spacing := 2 * length / max(degree[i], 1)
 		rest := l.anchor + 2*stiffness[i]
-		shortest := min(l.mass, length*spacing/knob.F("nyq", 4))/2 + rest // the Hessian for the shortest wave
+		shortest := min(l.mass, length*spacing/4)/2 + rest // the Hessian for the shortest wave
 		c.inverseMass[i] = 1 / (channelWeight * max(l.mass+l.anchor, shortest/2))
 		c.inverseWeight[i] = 1 / (l.mass + length)
 		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * (l.mass + length) * (l.mass + length) / (2 * max(degree[i], 1))

@@ -7,9 +7,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const (
+	// creaseShare scales the cost of a crease against the error that the crease removes.
+	creaseShare = 0.012
+	// tipAnchorage is the like weight at a free end, as a share of the area that it colours.
+	tipAnchorage = 0.25
 )
 
 // blendedBand is how far from an edge, in pixels, a sample is clear of its antialiasing.
@@ -17,7 +23,7 @@ const blendedBand = 1.5
 
 // anchorage is the weight, as pixels of width, that draws a colour towards the input beside it.
 // It settles colours that the picture hardly depends on.
-var anchorage = knob.F("anchor", 0.03)
+const anchorage = 0.03
 
 // load is how much of the picture a colour carries.
 type load struct {
@@ -63,7 +69,7 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		s := &m.Segments[i]
 		a, b := m.Ends(s)
 		// A crease σ removes an error of about σ²·gap³/48 per unit length; a share of that is charged back.
-		creasing := knob.F("crease", 0.012) * gaps[i] * gaps[i] * gaps[i] / 24
+		creasing := creaseShare * gaps[i] * gaps[i] * gaps[i] / 24
 		length, away := a.Dist(b), b.Sub(a).Left().Unit()
 		for side := firstSide(s); side < 2; side++ {
 			for end, color := range s.Colors[side] {
@@ -112,7 +118,7 @@ func (w *swatch) look(target *misfit.Target, at geom.Point, color field.Color, f
 	w.sample = target.Field.At(at.Add(w.offset))
 	switch {
 	case freeEnd: // which would otherwise overshoot into a dot, to colour a wide area
-		w.anchor += knob.F("tipanchor", 0.25) * w.mass
+		w.anchor += tipAnchorage * w.mass
 	case away.Len() > 0 && depth < blendedBand: // in a narrow place the sample is itself a blend
 		w.anchor *= math.Pow(depth/blendedBand, 6)
 	case away.Len() > 0 && reach > 2*blendedBand:

@@ -7,10 +7,12 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
+
+// stuck is what remains of a point's mobility each time that the mesh stops it.
+const stuck = 0.7
 
 // Settings say what the cost is and what may change.
 type Settings struct {
@@ -26,7 +28,7 @@ type Settings struct {
 }
 
 func (s Settings) smoothness() float64 {
-	return max(knob.F("smooth", 0.01)*s.Spacing*s.Spacing*s.Spacing, knob.F("smin", 0.8))
+	return max(0.01*s.Spacing*s.Spacing*s.Spacing, 0.8)
 }
 
 // polyline is the cost by a model's own colours and points, in that order.
@@ -74,10 +76,10 @@ func newPolyline(m *misfit.Model, s Settings) *polyline {
 			o.guard, o.free = newGuard(m), freedom(m)
 		}
 	})
-	gaps := m.Gaps(survey, knob.F("gapmax", 8)*o.Spacing)
+	gaps := m.Gaps(survey, 8*o.Spacing)
 	par.Do(func() { o.prepareColors(survey, gaps) }, func() {
 		if !s.Still {
-			o.stiffness = Stiffness(m, survey, knob.F("wave", 6)*o.Spacing)
+			o.stiffness = Stiffness(m, survey, 6*o.Spacing)
 			o.shape, o.byPoint, o.out = newShape(m, o.stiffness, gaps, s), make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
 			o.findFollowing(survey)
 		}
@@ -213,7 +215,7 @@ func (o *polyline) place(points, from []float64) (moved bool) {
 		m.Points[point], one[0] = back(m.Points[point], pointAt(from, point)), point
 		setPoint(points, point, m.Points[point])
 		// A point that has been stopped is pushed less from now on.
-		o.free[point] = o.free[point].Mul(knob.F("stuck", 0.7))
+		o.free[point] = o.free[point].Mul(stuck)
 		return one[:]
 	})
 	return moved

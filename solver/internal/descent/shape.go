@@ -6,14 +6,20 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
 
+const (
+	// knownLeash is the stiffness of a stated outline's leash, in prices per square pixel.
+	knownLeash = 15
+	// tipRebate is the share of the price that a free end is let off, or open curves would shrink to dots.
+	tipRebate = 0.5
+)
+
 // cornerTurn is the turn at a node, in radians, beyond which a boundary's bending cost levels off,
 // so that corners stay sharp.
-var cornerTurn = knob.F("cturn", 0.3)
+const cornerTurn = 0.3
 
 // bend is the cost of turning at b on the way from a to c.
 type bend struct {
@@ -31,12 +37,12 @@ type leash struct {
 }
 
 // slack is how far, in pixels, a boundary moves before its leash pulls.
-var slack = knob.F("slack", 0.4)
+const slack = 0.4
 
 // leashStiffness is the leash's weight per unit length. A stated outline is held harder.
 func leashStiffness(c *network.Curve, s Settings) float64 {
 	if c.Known {
-		return knob.F("kleash", 15) * s.Price
+		return knownLeash * s.Price
 	}
 	return 3 * s.Price
 }
@@ -50,7 +56,7 @@ type shape struct {
 	price   float64
 	bends   []bend
 	leashes []leash
-	tips    []leash
+	tips    []leash // each pulls a free end outwards, along its normal, with its weight
 	// limit is the length that the curves should stay within.
 	limit    float64
 	gradient []geom.Point // of the last cost
@@ -75,38 +81,42 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 	h := &shape{model: m, price: s.Price, limit: math.Inf(1), gradient: make([]geom.Point, len(m.Points))}
 	degrees := m.Network.Degrees()
 	for _, chain := range m.Chains {
-		if c := chain.Curve; c.Kind == curvedoc.Frame || c.Fixed {
+		c, last := chain.Curve, len(chain.Points)-1
+		if c.Kind == curvedoc.Frame || c.Fixed {
 			continue
 		}
-		last, sharp := len(chain.Points)-1, chain.Curve.Kind == curvedoc.Boundary
-		for _, e := range [2][2]int{{0, 1}, {last, last - 1}} {
-			if at := m.Points[chain.Points[e[0]]]; degrees[at] == 1 {
-				h.tips = append(h.tips, leash{chain.Points[e[0]], at, at.Sub(m.Points[chain.Points[e[1]]]).Unit(), knob.F("relief", 0.5) * s.Price})
+		for _, end := range [2][2]int{{0, 1}, {last, last - 1}} {
+			if at := c.Nodes[end[0]].Point; degrees[at] == 1 {
+				h.tips = append(h.tips, leash{chain.Points[end[0]], at, at.Sub(c.Nodes[end[1]].Point).Unit(), tipRebate * s.Price})
 			}
 		}
-		for i, node := range chain.Curve.Nodes {
-			if before, after := chain.Curve.Around(i); sharp {
-				weight := leashStiffness(chain.Curve, s) * (node.Dist(before) + node.Dist(after)) / 2
-				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, chain.Curve.Normal(i), weight})
+		if c.Kind == curvedoc.Boundary {
+			for i, node := range c.Nodes {
+				before, after := c.Around(i)
+				weight := leashStiffness(c, s) * (node.Dist(before) + node.Dist(after)) / 2
+				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, c.Normal(i), weight})
 			}
 		}
-		for i := 1; i <= last; i++ {
-			after := i % last
-			if i == last && chain.Points[0] != chain.Points[last] {
-				break
-			}
-			a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
-			spacing := (m.Points[a].Dist(m.Points[b]) + m.Points[b].Dist(m.Points[c])) / 2
-			// Ripples shorter than the fairing length cost more in bending than they can gain in error.
-			own, fairing := (stiffness[chain.First+i-1]+stiffness[chain.First+after])/2, max(knob.F("fairI", 1)*s.Spacing, knob.F("fairG", 0.3)*gaps[chain.First+after])
-			if sharp {
-				fairing = knob.F("fairB", 0.25) * s.Spacing
-			}
-			rigidity := s.Price*s.Spacing*s.Spacing*knob.F("bend", 1) + own*math.Pow(fairing, 4)
-			h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})
-		}
+		h.addBends(chain, stiffness[chain.First:], gaps[chain.First:], s)
 	}
 	return h
+}
+
+// addBends makes ripples shorter than a fairing length cost more in bending than they can gain in
+// error. That length is short on a boundary, and otherwise grows with the gap that the curve lies in.
+func (h *shape) addBends(chain misfit.Chain, stiffness, gaps []float64, s Settings) {
+	points, last, sharp := h.model.Points, len(chain.Points)-1, chain.Curve.Kind == curvedoc.Boundary
+	for i := 1; i < last || (i == last && chain.Curve.Closed()); i++ {
+		after := i % last
+		a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
+		fairing := max(s.Spacing, 0.3*gaps[after])
+		if sharp {
+			fairing = s.Spacing / 4
+		}
+		rigidity := s.Price*s.Spacing*s.Spacing + (stiffness[i-1]+stiffness[after])/2*math.Pow(fairing, 4)
+		spacing := (points[a].Dist(points[b]) + points[b].Dist(points[c])) / 2
+		h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})
+	}
 }
 
 // cost returns the geometry's share of the cost, and sets its gradient.

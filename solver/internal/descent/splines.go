@@ -6,7 +6,6 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
@@ -128,7 +127,7 @@ func (o *splines) weighControls(forces []float64) {
 		}
 	}
 	for i, h := range o.mobility {
-		damping := knob.F("cdamp", 0.1)*(h[0]+h[2]) + pointAt(forces, int32(i)).Len()/(0.15*s.Spacing) + 1e-12
+		damping := 0.1*(h[0]+h[2]) + pointAt(forces, int32(i)).Len()/(0.15*s.Spacing) + 1e-12
 		xx, yy := h[0]+damping, h[2]+damping
 		inverse := 1 / (xx*yy - h[1]*h[1])
 		o.mobility[i] = [3]float64{yy * inverse, -h[1] * inverse, xx * inverse}
@@ -172,7 +171,7 @@ func (o *splines) place(controls, from []float64) {
 		for _, t := range o.Points[point] {
 			if now, before := pointAt(controls, t.Control), pointAt(from, t.Control); now != before {
 				setPoint(controls, t.Control, back(now, before))
-				o.Free[t.Control] = o.Free[t.Control].Mul(0.7)
+				o.Free[t.Control] = o.Free[t.Control].Mul(stuck)
 				o.shifted = append(o.shifted, o.moved[t.Control]...)
 			}
 		}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 )
 
@@ -64,16 +63,16 @@ func newVelocity(h *shape, stiffness []float64, forces []geom.Point, s Settings)
 
 func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree []float64, forces []geom.Point, s Settings) []bandRow {
 	c, last := chain.Curve, len(chain.Points)-1
-	reach, leashed := knob.F("reachI", 0.6)*s.Spacing, 0.0
+	reach, leashed := 0.6*s.Spacing, 0.0
 	if c.Kind == curvedoc.Boundary {
-		reach, leashed = knob.F("reachB", 0.25)*s.Spacing, leashStiffness(c, s)/3
+		reach, leashed = 0.25*s.Spacing, leashStiffness(c, s)/3
 	}
 	rows, own := make([]bandRow, last+1), make([]float64, last+1)
 	for i := range last {
 		length := c.Nodes[i].Dist(c.Nodes[i+1].Point)
 		half := (stiffness[chain.First+i] + leashed + 1e-9) * length / 2
 		own[i], own[i+1] = own[i]+half, own[i+1]+half
-		tension := s.Price/length + half*knob.F("sob", 0.3)
+		tension := s.Price/length + half*0.3
 		rows[i].diagonal += tension
 		rows[i+1].diagonal += tension
 		rows[i+1].below[0] -= tension
@@ -87,7 +86,7 @@ func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree [
 		in, out := here.Dist(before), here.Dist(after)
 		along := math.Abs(forces[point].Cross(normal))
 		if degree[point] == 1 {
-			r.slide = 1 / (own[i]*knob.F("tip", 1) + (s.Price+along)/min(reach*2, 0.7*max(in, out)))
+			r.slide = 1 / (own[i] + (s.Price+along)/min(reach*2, 0.7*max(in, out)))
 		} else if i > 0 && i < last {
 			if turn := 1 - here.Sub(before).Dot(after.Sub(here))/(in*out); turn > 0.15 && c.Kind == curvedoc.Boundary {
 				r.slide = 1 / (own[i] + (s.Price+bending[point]/min(in, out)+along)/min(reach, min(in, out)/2))

@@ -8,9 +8,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const (
+	// smoothing is the sigma of the Gaussian before differentiating, in pixels at scale 1.
+	smoothing = 0.75
+	// widestSpread is the most spread that an edge may have: that of a step blurred by about 2 px.
+	widestSpread = 0.7
 )
 
 const rowsPerTask = 16
@@ -48,7 +54,7 @@ type edgel struct {
 // Detect finds edges by Canny's method, with Di Zenzo's gradient for colour and Devernay's sub-pixel
 // maxima. Steep shading is left out: only what is nearly as sharp as a jump counts.
 func Detect(image *field.Raster, s Settings) []Edge {
-	sigma := knob.F("sigma", 0.75) * s.Scale
+	sigma := smoothing * s.Scale
 	g := gradients{Raster: image.Blurred(sigma), strength: make([]float32, len(image.Pix)), probe: 2 * s.Scale}
 	peaks := make([]float32, (image.H+rowsPerTask-1)/rowsPerTask)
 	par.Ranges(image.H, rowsPerTask, func(lo, hi int) { peaks[lo/rowsPerTask] = g.measure(lo, hi) })
@@ -147,7 +153,6 @@ func (g *gradients) slopeAlong(e *edgel, distance float64) float64 {
 // appendSharpRuns appends the stretches of a chain that are sharp and reach the strength high.
 func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Edge {
 	const window, shortest = 6, 4
-	widest := knob.F("spread", 0.7)
 	sums := make([]float64, len(chain)+1)
 	for i, e := range chain {
 		sums[i+1] = sums[i] + min(e.spread, 1)
@@ -159,9 +164,9 @@ func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Ed
 	for i := 0; i < len(chain); i++ {
 		var edge Edge
 		strong := false
-		for ; i < len(chain) && spread(i) < widest+0.12; i++ {
+		for ; i < len(chain) && spread(i) < widestSpread+0.12; i++ {
 			edge.Line, edge.Contrast = append(edge.Line, chain[i].at), append(edge.Contrast, chain[i].strength/unitSlope)
-			strong = strong || (chain[i].strength >= high && spread(i) < widest)
+			strong = strong || (chain[i].strength >= high && spread(i) < widestSpread)
 		}
 		if strong && len(edge.Line) >= shortest {
 			edges = append(edges, edge)

@@ -5,8 +5,10 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 )
+
+// blurShare is the width of a typical crease's blur before scaling, as a share of its gap.
+const blurShare = 0.06
 
 // AddBlur gives the interior curves of doc, which the drawing wrote, the paper's blur widths, in
 // proportion to |dₙ|^0.2, with a stop at each knot. Their common scale is left to be fitted; as
@@ -31,7 +33,7 @@ func (d *Drawing) AddBlur(doc *curvedoc.Document) {
 				banks, length := survey.Banks[first[p]+k], p.flat.Nodes[k].Dist(p.flat.Nodes[k+1].Point)
 				fem.AddScaled(&banks[0].Slope, 1, banks[1].Slope)
 				t := e.param((p.at[k] + p.at[k+1]) / 2)
-				width := knob.F("blurw", 0.06) * gaps[first[p]+k] * math.Pow(fem.Norm(banks[0].Slope)/typicalKink, 0.2)
+				width := blurShare * gaps[first[p]+k] * math.Pow(fem.Norm(banks[0].Slope)/typicalKink, 0.2)
 				knot, onward := base+int(t), t-math.Floor(t)
 				sums[knot], lengths[knot] = sums[knot]+(1-onward)*length*width, lengths[knot]+(1-onward)*length
 				sums[knot+1], lengths[knot+1] = sums[knot+1]+onward*length*width, lengths[knot+1]+onward*length

@@ -5,11 +5,13 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
+
+// stopShare is the price of a stop, as a share of that of a segment's length.
+const stopShare = 0.1
 
 // Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
 // The other sizes are measured ones.
@@ -35,7 +37,7 @@ func chooseStops(paths []*path, flat *network.Network, s Settings) {
 		all = append(append(all, savings[i][0]...), savings[i][1]...)
 		bytes -= bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
 	}
-	price := knob.F("stopprice", 0.1) * s.Price * s.Spacing
+	price := stopShare * s.Price * s.Spacing
 	if most := max(int(bytes/bytesPerStop), len(all)/10); len(all) > most {
 		slices.Sort(all)
 		price = max(price, all[len(all)-most-1])

@@ -8,10 +8,16 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const (
+	// strayShare bounds the error that straying may add, against the price of the length that strays.
+	strayShare = 0.3
+	// tightest is the least tolerance, in pixels: about the noise in an optimized polyline.
+	tightest = 0.1
 )
 
 // path is one curve of the network on its way to the document.
@@ -30,12 +36,6 @@ type path struct {
 	stops  [2][]int // by side, the nodes of flat that are stops
 }
 
-// end is the first (0) or last (1) end of a path.
-type end struct {
-	path  *path
-	which int
-}
-
 // Tolerances and limits, in pixels and radians.
 const (
 	exactTolerance = 0.06
@@ -44,6 +44,9 @@ const (
 	cornerAngle    = 0.55
 	onwardAngle    = 0.6
 )
+
+// lastAttempt is the last refit of curves that cross. The last three give them up for their polylines.
+const lastAttempt = 8
 
 // trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
 func trace(m *misfit.Model, s Settings) []*path {
@@ -63,7 +66,7 @@ func trace(m *misfit.Model, s Settings) []*path {
 	}
 	pairEnds(paths)
 	flat, todo := &network.Network{Width: m.Network.Width, Height: m.Network.Height}, paths
-	for attempt := 0; len(todo) > 0 && attempt < 8; attempt++ {
+	for attempt := 0; len(todo) > 0 && attempt <= lastAttempt; attempt++ {
 		par.For(len(todo), func(i int) { todo[i].fit(flat, degrees, attempt) })
 		owner := map[*network.Curve]*path{}
 		flat.Curves, todo = flat.Curves[:0], nil
@@ -78,6 +81,9 @@ func trace(m *misfit.Model, s Settings) []*path {
 				}
 			}
 		}
+		if len(todo) > 0 && attempt == lastAttempt-1 {
+			todo = paths // as polylines they are the network itself, which has no crossing
+		}
 	}
 	return paths
 }
@@ -87,12 +93,12 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 	if c.Fixed {
 		return exactTolerance
 	}
-	affordable := math.Sqrt(knob.F("btol", 0.3) * s.Price / (stiffness + 1e-12))
+	affordable := math.Sqrt(strayShare * s.Price / (stiffness + 1e-12))
 	loosest := 0.3 * s.Spacing
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2
 	}
-	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), knob.F("bmin", 0.1))
+	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), tightest)
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.
@@ -115,50 +121,6 @@ func (p *path) findCorners(degrees map[geom.Point]int) {
 	p.input.Corner = corners
 }
 
-// node returns the source's node that is a number of steps in from the end.
-func (e end) node(steps int) geom.Point {
-	nodes := e.path.source.Nodes
-	if e.which == 0 {
-		return nodes[steps].Point
-	}
-	return nodes[len(nodes)-1-steps].Point
-}
-
-// pairEnds finds, at each junction, the curves that carry each other on, and gives them one tangent.
-func pairEnds(paths []*path) {
-	meeting := map[geom.Point][]end{}
-	for _, p := range paths {
-		for which := range 2 {
-			e := end{p, which}
-			meeting[e.node(0)] = append(meeting[e.node(0)], e)
-		}
-	}
-	for at, ends := range meeting { // junctions are independent, so their order does not matter
-		for {
-			var a, b end
-			least := math.Inf(1)
-			for i, e := range ends {
-				for _, f := range ends[i+1:] {
-					turn := math.Abs(geom.Turn(e.node(1), at, f.node(1)))
-					if e.path.onward[e.which].path == nil && f.path.onward[f.which].path == nil &&
-						e.path.source.Kind == f.path.source.Kind && turn < least {
-						a, b, least = e, f, turn
-					}
-				}
-			}
-			if a.path == nil {
-				break
-			}
-			a.path.onward[a.which], b.path.onward[b.which] = b, a
-			if smooth := least < onwardAngle && !a.path.source.Fixed || least < onwardAngle/3; smooth && !(a.path == b.path && a.path.input.Corner[0]) {
-				through := bezier.Tangent(a.node(1), at, b.node(1))
-				a.path.input.Ends[a.which] = through.Mul(float64(2*a.which - 1))
-				b.path.input.Ends[b.which] = through.Mul(float64(1 - 2*b.which))
-			}
-		}
-	}
-}
-
 // tighten asks for a closer fit round a source segment, and in the end for the segment itself.
 func (p *path) tighten(segment, attempt int) {
 	in := &p.input
@@ -173,7 +135,7 @@ func (p *path) tighten(segment, attempt int) {
 // fit fits the spline and flattens it, with a node for each of the source's.
 func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt int) {
 	c := p.source
-	if attempt >= 6 {
+	if attempt >= lastAttempt-2 {
 		p.input.Corner = slices.Repeat([]bool{true}, len(c.Nodes))
 	}
 	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {

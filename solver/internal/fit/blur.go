@@ -1,12 +1,11 @@
 package fit
 
 import (
-	"fmt"
 	"math"
-	"os"
+	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
@@ -16,6 +15,13 @@ const leastBlurGain = 0.01
 
 // blurScales are the factors tried on the document's widths, in this order, while the error falls.
 var blurScales = []float64{1, 2, 3.5, 6}
+
+// triesBlur reports whether to write blur widths. A frame that follows a sharp one stays sharp, or
+// the sequence would pulse.
+func (r *run) triesBlur() bool {
+	blurred := func(c curvedoc.Curve) bool { return c.Blur != nil }
+	return r.Blur == "on" || (r.Blur == "auto" && (r.Previous == nil || slices.ContainsFunc(r.Initial.Curves, blurred)))
+}
 
 // fitBlur scales the widths that the document was written with, or removes them. Widths diffuse
 // linearly, so the one solution serves for every scale.
@@ -38,10 +44,7 @@ func (r *run) fitBlur(outcome *Outcome) error {
 			return err
 		}
 		rmse := field.RMSE(picture, target)
-		if knob.F("v", 0) > 0 {
-			fmt.Fprintln(os.Stderr, "blur", scale, rmse, outcome.rmse)
-		}
-		if rmse >= last && knob.F("v", 0) == 0 {
+		if rmse >= last {
 			break
 		}
 		if last = rmse; rmse < toBeat {

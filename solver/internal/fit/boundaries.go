@@ -8,14 +8,13 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
 
 // With no threshold given, edges down to autoThreshold may be used, and the length budget chooses
 // among them. Those below firstThreshold wait until the residual shows that they are needed.
-var autoThreshold, firstThreshold = knob.F("auto", 0.02), knob.F("first", 0.08)
+const autoThreshold, firstThreshold = 0.02, 0.08
 
 // detect returns the field's edges.
 func (r *run) detect() []edges.Edge {
@@ -28,7 +27,7 @@ func (r *run) detect() []edges.Edge {
 	}
 	found := edges.Detect(r.Field.Pixels(), settings)
 	for i := range found {
-		found[i].Line = found[i].Line.Smoothed(int(knob.F("esmooth", 1)))
+		found[i].Line = found[i].Line.Smoothed(1)
 	}
 	return found
 }
@@ -120,7 +119,7 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 	}
 	budget.Price(floor, max(limit-r.net.Length(), 0), func(price float64) (length float64) {
 		for i := range found {
-			budget.Choose(keep[i], pieces[i], price, price*r.scale.ends.Boundary*knob.F("edgeend", 1), [2]bool{true, true})
+			budget.Choose(keep[i], pieces[i], price, price*r.scale.ends.Boundary, [2]bool{true, true})
 			for k, kept := range keep[i] {
 				if kept {
 					length += pieces[i][k].Length

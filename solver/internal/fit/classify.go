@@ -5,10 +5,16 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const (
+	// solidity is the squared correlation of the near and far differences across an edge between solid areas.
+	solidity = 0.88
+	// crispness is the share of a crisp edge's change that lies within its antialiased band.
+	crispness = 0.88
 )
 
 // classify sets each curve's margin and reach from the input beside it.
@@ -19,7 +25,7 @@ import (
 func (r *run) classify() {
 	par.Ranges(len(r.net.Curves), 32, func(lo, hi int) {
 		for _, c := range r.net.Curves[lo:hi] {
-			c.Margin, c.Reach = 0, knob.F("dash", 0.55)*r.scale.ends.Interior
+			c.Margin, c.Reach = 0, 0.55*r.scale.ends.Interior
 			if c.Kind != curvedoc.Boundary {
 				continue
 			}
@@ -28,11 +34,11 @@ func (r *run) classify() {
 				near, far := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
 				nearNear, nearFar, farFar = nearNear+fem.Dot(near, near), nearFar+fem.Dot(near, far), farFar+fem.Dot(far, far)
 			}
-			c.Margin, c.Reach = knob.F("softm", 0.6)*r.scale.band, r.scale.gap/2
-			if c.Known || nearFar*nearFar > knob.F("solid", 0.88)*nearNear*farFar {
+			c.Margin, c.Reach = 0.6*r.scale.band, r.scale.gap/2
+			if c.Known || nearFar*nearFar > solidity*nearNear*farFar {
 				c.Reach = r.scale.gap
-				if (c.Fixed && c.Known) || nearFar > knob.F("crisp", 0.88)*farFar {
-					c.Margin = knob.F("crispm", 2) * r.scale.band
+				if (c.Fixed && c.Known) || nearFar > crispness*farFar {
+					c.Margin = 2 * r.scale.band
 				}
 			}
 		}
@@ -42,10 +48,9 @@ func (r *run) classify() {
 // demoteFalseEdges gives one colour to each detected boundary whose jump is too faint to see, or is
 // not in the input. Two colours would fit steep shading better, but would draw an edge in it.
 func (r *run) demoteFalseEdges() {
-	const faintest = 2.0 / 255
+	const faintest, slight = 2.0 / 255, 10.0 / 255
 	// With length to spare, a soft edge is better drawn by two interior curves.
 	spare := r.pass > 2 && r.net.Length() < 0.6*r.limit
-	slight := knob.F("slight", 10) / 255
 	demoted := map[*network.Curve]bool{}
 	for _, c := range r.net.Curves {
 		if c.Kind != curvedoc.Boundary || c.Known || c.Fixed {
@@ -60,9 +65,9 @@ func (r *run) demoteFalseEdges() {
 			shared, change = shared+fem.Dot(jump, near), change+fem.Dot(near, near)
 		}
 		faint := min(real, drawn) < faintest*faintest*float64(len(c.Nodes))
-		ledge := drawn < slight*slight*float64(len(c.Nodes)) && shared < knob.F("shared", 0.55)*change
+		ledge := drawn < slight*slight*float64(len(c.Nodes)) && shared < 0.55*change
 		ledge = ledge || (spare && shared < 0.7*change)
-		if len(c.Nodes) > 2 && (faint || ledge || real < knob.F("real", 0.25)*drawn) {
+		if len(c.Nodes) > 2 && (faint || ledge || real < 0.25*drawn) {
 			c.Kind, c.Margin, demoted[c] = curvedoc.Interior, 0, true
 		}
 	}

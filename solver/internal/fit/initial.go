@@ -9,14 +9,25 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/render"
 )
 
+const (
+	// retraceShift is how far, in pixels, an edge must move between frames to be traced anew.
+	retraceShift = 0.35
+	// restShift is the move, in pixels, below which an edge is at rest.
+	restShift = 0.15
+	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
+	sceneChange = 0.1
+)
+
 // followEffort is enough to carry curves on to a frame that is much like the last.
-var followEffort = effort{steps: int(knob.F("Fsteps", 4)), rounds: int(knob.F("Frounds", 1)), exchanges: int(knob.F("Fex", 1)), closing: int(knob.F("Fclose", 1)), churn: knob.F("Fchurn", 0.03), polish: int(knob.F("Fpolish", 4))}
+var followEffort = effort{steps: 4, rounds: 1, exchanges: 1, stalls: 1, hasty: true, churn: 0.03, closing: 1, polish: 4}
+
+// chaseEffort is for a frame in which edges have moved.
+var chaseEffort = effort{steps: 5, rounds: 2, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}
 
 func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
 	spline = slices.Clone(spline)
@@ -59,10 +70,11 @@ func (r *run) addInitial(found []edges.Edge) error {
 			c.Kind = curvedoc.Boundary
 		}
 		switch {
+		case len(c.Nodes) < 2:
 		case c.Kind != curvedoc.Boundary:
 			c.Kind = curvedoc.Interior // of a frame, what is not on the canvas edge remains
 			interior = append(interior, c)
-		case r.Previous != nil && r.motion(c) > knob.F("moved", 0.35):
+		case r.Previous != nil && r.motion(c) > retraceShift:
 			moved += c.Length()
 		case r.Previous != nil:
 			kept = append(kept, r.steadied(source)...)
@@ -81,14 +93,11 @@ func (r *run) addInitial(found []edges.Edge) error {
 	if r.Previous != nil && field.RMSE(r.Previous, r.Field.Pixels()) < sceneChange {
 		r.effort = followEffort
 		if moved > 0.05*r.limit {
-			r.effort.rounds, r.effort.exchanges, r.effort.closing, r.effort.churn = fullEffort.rounds, 2, 2, fullEffort.churn
+			r.effort = chaseEffort
 		}
 	}
 	return r.addWhole(r.clearOf(index, interior))
 }
-
-// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
-const sceneChange = 0.1
 
 // clearOf returns the parts of curves that do not run along the indexed boundaries.
 func (r *run) clearOf(index *network.Index, curves []*network.Curve) (parts []*network.Curve) {
@@ -108,7 +117,10 @@ func (r *run) steadied(source curvedoc.Curve) (curves []*network.Curve) {
 	for i := range spline.Segments() {
 		cubic := spline.Segment(i)
 		c := sampleSpline(cubic[:], func(t float64) (left, right field.Color) { return colors(float64(i) + t) }, r.scale.spacing)
-		if c.Kind = curvedoc.Boundary; r.motion(c) < knob.F("still", 0.15) {
+		if len(c.Nodes) < 2 {
+			continue
+		}
+		if c.Kind = curvedoc.Boundary; r.motion(c) < restShift {
 			c.Fixed, c.Cubic = true, &cubic
 		}
 		curves = append(curves, c)
@@ -121,8 +133,8 @@ func (r *run) fitted(spline geom.Spline) geom.Spline {
 	return stretched(spline, r.net.Width/r.Initial.Width, r.net.Height/r.Initial.Height)
 }
 
-// motion estimates how far, in pixels, a boundary's edge has moved since the previous frame. New light changes
-// the colour on the edge by the mean of the changes beside it; any other change is motion.
+// motion estimates how far, in pixels, a boundary's edge has moved since the previous frame.
+// New light changes the colour on the edge by the mean of the changes beside it; any other change is motion.
 func (r *run) motion(c *network.Curve) float64 {
 	change := func(p geom.Point) fem.Value { return misfit.Weigh(fem.Sub(r.Field.Pixels().At(p), r.Previous.At(p))) }
 	var motion, contrast float64

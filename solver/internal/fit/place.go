@@ -1,15 +1,25 @@
 package fit
 
 import (
+	"errors"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/budget"
-	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 	"github.com/diffcurve/diffcurve/solver/internal/seed"
+)
+
+const (
+	// growth is the most that a pass adds, as a share of the length so far.
+	growth = 0.35
+	// trialShare is the share of the price that a new curve must promise. It is low, since
+	// the estimate leaves out what optimizing the curve will gain.
+	trialShare = 0.1
+	// A pass that removes less than leastProgress of the error has stalled. One that removes more
+	// than breakthrough shows that there is more to gain, and does not count against the effort.
+	leastProgress, breakthrough = 0.025, 0.35
+	maxPasses                   = 40
 )
 
 // effort is how hard a run tries.
@@ -18,21 +28,14 @@ type effort struct {
 	rounds int // of meshing in each pass
 	// exchanges is how many passes go over the budget, so that the next can drop the worst curves.
 	exchanges int
+	stalls    int     // how many passes may fail to make progress
 	churn     float64 // how far over the first of them goes, as a share of the budget
 	closing   int     // rounds in the final pass
+	hasty     bool    // any pass but a breakthrough has stalled
 	polish    int     // steps of descent on the Béziers
 }
 
-var fullEffort = effort{
-	steps: int(knob.F("steps", 5)), rounds: int(knob.F("rounds", 2)), exchanges: int(knob.F("ex", 8)),
-	closing: 3, churn: knob.F("churn", 0.2), polish: int(knob.F("fsteps", 20)),
-}
-
-const (
-	maxPasses = 40
-	// leastProgress is the share of the error that a pass should remove.
-	leastProgress = 0.025
-)
+var fullEffort = effort{steps: 5, rounds: 2, exchanges: 8, stalls: 2, churn: 0.2, closing: 3, polish: 20}
 
 // place is the paper's Algorithm 3: it adds and optimizes curves, pass by pass, and returns why it stopped.
 //
@@ -49,7 +52,7 @@ func (r *run) place() (string, error) {
 			return StopTolerance, nil
 		case exchanges >= r.effort.exchanges:
 			return StopMaxComplexity, nil
-		case stalls >= 2 || passes == maxPasses:
+		case stalls >= r.effort.stalls || passes == maxPasses:
 			return StopConverged, nil
 		}
 		churn := r.effort.churn * (1 - 0.6*float64(exchanges)/float64(r.effort.exchanges))
@@ -58,9 +61,10 @@ func (r *run) place() (string, error) {
 		switch grown := r.net.Length(); {
 		case err != nil:
 			return "", err
+		case before-r.misfit > breakthrough*before:
 		case max(length, grown) >= 0.97*r.limit:
 			exchanges++
-		case !ok || before-r.misfit <= r.negligible():
+		case !ok || before-r.misfit <= r.negligible() || r.effort.hasty:
 			stalls++
 		}
 		r.report("optimize", 0.1+0.7*r.advance(exchanges))
@@ -87,8 +91,8 @@ func (r *run) addPass(churn float64) error {
 	}
 	r.prune(appraisal, r.limit)
 	length := r.net.Length()
-	request.Length = min(max(knob.F("grow", 0.35)*length, 2*r.net.Side()), r.limit*(1+churn)-length)
-	request.Price = max(knob.F("try", 0.1)*r.price, r.floor()/2)
+	request.Length = min(max(growth*length, 2*r.net.Side()), r.limit*(1+churn)-length)
+	request.Price = max(trialShare*r.price, r.floor()/2)
 	r.sower.Sow(r.net, chart, request)
 	r.closeGaps()
 	for range r.effort.rounds {
@@ -97,23 +101,6 @@ func (r *run) addPass(churn float64) error {
 		}
 	}
 	return nil
-}
-
-// prune removes redundant segments and what is over the limit, and learns the price from that.
-func (r *run) prune(appraisal *budget.Appraisal, limit float64) {
-	over := r.net.Length() > 1.01*limit
-	lost := budget.Prune(r.net, appraisal, budget.Terms{Limit: limit, Floor: r.floor(), Ends: r.scale.ends})
-	if over {
-		r.price = math.Sqrt(r.price * lost)
-	} else {
-		r.price = min(r.price, r.misfit/max(r.limit, 1))
-	}
-	r.price = max(r.price, r.floor())
-	r.demoteFalseEdges()
-}
-
-func (r *run) trim(limit float64) {
-	r.prune(budget.Appraise(r.model, r.model.Survey(), r.scale.stub), limit)
 }
 
 // conclude is the final joint pass. It leaves the curves within the budget.
@@ -146,6 +133,9 @@ func (r *run) conclude() error {
 // fitBudget trims until the curves are within the limit.
 func (r *run) fitBudget() error {
 	for margin := 0.0; r.net.Length() > r.limit; margin = 2*margin + 0.002 {
+		if margin > 3 {
+			return errors.New("the curves cannot be trimmed to the budget")
+		}
 		r.trim(r.limit * max(1-margin, 0))
 		if err := r.descend(r.coloring(3)); err != nil {
 			return err
@@ -153,42 +143,3 @@ func (r *run) fitBudget() error {
 	}
 	return nil
 }
-
-// alpha is the regularization as a price for a pixel of length.
-func (r *run) alpha() float64 { return r.Regularization * r.net.Side() }
-
-// floor is the least that a pixel of length must save, however much of the budget is left: α, and a
-// small share of the mean. If the budget need not be spent, curves must also matter beside the
-// error that no curve can remove.
-func (r *run) floor() float64 {
-	floor := max(r.alpha(), knob.F("floor", 0.1)*r.misfit/max(r.limit, r.net.Side()), 1e-12)
-	if r.Tolerance > 0 {
-		floor = max(floor, knob.F("nfloor", 0.02)*r.samplingError()/r.net.Side())
-	}
-	return floor
-}
-
-// negligible is the fall in error below which a pass has stalled.
-func (r *run) negligible() float64 {
-	if r.Tolerance == 0 {
-		return leastProgress / 5 * r.misfit
-	}
-	return leastProgress * (r.misfit + r.samplingError())
-}
-
-// samplingError estimates what drawing with 2 × 2 samples a pixel adds to the model's error, whose
-// pixels are exact means.
-func (r *run) samplingError() (sum float64) {
-	const variance = 0.009 // of the covered share, per unit length of an edge at any angle
-	for i := range r.model.Segments {
-		if s := &r.model.Segments[i]; s.Kind == curvedoc.Boundary {
-			a, b := r.model.Ends(s)
-			jump := r.model.Jump(s, 0.5)
-			sum += variance / 2 * fem.Dot(jump, jump) * a.Dist(b)
-		}
-	}
-	return sum
-}
-
-// rmse estimates the RMSE of the curves once written and drawn.
-func (r *run) rmse() float64 { return r.target.RMSE(r.misfit + r.samplingError()) }

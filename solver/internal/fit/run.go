@@ -8,11 +8,17 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 	"github.com/diffcurve/diffcurve/solver/internal/seed"
+)
+
+const (
+	// firstShare is the most of the budget that edges get before any error is known.
+	firstShare = 0.8
+	// descentShare discounts the price within a descent, since appraised worths run high.
+	descentShare = 0.7
 )
 
 // run is the state of one fit.
@@ -84,7 +90,7 @@ func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 	case p.Initial != nil:
 		err = r.addInitial(found)
 	case s.Optimize:
-		r.addEdges(found, r.limit*knob.F("init", 0.8))
+		r.addEdges(found, r.limit*firstShare)
 	default:
 		r.addEdges(found, r.limit)
 	}
@@ -114,7 +120,7 @@ func (r *run) late() bool {
 func (r *run) descent(steps int) descent.Settings {
 	return descent.Settings{
 		Limits: descent.Limits{Steps: steps, Stop: r.late},
-		Price:  max(r.price*knob.F("pricew", 0.7), r.alpha()), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: !r.Optimize,
+		Price:  max(r.price*descentShare, r.alpha()), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: !r.Optimize,
 	}
 }
 
@@ -149,22 +155,23 @@ func (r *run) descend(s descent.Settings) (err error) {
 		}
 	}
 	if err == nil {
-		if knob.F("v", 0) > 1 {
-			s.Accepted = func(c float64) { fmt.Printf(" %.3f", c) }
-			defer func() {
-				fmt.Printf(" DEBUG p%d rmse %.5f len %.2f n %d price %.2g\n", r.pass, r.target.RMSE(r.misfit), r.net.Length()/r.net.Side(), len(r.net.Curves), r.price)
-			}()
-		}
 		r.misfit, err = descent.Polylines(r.model, s)
 	}
 	return err
 }
 
-// attempt runs an improvement. If that fails numerically, it goes back to the curves as they were,
+// attempt runs an improvement. If that fails, even by a panic, it goes back to the curves as they were,
 // with a warning, and reports false.
 func (r *run) attempt(improve func() error) (bool, error) {
 	good := r.net.Clone()
-	failure := improve()
+	failure := func() (err error) {
+		defer func() {
+			if v := recover(); v != nil {
+				err = fmt.Errorf("%v", v)
+			}
+		}()
+		return improve()
+	}()
 	if failure == nil || r.ctx.Err() != nil {
 		return failure == nil, r.ctx.Err()
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
@@ -27,10 +26,15 @@ func newScale(side float64) scale {
 	if ratio < 1 {
 		ratio = max(math.Sqrt(ratio), 0.5) // features are no smaller than a pixel, however few there are
 	}
+	coarse := max(1, ratio)
 	return scale{
-		spacing: knob.F("h", 4.5) * ratio, detail: max(1, math.Pow(ratio, 0.75)),
-		ends: budget.Ends{Boundary: knob.F("end", 4) * ratio, Interior: knob.F("endI", 20) * ratio}, stub: knob.F("stubmin", 4.5) * max(ratio, 0.7), cornerDepth: knob.F("depth", 0.6) * max(1, ratio), band: knob.F("band", 1.4) * max(1, ratio),
-		gap: knob.F("gap", 3.5) * max(ratio, 0.85),
+		spacing:     4.5 * ratio,
+		detail:      math.Pow(coarse, 0.75),
+		band:        1.4 * coarse,
+		stub:        4.5 * max(ratio, 0.7),
+		cornerDepth: 0.6 * coarse,
+		ends:        budget.Ends{Boundary: 4 * ratio, Interior: 20 * ratio},
+		gap:         3.5 * max(ratio, 0.85),
 	}
 }
 
@@ -39,11 +43,11 @@ func (s scale) sampling(c *network.Curve) network.Spacing {
 	case c.Fixed:
 		return network.Spacing{Longest: 1.4 * s.spacing, Shortest: 0.1, Sag: 0.03}
 	case c.Kind == curvedoc.Boundary:
-		return network.Spacing{Longest: 1.4 * s.spacing, Shortest: knob.F("shortest", 1.2) * s.detail, Sag: knob.F("sag", 0.2) * s.detail}
+		return network.Spacing{Longest: 1.4 * s.spacing, Shortest: 1.2 * s.detail, Sag: 0.2 * s.detail}
 	}
-	return network.Spacing{Longest: knob.F("hI", 2.6) * s.spacing, Shortest: 0.4 * s.spacing, Sag: 0.1 * s.spacing}
+	return network.Spacing{Longest: 2.6 * s.spacing, Shortest: 0.4 * s.spacing, Sag: 0.1 * s.spacing}
 }
 
 func (s scale) meshing() misfit.Meshing {
-	return misfit.Meshing{MinAngle: knob.F("angle", 20), Clearance: knob.F("clear", 0.55) * s.spacing}
+	return misfit.Meshing{MinAngle: 20, Clearance: 0.55 * s.spacing}
 }

@@ -20,7 +20,7 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 		if drawing, outcome.Document, err = r.write(); err != nil {
 			return outcome, err
 		}
-		if r.Blur == "auto" || r.Blur == "on" {
+		if r.triesBlur() {
 			drawing.AddBlur(outcome.Document)
 		}
 		if err := r.draw(&outcome); err != nil {

@@ -9,10 +9,12 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
+
+// chartSide is the most cells along a chart.
+const chartSide = 256
 
 // Chart holds an evaluated model's fields on a coarse grid.
 //
@@ -40,7 +42,7 @@ const (
 // NewChart samples a model whose last gradient was taken at its last evaluation.
 func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 	t := m.Target
-	step := max(1, float64(max(t.W, t.H))/knob.F("grid", 256))
+	step := max(1, float64(max(t.W, t.H))/chartSide)
 	c := &Chart{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
 	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
 	c.picture, c.adjoint, c.outlook = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
@@ -82,7 +84,7 @@ func (c *Chart) predict(top, bottom int) {
 			dx, dy := (at(x+1, y)-at(x-1, y))/c.cell.X, (at(x, y+1)-at(x, y-1))/c.cell.Y
 			l := math.Sqrt(dx*dx + dy*dy + 8*w)
 			// The margin keeps the mesh's own error in p from looking like gain close to a curve.
-			ratio := l / (2*w + l*c.cell.X*knob.F("margin", 0.5) + 1e-9)
+			ratio := l / (2*w + l*c.cell.X*0.5 + 1e-9)
 			out[span], out[gain] = float32(l), float32(1.5*ratio*ratio*ratio)*(p[0]*p[0]+p[1]*p[1]+p[2]*p[2]+p[3]*p[3])
 		}
 	}

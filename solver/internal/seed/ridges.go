@@ -7,7 +7,13 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
+)
+
+const (
+	// fading is the share of its peak's gain at which a ridge ends.
+	fading = 0.05
+	// foresight is how far ahead a ridge is looked for, as a share of the gap that it lies in.
+	foresight = 0.25
 )
 
 // ridges follows the crests of the gain from its highest peaks, until they are about as long as
@@ -51,7 +57,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 			best, heading = sum, d
 		}
 	}
-	floor := max(price, knob.F("fade", 0.05)*float64(c.outlook.Pix[peak][gain]))
+	floor := max(price, fading*float64(c.outlook.Pix[peak][gain]))
 	line := c.follow(geom.Polyline{start}, heading, floor, visited)
 	slices.Reverse(line)
 	line = c.follow(line, heading.Mul(-1), floor, visited)
@@ -62,7 +68,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 }
 
 func (c *Chart) lookAhead(p geom.Point) float64 {
-	return max(knob.F("look", 0.25)*c.outlook.At(p)[span]/c.cell.X, 2)
+	return max(foresight*c.outlook.At(p)[span]/c.cell.X, 2)
 }
 
 // crest returns the gain at to, or zero if the residual there has the other sign than at from.
@@ -88,7 +94,7 @@ func (c *Chart) follow(line geom.Polyline, heading geom.Point, floor float64, vi
 		heading = heading.Add(heading.Left().Mul(towards * min(2/ahead, 0.6))).Unit()
 		next := at.Add(heading)
 		// Where a ridge runs out, the best way on is round its end, which would make a hook.
-		if best < floor/2 || (math.Abs(towards) > knob.F("hook", 0.5) && best < 0.9*c.crest(at, at)) || c.crest(at, next) < floor || visited[c.index(next)] {
+		if best < floor/2 || (math.Abs(towards) > 0.5 && best < 0.9*c.crest(at, at)) || c.crest(at, next) < floor || visited[c.index(next)] {
 			break
 		}
 		if slices.ContainsFunc(line[:max(len(line)-4, 0)], func(p geom.Point) bool { d := p.Sub(next); return d.Dot(d) < 4 }) {

@@ -11,10 +11,20 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/knob"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
+)
+
+const (
+	// surplus is how many times the length wanted is traced, to have a choice.
+	surplus = 2.5
+	// smoothingRounds takes the grid's staircase out of a traced line.
+	smoothingRounds = 12
+	// weakShare is the share of a candidate's mean gain below which a stretch is left out.
+	weakShare = 0.25
+	// claimShare is the share of the gap on each side of a new curve that is left to it for a pass.
+	claimShare = 0.2
 )
 
 // Sower adds curves to a network, pass after pass.
@@ -86,10 +96,8 @@ func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
 func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Chart, r Request) []candidate {
 	var ridges, isolines []geom.Polyline
 	var outlines *network.Index
-	par.Do(func() { ridges = chart.ridges(knob.F("wanted", 2.5)*r.Length, r.Price) }, func() {
-		if knob.F("iso", 1) > 0 {
-			isolines = chart.isolines(r.Scheme)
-		}
+	par.Do(func() { ridges = chart.ridges(surplus*r.Length, r.Price) }, func() {
+		isolines = chart.isolines(r.Scheme)
 		jumps := *net
 		jumps.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
 		outlines = jumps.Index()
@@ -100,7 +108,7 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 		for i := lo; i < hi; i++ {
 			var parts []*network.Curve
 			if i < len(lines) {
-				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(int(knob.F("ssmooth", 12)))), s.Band)
+				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(smoothingRounds)), s.Band)
 			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
 				parts = net.Clear(outlines, network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, edge.Line), boundaryClearance)
 			}
@@ -128,12 +136,12 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 			density = chart.jumpGain(middle, c.Normal(i), outlook, s.Detail)
 		}
 		if cell := chart.index(chart.toGrid(middle)); cell >= 0 {
-			density /= 1 + knob.F("tabu", 1)*float64(s.triesOf(c)[cell])
+			density /= 1 + float64(s.triesOf(c)[cell])
 		}
 		pieces[i] = budget.Piece{Length: length, Worth: density * length}
 		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook[span]*length
 	}
-	price = max(price, knob.F("trim", 0.25)*whole.Worth/whole.Length)
+	price = max(price, weakShare*whole.Worth/whole.Length)
 	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
 	at := 0
 	for _, part := range c.Runs(func(i int) bool { return keep[i] }) {
@@ -147,7 +155,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 		at += len(part.Nodes) - 1
 		if c.Kind == curvedoc.Interior {
 			// The estimate is for a curve that is long beside the gap that it lies in.
-			worth *= length / (length + knob.F("short", 0.3)*spans/whole.Length)
+			worth *= length / (length + 0.3*spans/whole.Length)
 			if c.Closed() {
 				// The two sides of a narrow loop cannot both have the gain.
 				worth *= min(0.4+4*math.Abs(c.Line().Area())/spans, 1)
@@ -167,7 +175,7 @@ func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float
 	unexplained := misfit.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
 	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
 	jump := edges.Step(c.target.Field.Pixels(), p, normal, detail)
-	local := min(fem.Dot(unexplained, unexplained), knob.F("stepw", 3)*fem.Dot(jump, jump)) / 2
+	local := min(fem.Dot(unexplained, unexplained), 3*fem.Dot(jump, jump)) / 2
 
 	dx, dy := c.adjoint.Gradient(c.toGrid(p))
 	slope := fem.Scale(normal.X/c.cell.X, dx)
@@ -176,7 +184,7 @@ func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float
 	ab := min(2*max(outlook[room], 0)+l*c.cell.X/2, l*l/4)
 	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + outlook[gain]
 	// Whatever the adjoint says, a curve is no boundary unless the input jumps there.
-	return knob.F("edgew", 1) * max(knob.F("local", 0.7)*local, min(broad, local*l/4))
+	return max(0.7*local, min(broad, local*l/4))
 }
 
 func (s *Sower) triesOf(c *network.Curve) []uint8 {
@@ -202,7 +210,7 @@ func (s *Sower) untaken(net *network.Network, fresh *network.Index, chart *Chart
 }
 
 func (s *Sower) remember(chart *Chart, c *network.Curve) {
-	chart.claim(chart.taken, c.Line(), knob.F("claim", 0.2))
+	chart.claim(chart.taken, c.Line(), claimShare)
 	tries, seen := s.triesOf(c), map[int]bool{}
 	for _, node := range c.Nodes {
 		for _, d := range [...]geom.Point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
