@@ -33,7 +33,7 @@ type Limits struct {
 }
 
 const (
-	memory      = 5
+	memory      = 4
 	maxHalvings = 3
 )
 
@@ -55,7 +55,7 @@ func minimize(o objective, x []float64, limits Limits) error {
 	if math.IsNaN(cost) || math.IsInf(cost, 0) {
 		return ErrNotFinite
 	}
-	var pairs []pair
+	var pairs, spare []pair
 	var last pair
 	scale := 0.7
 	for step := 0; ; step++ {
@@ -70,7 +70,8 @@ func minimize(o objective, x []float64, limits Limits) error {
 			floats.Add(last.change, g)
 			if curvature := floats.Dot(last.step, last.change); curvature > 0 {
 				last.inverse = 1 / curvature
-				pairs = append(pairs[max(0, len(pairs)+1-memory):], last)
+				forgotten := max(0, len(pairs)+1-memory)
+				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
 				o.precondition(d, last.change)
 				scale = min(max(curvature/floats.Dot(d, last.change), 0.05), 3)
 			}
@@ -81,7 +82,13 @@ func minimize(o objective, x []float64, limits Limits) error {
 			_, err = o.cost(x, x)
 			return err
 		}
-		last = pair{step: floats.SubTo(vector(), trial, x), change: floats.ScaleTo(vector(), -1, g)}
+		if len(spare) > 0 {
+			last, spare = spare[0], nil
+		} else {
+			last.step, last.change = vector(), vector()
+		}
+		floats.SubTo(last.step, trial, x)
+		floats.ScaleTo(last.change, -1, g)
 		cost = lower
 		copy(x, trial)
 	}

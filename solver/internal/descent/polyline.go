@@ -242,10 +242,12 @@ func (o *polyline) gradient(g []float64) {
 	m := o.model
 	colors, points := o.parts(g)
 	o.forces()
-	for i := range int32(len(m.Colors)) {
-		o.palette.release(i, &m.Colors[i], &o.byColor[i])
-		*colorAt(colors, i) = o.byColor[i]
-	}
+	par.Ranges(len(m.Colors), 1024, func(lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			o.palette.release(i, &m.Colors[i], &o.byColor[i])
+			*colorAt(colors, i) = o.byColor[i]
+		}
+	})
 	if o.Still {
 		return
 	}

@@ -16,8 +16,8 @@ const stopShare = 0.1
 // Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
 // The other sizes are measured ones.
 const (
-	bytesPerSide, leastSides                    = 1400, 10
-	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 14, 8
+	bytesPerSide, leastSides                    = 1330, 10
+	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 15, 10
 )
 
 // unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.

@@ -45,29 +45,33 @@ func (r *run) classify() {
 	})
 }
 
-// demoteFalseEdges gives one colour to each detected boundary whose jump is too faint to see, or is
-// not in the input. Two colours would fit steep shading better, but would draw an edge in it.
-func (r *run) demoteFalseEdges() {
+// isFalseEdge reports whether a detected boundary's jump is too faint to see, is not in the input, or
+// is only a ledge in a slope. With length to spare, any soft edge is better drawn by interior curves.
+func (r *run) isFalseEdge(c *network.Curve, spare bool) bool {
 	const faintest, slight = 2.0 / 255, 10.0 / 255
-	// With length to spare, a soft edge is better drawn by two interior curves.
-	spare := r.pass > 2 && r.net.Length() < 0.6*r.limit
+	if c.Kind != curvedoc.Boundary || c.Known || c.Fixed || len(c.Nodes) == 2 {
+		return false
+	}
+	// These are means of products of the fitted jump, the input's step, and its change across the curve.
+	var drawn, actual, shared, change float64
+	share := 1 / float64(len(c.Nodes))
+	for i, n := range c.Nodes {
+		jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
+		near, far := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
+		drawn, actual = drawn+share*fem.Dot(jump, jump), actual+share*fem.Dot(jump, edges.Extrapolate(near, far))
+		shared, change = shared+share*fem.Dot(jump, near), change+share*fem.Dot(near, near)
+	}
+	ledge := (drawn < slight*slight && shared < 0.55*change) || (spare && shared < 0.7*change)
+	return ledge || min(actual, drawn) < faintest*faintest || actual < drawn/4
+}
+
+// demoteFalseEdges gives false edges one colour. Two would fit steep shading better, but would draw an edge in it.
+func (r *run) demoteFalseEdges() {
+	spare, isFalse := r.pass > 2 && r.net.Length() < 0.6*r.limit, make([]bool, len(r.net.Curves))
+	par.For(len(isFalse), func(i int) { isFalse[i] = r.isFalseEdge(r.net.Curves[i], spare) })
 	demoted := map[*network.Curve]bool{}
-	for _, c := range r.net.Curves {
-		if c.Kind != curvedoc.Boundary || c.Known || c.Fixed {
-			continue
-		}
-		// These are sums of products of the fitted jump, the input's step, and its change across the curve.
-		var drawn, real, shared, change float64
-		for i, n := range c.Nodes {
-			jump := misfit.Weigh(fem.Sub(n.Left, n.Right))
-			near, far := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
-			drawn, real = drawn+fem.Dot(jump, jump), real+fem.Dot(jump, edges.Extrapolate(near, far))
-			shared, change = shared+fem.Dot(jump, near), change+fem.Dot(near, near)
-		}
-		faint := min(real, drawn) < faintest*faintest*float64(len(c.Nodes))
-		ledge := drawn < slight*slight*float64(len(c.Nodes)) && shared < 0.55*change
-		ledge = ledge || (spare && shared < 0.7*change)
-		if len(c.Nodes) > 2 && (faint || ledge || real < 0.25*drawn) {
+	for i, c := range r.net.Curves {
+		if isFalse[i] {
 			c.Kind, c.Margin, demoted[c] = curvedoc.Interior, 0, true
 		}
 	}

@@ -24,18 +24,17 @@ const (
 
 // effort is how hard a run tries.
 type effort struct {
-	steps  int // of descent on each mesh
-	rounds int // of meshing in each pass
+	steps int // of descent in each pass
 	// exchanges is how many passes go over the budget, so that the next can drop the worst curves.
 	exchanges int
 	stalls    int     // how many passes may fail to make progress
 	churn     float64 // how far over the first of them goes, as a share of the budget
-	closing   int     // rounds in the final pass
+	closing   int     // descents in the final pass
 	hasty     bool    // any pass but a breakthrough has stalled
 	polish    int     // steps of descent on the Béziers
 }
 
-var fullEffort = effort{steps: 5, rounds: 2, exchanges: 8, stalls: 2, churn: 0.2, closing: 3, polish: 20}
+var fullEffort = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.2, closing: 3, polish: 30}
 
 // place is the paper's Algorithm 3: it adds and optimizes curves, pass by pass, and returns why it stopped.
 //
@@ -95,12 +94,8 @@ func (r *run) addPass(churn float64) error {
 	request.Price = max(trialShare*r.price, r.floor()/2)
 	r.sower.Sow(r.net, chart, request)
 	r.closeGaps()
-	for range r.effort.rounds {
-		if err := r.round(); err != nil {
-			return err
-		}
-	}
-	return nil
+	r.net.Resample(r.scale.sampling)
+	return r.descend(r.descent(r.effort.steps))
 }
 
 // conclude is the final joint pass. It leaves the curves within the budget.

@@ -137,12 +137,6 @@ func (r *run) settle(steps int) error {
 	return r.descend(r.coloring(steps))
 }
 
-// round re-samples the curves and moves them as far as one mesh allows.
-func (r *run) round() error {
-	r.net.Resample(r.scale.sampling)
-	return r.descend(r.descent(r.effort.steps))
-}
-
 // descend meshes the curves and runs a descent on them.
 func (r *run) descend(s descent.Settings) (err error) {
 	if err := r.ctx.Err(); err != nil {

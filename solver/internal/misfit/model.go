@@ -105,6 +105,11 @@ func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, er
 
 func (m *Model) listSegments() cdt.Input {
 	in := cdt.Input{Width: m.Network.Width, Height: m.Network.Height}
+	nodes := 0
+	for _, c := range m.Network.Curves {
+		nodes += len(c.Nodes)
+	}
+	in.Points, in.Segments, m.Segments = make([]geom.Point, 0, nodes), make([][2]int32, 0, nodes), make([]Segment, 0, nodes)
 	ends := make(map[geom.Point]int32, 2*len(m.Network.Curves))
 	for _, c := range m.Network.Curves {
 		chain := Chain{Curve: c, Points: make([]int32, len(c.Nodes)), First: len(m.Segments)}

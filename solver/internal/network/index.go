@@ -2,8 +2,10 @@ package network
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // Segment is the piece of a curve from node At to node At+1, as it was when indexed.
@@ -139,15 +141,18 @@ func (s *Segment) conflict(a, b geom.Point, margin float64) bool {
 
 // Crossings returns the pairs of segments that touch anywhere but at a shared end.
 func (n *Network) Crossings() [][2]Segment {
-	var pairs [][2]Segment
+	const perTask = 256
 	x := n.Index()
-	for i := range x.Segments {
-		s, reported := &x.Segments[i], -1
-		x.Near(s.A, s.B, touching, func(j int, other *Segment) {
-			if j > i && j != reported && other.conflict(s.A, s.B, touching) {
-				pairs, reported = append(pairs, [2]Segment{*s, *other}), j
-			}
-		})
-	}
-	return pairs
+	found := make([][][2]Segment, len(x.Segments)/perTask+1)
+	par.Ranges(len(x.Segments), perTask, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			s, reported := &x.Segments[i], -1
+			x.Near(s.A, s.B, touching, func(j int, other *Segment) {
+				if j > i && j != reported && other.conflict(s.A, s.B, touching) {
+					found[lo/perTask], reported = append(found[lo/perTask], [2]Segment{*s, *other}), j
+				}
+			})
+		}
+	})
+	return slices.Concat(found...)
 }

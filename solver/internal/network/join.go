@@ -26,10 +26,13 @@ func Chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curv
 		ends[c.Last()] = append(ends[c.Last()], i)
 	}
 	used := make([]bool, len(curves))
+	partner := func(c *Curve, at geom.Point) int {
+		return slices.IndexFunc(ends[at], func(j int) bool { return !used[j] && joins(at, c, curves[j]) })
+	}
 	extend := func(c *Curve) {
 		for !c.Closed() {
 			at := c.Last()
-			k := slices.IndexFunc(ends[at], func(j int) bool { return !used[j] && joins(at, c, curves[j]) })
+			k := partner(c, at)
 			if k < 0 {
 				return
 			}
@@ -45,7 +48,8 @@ func Chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curv
 	for i, c := range curves {
 		if !used[i] {
 			used[i] = true
-			for range 2 {
+			if extend(c); partner(c, c.First()) >= 0 {
+				c.Reverse()
 				extend(c)
 				c.Reverse()
 			}

@@ -137,11 +137,15 @@ func (c *Curve) Reverse() {
 }
 
 // Runs returns the parts of the curve made of the segments for which keep is true.
+// If that is all of them, the one part is c itself.
 func (c *Curve) Runs(keep func(segment int) bool) []*Curve {
 	var runs []*Curve
 	start, segments := 0, len(c.Nodes)-1
 	for i := 0; i <= segments; i++ {
 		if i == segments || !keep(i) {
+			if start == 0 && i == segments && i > 0 {
+				return []*Curve{c}
+			}
 			if i > start {
 				runs = append(runs, c.Part(start, i))
 			}

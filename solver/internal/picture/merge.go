@@ -11,7 +11,7 @@ import (
 // A price is the squared error, summed over pixels, that something must save to be worth its bytes.
 const (
 	// leastPrice is that of a cell, unless the budget forces it up.
-	leastPrice = 0.0015
+	leastPrice = 0.002
 	// These are the prices, in cells, of a gradient over a flat colour, of a further stop, and of a corner.
 	gradientShare = 0.3
 	stopShare     = 0.2

@@ -62,4 +62,4 @@ func workingPixel(doc *curvedoc.Document) float64 {
 }
 
 // cellBudget is the number of cells past which accuracy gives way to size.
-func cellBudget(doc *curvedoc.Document) int { return int(2400 * intricacy(doc)) }
+func cellBudget(doc *curvedoc.Document) int { return int(2200 * intricacy(doc)) }
