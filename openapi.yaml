@@ -282,7 +282,7 @@ paths:
       operationId: getCurvesXML
       tags: [Files]
       summary: The curves as Orzan XML
-      description: That format holds no alpha. A document of the gradient domain gets a 400.
+      description: That format holds no alpha. A document of the gradient domain gets a 415.
       security: [{key: []}, {token: []}, {}]
       parameters:
         - $ref: "#/components/parameters/ID"
@@ -298,6 +298,7 @@ paths:
         "304": {$ref: "#/components/responses/NotModified"}
         "400": {$ref: "#/components/responses/Invalid"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "415": {$ref: "#/components/responses/Unsupported"}
         "409": {$ref: "#/components/responses/NoResult"}
         "401": {$ref: "#/components/responses/Unauthorized"}
         "403": {$ref: "#/components/responses/Forbidden"}

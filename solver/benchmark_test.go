@@ -1,14 +1,12 @@
 package solver_test
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 )
 
@@ -33,9 +31,8 @@ func BenchmarkReuse(b *testing.B) {
 	for _, path := range testenv.Glob(b, "renders/relight/*.png") {
 		in.Frames = append(in.Frames, testenv.Read(b, path))
 	}
-	budget := fmt.Sprint("max_complexity=", solver.DefaultOptions().MaxComplexity)
 	for b.Loop() {
-		with, without := convert(b, in, budget, "reuse=true"), convert(b, in, budget, "reuse=false")
+		with, without := convert(b, in, fullBudget, "reuse=true"), convert(b, in, fullBudget, "reuse=false")
 		b.ReportMetric(without.Seconds/with.Seconds, "times-as-fast")
 		b.ReportMetric(with.RMSE/without.RMSE, "rmse-ratio")
 		b.ReportMetric(flicker(b, in, with)/flicker(b, in, without), "flicker-ratio")
@@ -44,13 +41,7 @@ func BenchmarkReuse(b *testing.B) {
 
 // flicker returns the RMS change of the error image from frame to frame.
 func flicker(b *testing.B, in solver.Input, result *solver.Result) float64 {
-	pixels := func(file []byte, err error) *field.Raster {
-		picture, decodeErr := decode.Image(b.Context(), file, solver.MaxRenderSize)
-		if err != nil || decodeErr != nil {
-			b.Fatal(err, decodeErr)
-		}
-		return picture.Raster
-	}
+	pixels := decoder(b)
 	var previous *field.Raster
 	sum := 0.0
 	for i, frame := range result.Frames {

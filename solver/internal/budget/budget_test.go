@@ -68,7 +68,8 @@ func TestLossIsTheDistanceFromTheNearestLine(t *testing.T) {
 	offset, slope := stat.LinearRegression(xs, ys, nil, false)
 	want := 0.0
 	for i, x := range xs {
-		want += math.Pow(ys[i]-offset-slope*x, 2) * step / 2
+		miss := ys[i] - offset - slope*x
+		want += miss * miss * step / 2
 	}
 	w := lossWeights(a, b, [2]bool{})
 	if got := w.jump*jump*jump + w.kink*kink*kink + w.both*jump*kink; math.Abs(got/want-1) > 1e-3 {

@@ -9,7 +9,7 @@ import (
 )
 
 // exposure is how many times cheaper a run must be to go in the same pass as its neighbour.
-const exposure = 4
+const exposure = 3
 
 // Terms say what length costs.
 type Terms struct {
@@ -50,26 +50,30 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	for i, c := range net.Curves {
 		free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}
 	}
-	keep, dropped, needed := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
+	keep, dropped := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
 	var lost Piece
 	Price(terms.Floor, terms.Limit, func(price float64) float64 {
 		runs := a.candidates(net, keep, free, price, terms)
 		clear(dropped)
-		clear(needed)
 		length := total
 		lost = Piece{}
 		for _, r := range runs {
 			if r.worth > terms.Floor*r.charged && length <= terms.Limit {
 				break
 			}
-			// Worths assume that the neighbours stay, so a run beside one that went must be cheaper still.
-			exposed := 0.0
+			// Worths assume that the neighbours stay, so a run beside one that goes must be valued again.
+			exposed, joint := 0.0, 0.0
 			for i := r.lo; i < r.hi; i++ {
-				if needed[i] {
-					exposed += a.Pieces[i].Length
+				for side, other := range a.creases[i].beside {
+					if other >= 0 && (dropped[other] || (other >= r.lo && other < r.hi)) {
+						exposed, joint = exposed+a.Pieces[i].Length, joint+a.jointWorth(i, side)
+					}
 				}
 			}
-			if exposed > 0.25*r.length && r.worth*exposure > price*r.charged {
+			if exposed > 0.25*r.length {
+				joint = max(joint, (exposure-1)*r.worth)
+			}
+			if r.worth += joint; exposed > 0 && r.worth > price*r.charged {
 				continue
 			}
 			if length > terms.Limit {
@@ -78,11 +82,6 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 			length -= r.length
 			for i := r.lo; i < r.hi; i++ {
 				dropped[i] = true
-				for _, other := range a.beside[i] {
-					for j := max(int(other)-1, 0); other >= 0 && j <= min(int(other)+1, len(needed)-1); j++ {
-						needed[j] = true
-					}
-				}
 			}
 		}
 		return length - 1e-9*total

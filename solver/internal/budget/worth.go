@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/network"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
@@ -16,64 +17,78 @@ const windowShare = 0.7
 
 // Appraisal holds the worth of a network's segments, in the order of its index.
 type Appraisal struct {
-	Pieces []Piece
-	// beside holds the segment that each one faces on its left and right, or −1. If both of two
-	// neighbours go, more is lost than the sum of their worths.
-	beside [][2]int32
+	Pieces  []Piece
+	creases []crease
 }
 
-// crease is what a segment does to the picture, and how much room it has.
+// crease is what a segment does to the picture, and what lies on each side of it.
 type crease struct {
-	jump fem.Value  // left less right
-	kink fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
-	room [2]float64 // to the next curve on each side
-	held [2]bool    // that curve has one colour for both its sides
+	jump   fem.Value  // left less right
+	kink   fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
+	room   [2]float64 // to the next curve
+	beside [2]int     // that curve's segment, or −1
+	held   [2]bool    // that curve has one colour for both its sides
 }
 
 // Appraise estimates the error that removing each segment of an evaluated model would add.
 // An interior curve in another's margin counts for little, and so does a stub shorter than least.
 func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
-	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), beside: make([][2]int32, len(m.Segments))}
-	index, gaps := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12)
-	degrees := m.Network.Degrees()
-	par.For(len(m.Chains), func(c int) {
-		chain := &m.Chains[c]
-		if chain.Curve.Kind == curvedoc.Frame {
+	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments))}
+	index, gaps, degrees := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12), m.Network.Degrees()
+	par.For(len(m.Chains), func(i int) {
+		c, lo := m.Chains[i].Curve, m.Chains[i].First
+		if c.Kind == curvedoc.Frame {
 			return
 		}
-		creases := make([]crease, len(chain.Points)-1)
-		for i := range creases {
-			id := chain.First + i
-			from, to := m.Ends(&m.Segments[id])
-			a.Pieces[id].Length, creases[i].jump = from.Dist(to), m.Jump(&m.Segments[id], 0.5)
-			for side, bank := range survey.Banks[id] {
-				// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
-				away := to.Sub(from).Left().Unit().Mul(float64(1 - 2*side))
-				hit, distance := index.Cast(from.Lerp(to, 0.5), away, min(3*bank.Reach, m.Network.Side()))
-				if hit < 0 {
-					distance = min(distance, 2*bank.Reach)
-				}
-				a.beside[id][side], creases[i].room[side] = int32(hit), distance
-				creases[i].held[side] = hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
-				fem.AddScaled(&creases[i].kink, 1, bank.Slope)
-			}
+		hi := lo + len(c.Nodes) - 1
+		for id := lo; id < hi; id++ {
+			a.Pieces[id].Length, a.creases[id] = index.Segments[id].A.Dist(index.Segments[id].B), measure(m, survey, index, id)
 		}
-		appraiseCurve(a.Pieces[chain.First:][:len(creases)], creases, chain.Curve.Closed())
-		// A stub in a wide gap shows as a dot, however much error it saves.
-		stub := min(chain.Curve.Length()/max(0.5*slices.Min(gaps[chain.First:][:len(creases)]), least), 1)
-		for i := range creases {
-			if degrees[chain.Curve.First()] == 1 || degrees[chain.Curve.Last()] == 1 {
-				a.Pieces[chain.First+i].Worth *= math.Pow(stub, 4)
-			}
-			for side, other := range a.beside[chain.First+i] {
-				if other >= 0 && chain.Curve.Kind == curvedoc.Interior {
-					share := min(creases[i].room[side]/(index.Segments[other].Curve.Margin+1e-9), 1)
-					a.Pieces[chain.First+i].Worth *= math.Pow(share, 6)
+		appraiseCurve(a.Pieces[lo:hi], a.creases[lo:hi], c.Closed())
+		discount := 1.0
+		if degrees[c.First()] == 1 || degrees[c.Last()] == 1 {
+			// A stub in a wide gap shows as a dot, however much error it saves.
+			discount = math.Pow(min(c.Length()/max(slices.Min(gaps[lo:hi])/2, least), 1), 4)
+		}
+		for id := lo; id < hi; id++ {
+			a.Pieces[id].Worth *= discount
+			for side, other := range a.creases[id].beside {
+				if other >= 0 && c.Kind == curvedoc.Interior {
+					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].room[side]/(index.Segments[other].Curve.Margin+1e-9), 1), 6)
 				}
 			}
 		}
 	})
 	return a
+}
+
+func measure(m *misfit.Model, survey *misfit.Survey, index *network.Index, id int) crease {
+	c, s := crease{jump: m.Jump(&m.Segments[id], 0.5)}, &index.Segments[id]
+	for side, bank := range survey.Banks[id] {
+		// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
+		away := s.B.Sub(s.A).Left().Unit().Mul(float64(1 - 2*side))
+		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(3*bank.Reach, m.Network.Side()))
+		if hit < 0 {
+			distance = min(distance, 2*bank.Reach)
+		}
+		c.beside[side], c.room[side], c.held[side] = hit, distance, hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
+		fem.AddScaled(&c.kink, 1, bank.Slope)
+	}
+	return c
+}
+
+// jointWorth estimates what more is lost if segment i goes with the one on a side of it. Two curves
+// close together are each worth little, since either can stand in for both. Each of the two is
+// charged half, and half again for the part of an unaveraged kink that cancels along the curve.
+func (a *Appraisal) jointWorth(i, side int) float64 {
+	own, other := &a.creases[i], &a.creases[a.creases[i].beside[side]]
+	kink, between := own.kink, own.room[side]
+	fem.AddScaled(&kink, 1, other.kink)
+	beyond := other.room[0]
+	if math.Abs(beyond-between) < math.Abs(other.room[1]-between) {
+		beyond = other.room[1]
+	}
+	return lossWeights(own.room[1-side]+between/2, beyond+between/2, [2]bool{}).kink * fem.Dot(kink, kink) * a.Pieces[i].Length / 4
 }
 
 // appraiseCurve sums each segment's worth over octaves of distance. A crease that keeps its sign

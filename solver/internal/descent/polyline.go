@@ -19,6 +19,8 @@ type Settings struct {
 	Limits
 	// Price is the cost of a pixel of curve length: the paper's α.
 	Price float64
+	// MaxLength, unless zero, is the length beyond which that price rises steeply.
+	MaxLength float64
 	// Spacing is the usual length of a segment, which sets the scale of smoothing and of steps.
 	Spacing float64
 	// Sampled takes the colours from the input beside the curves, as the paper does, rather than fitting them.

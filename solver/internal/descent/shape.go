@@ -1,6 +1,7 @@
 package descent
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -78,7 +79,7 @@ func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []flo
 }
 
 func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
-	h := &shape{model: m, price: s.Price, limit: math.Inf(1), gradient: make([]geom.Point, len(m.Points))}
+	h := &shape{model: m, price: s.Price, limit: cmp.Or(s.MaxLength, math.Inf(1)), gradient: make([]geom.Point, len(m.Points))}
 	degrees := m.Network.Degrees()
 	for _, chain := range m.Chains {
 		c, last := chain.Curve, len(chain.Points)-1

@@ -31,8 +31,6 @@ type Basis struct {
 	Free []geom.Point
 	// Stops holds the model's colour that each stop is.
 	Stops []int32
-	// MaxLength is the most that the curves may grow to.
-	MaxLength float64
 }
 
 // splines is the cost by the stops' colours and the controls' displacements, in that order.
@@ -50,9 +48,6 @@ type splines struct {
 // Splines is Polylines by a basis's controls and stops. It returns how far each control moved.
 func Splines(m *misfit.Model, basis Basis, s Settings) ([]geom.Point, error) {
 	inner := newPolyline(m, s)
-	if !s.Still {
-		inner.shape.limit = basis.MaxLength
-	}
 	o := &splines{Basis: basis, inner: inner, origin: slices.Clone(m.Points), moved: make([][]int32, len(basis.Free))}
 	o.colors = make([]float64, 4*len(m.Colors))
 	for point, terms := range basis.Points {

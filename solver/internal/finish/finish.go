@@ -14,8 +14,6 @@ import (
 type Settings struct {
 	descent.Settings
 	Meshing misfit.Meshing
-	// MaxLength is the length, in the target's pixels, that the curves should stay within.
-	MaxLength float64
 }
 
 // Drawing is a network of Bézier curves with colour stops.
@@ -51,7 +49,6 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 // polish runs a descent on the control points and the stops.
 func (d *Drawing) polish(s Settings) error {
 	basis, controls := newBasis(d.Model, d.paths)
-	basis.MaxLength = s.MaxLength
 	moves, err := descent.Splines(d.Model, basis, s.Settings)
 	if err != nil {
 		return err

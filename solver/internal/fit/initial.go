@@ -24,7 +24,7 @@ const (
 )
 
 // followEffort is enough to carry curves on to a frame that is much like the last.
-var followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.03, closing: 1, polish: 4}
+var followEffort = effort{steps: 5, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 6}
 
 // chaseEffort is for a frame in which edges have moved.
 var chaseEffort = effort{steps: 8, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}

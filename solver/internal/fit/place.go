@@ -112,7 +112,7 @@ func (r *run) conclude() error {
 				r.net.Contract(1)
 				r.net.Resample(r.scale.sampling)
 				r.net.Sharpen(r.scale.cornerDepth)
-				if err := r.descend(r.descent(r.effort.steps)); err != nil {
+				if err := r.descend(r.bounded(r.effort.steps)); err != nil {
 					return err
 				}
 			}

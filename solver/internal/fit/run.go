@@ -101,7 +101,9 @@ func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 	if err := r.settle(3); err != nil {
 		return nil, err
 	}
-	r.price = r.floor()
+	if r.price = r.floor(); p.Previous != nil && r.net.Length() > 0.97*r.limit {
+		r.price = max(r.price, 0.7*r.misfit/r.net.Length()) // about where a whole run ends
+	}
 	return r, nil
 }
 
@@ -122,6 +124,13 @@ func (r *run) descent(steps int) descent.Settings {
 		Limits: descent.Limits{Steps: steps, Stop: r.late},
 		Price:  max(r.price*descentShare, r.alpha()), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: !r.Optimize,
 	}
+}
+
+// bounded is descent that keeps the length within the limit. The margin is for the overrun that it allows.
+func (r *run) bounded(steps int) descent.Settings {
+	s := r.descent(steps)
+	s.MaxLength = max(r.limit-20, 0.98*r.limit)
+	return s
 }
 
 // coloring returns the settings for steps that change only colours. They are taken however late it is.

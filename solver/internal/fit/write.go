@@ -62,7 +62,7 @@ func (r *run) optimize() (reason string, err error) {
 // write turns the curves into Béziers, within the budget.
 func (r *run) write() (*finish.Drawing, *curvedoc.Document, error) {
 	for {
-		s := finish.Settings{Settings: r.descent(r.effort.polish), Meshing: r.scale.meshing(), MaxLength: r.limit}
+		s := finish.Settings{Settings: r.bounded(r.effort.polish), Meshing: r.scale.meshing()}
 		if r.late() {
 			s.Settings = r.coloring(4)
 		}
