@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
 // ErrNotFinite is returned when the cost at the start is not a number.
@@ -67,17 +69,15 @@ func minimize(o objective, x []float64, limits Limits) error {
 		}
 		o.gradient(g)
 		if step > 0 {
-			floats.Add(last.change, g)
-			if curvature := floats.Dot(last.step, last.change); curvature > 0 {
+			if curvature := addThenDot(last.change, last.change, 1, g, last.step); curvature > 0 {
 				last.inverse = 1 / curvature
 				forgotten := max(0, len(pairs)+1-memory)
 				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
 				o.precondition(d, last.change)
-				scale = min(max(curvature/floats.Dot(d, last.change), 0.05), 3)
+				scale = min(max(curvature/dot(d, last.change), 0.05), 3)
 			}
 		}
-		direction(o, d, g, work, pairs, scale)
-		lower := search(o, trial, x, d, cost, floats.Dot(d, g))
+		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
 		if lower >= cost {
 			_, err = o.cost(x, x)
 			return err
@@ -87,26 +87,38 @@ func minimize(o objective, x []float64, limits Limits) error {
 		} else {
 			last.step, last.change = vector(), vector()
 		}
-		floats.SubTo(last.step, trial, x)
-		floats.ScaleTo(last.change, -1, g)
+		par.Do(func() {
+			floats.SubTo(last.step, trial, x)
+			copy(x, trial)
+		}, func() { floats.ScaleTo(last.change, -1, g) })
 		cost = lower
-		copy(x, trial)
 	}
 }
 
-// direction writes the estimate of the inverse Hessian times g, by the two-loop recursion.
-func direction(o objective, d, g, work []float64, pairs []pair, scale float64) {
+// direction writes the estimate of the inverse Hessian times g, by the two-loop recursion, and
+// returns its product with g. Each sweep over the vectors also takes the product that the next needs.
+func direction(o objective, d, g, work []float64, pairs []pair, scale float64) (slope float64) {
 	var weights [memory]float64
-	copy(work, g)
+	from, product := g, 0.0
+	if len(pairs) > 0 {
+		product = dot(pairs[len(pairs)-1].step, g)
+	}
 	for i := len(pairs) - 1; i >= 0; i-- {
-		weights[i] = pairs[i].inverse * floats.Dot(pairs[i].step, work)
-		floats.AddScaled(work, -weights[i], pairs[i].change)
+		weights[i] = pairs[i].inverse * product
+		from, product = work, addThenDot(work, from, -weights[i], pairs[i].change, pairs[max(i-1, 0)].step)
 	}
-	o.precondition(d, work)
-	floats.Scale(scale, d)
+	o.precondition(d, from)
+	next := func(i int) []float64 {
+		if i == len(pairs) {
+			return g
+		}
+		return pairs[i].change
+	}
+	product = addThenDot(d, d, scale-1, d, next(0))
 	for i, p := range pairs {
-		floats.AddScaled(d, weights[i]-p.inverse*floats.Dot(p.change, d), p.step)
+		product = addThenDot(d, d, weights[i]-p.inverse*product, p.step, next(i+1))
 	}
+	return product
 }
 
 // search tries x − d, then ever shorter steps. It returns the first lower cost, or the old one.

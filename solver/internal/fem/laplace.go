@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	trianglesPerTask = 1024
-	rowsPerTask      = 2048
+	trianglesPerTask = 512
+	rowsPerTask      = 512
 )
 
 // Laplace is the stiffness matrix K of a space, with one factor for every solve.
@@ -37,8 +37,10 @@ type block struct {
 // NewLaplace orders the free nodes of s. Call Factor before solving.
 func NewLaplace(s *Space) *Laplace {
 	l := &Laplace{Space: s, terms: make([]float64, 9*len(s.Elements)+1)}
-	l.layOut()
-	l.factor = sparse.AnalyzeTriangles(sparse.Pattern{Start: l.inner.start, Index: l.inner.column}, s.Elements)
+	l.factor = sparse.AnalyzeTriangles(s.Free, s.Elements, func() sparse.Pattern {
+		l.layOut()
+		return sparse.Pattern{Start: l.inner.start, Index: l.inner.column}
+	})
 	return l
 }
 

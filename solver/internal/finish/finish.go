@@ -26,7 +26,11 @@ type Drawing struct {
 
 // Draw converts an evaluated model, which it leaves as it is.
 func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
-	d := &Drawing{paths: trace(m, s)}
+	d := &Drawing{paths: trace(m, s, 1)}
+	// A texture's many small curves must leave some of the document for colours.
+	for looseness := 1.5; looseness < 3 && spareBytes(d.paths, m.Network.Side()) < 2*bytesPerSide; looseness *= 1.5 {
+		d.paths = trace(m, s, looseness)
+	}
 	flat := &network.Network{Width: m.Network.Width, Height: m.Network.Height}
 	for _, p := range d.paths {
 		flat.Curves = append(flat.Curves, p.flat)

@@ -16,9 +16,21 @@ const stopShare = 0.1
 // Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
 // The other sizes are measured ones.
 const (
-	bytesPerSide, leastSides                    = 1330, 10
+	bytesPerSide, leastSides                    = 1390, 10
 	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 15, 10
 )
+
+// spareBytes returns what the ration leaves for stops between the paths' ends.
+func spareBytes(paths []*path, side float64) float64 {
+	length, used := 0.0, 0.0
+	for _, p := range paths {
+		if p.source.Kind != curvedoc.Frame {
+			length += p.flat.Length()
+		}
+		used += bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
+	}
+	return bytesPerSide*max(length/side, leastSides) - used
+}
 
 // unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
 const unseen = 0.5 / 255
@@ -32,13 +44,11 @@ func chooseStops(paths []*path, flat *network.Network, s Settings) {
 		}
 	})
 	var all []float64
-	bytes := bytesPerSide * max(flat.Length()/flat.Side(), leastSides)
-	for i, p := range paths {
+	for i := range paths {
 		all = append(append(all, savings[i][0]...), savings[i][1]...)
-		bytes -= bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
 	}
 	price := stopShare * s.Price * s.Spacing
-	if most := max(int(bytes/bytesPerStop), len(all)/10); len(all) > most {
+	if most := max(int(spareBytes(paths, flat.Side())/bytesPerStop), len(all)/20); len(all) > most {
 		slices.Sort(all)
 		price = max(price, all[len(all)-most-1])
 	}

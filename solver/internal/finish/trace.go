@@ -49,7 +49,8 @@ const (
 const lastAttempt = 8
 
 // trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
-func trace(m *misfit.Model, s Settings) []*path {
+// looseness multiplies the tolerances.
+func trace(m *misfit.Model, s Settings, looseness float64) []*path {
 	survey := m.Survey()
 	stiffness := descent.Stiffness(m, survey, 6*s.Spacing)
 	degrees := m.Network.Degrees()
@@ -59,7 +60,7 @@ func trace(m *misfit.Model, s Settings) []*path {
 		for k := range len(chain.Points) - 1 {
 			banks := &survey.Banks[chain.First+k]
 			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
-			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s))
+			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s, looseness))
 		}
 		p.findCorners(degrees)
 		paths[i] = p
@@ -89,7 +90,7 @@ func trace(m *misfit.Model, s Settings) []*path {
 }
 
 // tolerance is how far a Bézier may stray from a segment: as far as costs a small share of its price.
-func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings) float64 {
+func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings, looseness float64) float64 {
 	if c.Fixed {
 		return exactTolerance
 	}
@@ -98,7 +99,7 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2
 	}
-	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), tightest)
+	return max(min(looseness*affordable, loosest, 0.6*min(reach[0], reach[1])), looseness*tightest)
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.

@@ -2,12 +2,11 @@ package misfit
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/par"
 )
 
-const trianglesPerTask = 256
+const trianglesPerTask = 128
 
 // scratch is what evaluations reuse.
 type scratch struct {
@@ -15,6 +14,7 @@ type scratch struct {
 	spans    [][]fem.Span // by task
 	rows     []rows       // by triangle
 	byCorner [][3]geom.Point
+	seam     []bool // by triangle
 }
 
 // rows says which of its task's spans are a triangle's, and the row of the first.
@@ -88,120 +88,4 @@ func (m *Model) scanTriangles() {
 		}
 		m.scratch.squares[lo/trianglesPerTask] = squares
 	})
-}
-
-// eachShare calls visit for every fixed node, counted from the first, with each colour that its value
-// is made of and that colour's share.
-func (m *Model) eachShare(visit func(node, color int32, share float64)) {
-	free := int32(m.Space.Free)
-	for node, color := range m.colorOf {
-		if color >= 0 {
-			visit(int32(node), color, 1)
-		}
-	}
-	for i := range m.Space.Walls {
-		nodes := &m.Space.Walls[i].Nodes
-		visit(nodes[1]-free, m.colorOf[nodes[0]-free], 0.5)
-		visit(nodes[1]-free, m.colorOf[nodes[2]-free], 0.5)
-	}
-}
-
-// ChargeCreases adds ½·weight·|net flux|² at each colour to the cost, or nothing if weights is nil.
-// The eye finds creases, and the cones at free ends above all, that the squared error hardly sees.
-func (m *Model) ChargeCreases(weights []float64) {
-	if m.creaseWeights, m.Crease = nil, 0; weights == nil {
-		return
-	}
-	// The flux through a sliver says more of the mesh than of the picture, and would swamp the cost.
-	const usual = 20
-	diagonals := make([]float64, len(m.Colors))
-	m.eachShare(func(node, color int32, share float64) {
-		if weights[color] > 0 {
-			diagonals[color] += share * m.Laplace.Diagonal(int32(m.Space.Free)+node)
-		}
-	})
-	for i := range weights {
-		weights[i] *= min(usual*usual/(diagonals[i]*diagonals[i]), 1)
-	}
-	m.creaseWeights = weights
-	m.measureCreases()
-}
-
-func (m *Model) measureCreases() {
-	if m.Crease = 0; m.creaseWeights == nil {
-		return
-	}
-	m.fluxes = append(m.fluxes[:0], make([]fem.Value, len(m.Colors))...)
-	m.eachShare(func(node, color int32, share float64) {
-		if m.creaseWeights[color] > 0 {
-			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Space.Free)+node))
-		}
-	})
-	for i, flux := range m.fluxes {
-		m.Crease += m.creaseWeights[i] * fem.Dot(flux, flux) / 2
-	}
-}
-
-// Gradient writes the derivatives of the last evaluation's E + Crease by each colour and, unless byPoint is
-// nil, by each point with the colours travelling with it.
-//
-// It is the exact derivative on the moving mesh: for a point with hat function λ,
-// −Σ residual·∇u λ − pᵀ(∂K/∂x)u, plus the pixels that change side. This is the paper's boundary
-// integral of B·vₙ in its volume form, which also gives the force along the curve at a free end.
-func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
-	par.Do(func() {
-		clear(m.P)
-		clear(m.byFixed)
-		if m.creaseWeights != nil {
-			m.eachShare(func(node, color int32, share float64) {
-				if weight := m.creaseWeights[color]; weight > 0 {
-					fem.AddScaled(&m.byFixed[node], share*weight, m.fluxes[color])
-				}
-			})
-		}
-		for t := range m.patches {
-			m.patches[t].addLoads(m.P, &m.Space.Elements[t])
-		}
-		m.Laplace.Adjoint(m.P, m.byFixed)
-	}, func() {
-		clear(byPoint)
-		clear(byColor)
-		m.addJumpGradient(byPoint, byColor)
-	})
-	par.Do(func() {
-		m.eachShare(func(node, color int32, share float64) { fem.AddScaled(&byColor[color], share, m.byFixed[node]) })
-		for i := range byColor {
-			byColor[i] = PullBack(byColor[i])
-		}
-	}, func() {
-		if byPoint != nil {
-			m.addShapeGradient(byPoint)
-		}
-	})
-}
-
-func (m *Model) addShapeGradient(byPoint []geom.Point) {
-	if m.scratch.byCorner == nil {
-		m.scratch.byCorner = make([][3]geom.Point, len(m.patches))
-	}
-	triangles, moving := m.Space.Mesh.Triangles, int32(len(m.Points))
-	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			if corners := &triangles[t]; min(corners[0], corners[1], corners[2]) >= moving {
-				continue
-			}
-			chart, terms := m.Space.Chart(int32(t)), m.Laplace.ShapeTerm(int32(t), m.U, m.P)
-			byS, byT := m.patches[t].drift()
-			for k := range terms {
-				m.scratch.byCorner[t][k] = terms[k].Add(chart.DS.Mul(byS[k])).Add(chart.DT.Mul(byT[k]))
-			}
-		}
-	})
-	for t := range triangles {
-		for k, point := range &triangles[t] {
-			if point < moving {
-				byPoint[point] = byPoint[point].Sub(m.scratch.byCorner[t][k])
-			}
-		}
-	}
 }

@@ -41,8 +41,12 @@ func Analyze(p Pattern) *Cholesky { return newCholesky(p, orderNodes(p)) }
 // AnalyzeTriangles is Analyze for a mesh of second-order triangles, and much faster. Each triangle
 // lists its corners, then the middles of the edges opposite them. Nodes past the pattern's last row
 // are ignored. The pattern must couple only nodes that share a triangle.
-func AnalyzeTriangles(p Pattern, triangles [][6]int32) *Cholesky {
-	return newCholesky(p, orderTriangles(p.size(), triangles))
+// The order needs only the triangles, so it is found while pattern builds the matrix of that size.
+func AnalyzeTriangles(size int, triangles [][6]int32, pattern func() Pattern) *Cholesky {
+	var p Pattern
+	var tree *assemblyTree
+	par.Do(func() { tree = orderTriangles(size, triangles) }, func() { p = pattern() })
+	return newCholesky(p, tree)
 }
 
 func newCholesky(p Pattern, tree *assemblyTree) *Cholesky {

@@ -83,7 +83,7 @@ func stiffness(s *fem.Space) (p sparse.Pattern, values []float64) {
 func TestSolvesAStiffnessMatrix(t *testing.T) {
 	s := curvedSpace(t, 20, 6)
 	p, values := stiffness(s)
-	c := sparse.AnalyzeTriangles(p, s.Elements)
+	c := sparse.AnalyzeTriangles(s.Free, s.Elements, func() sparse.Pattern { return p })
 	if err := c.Factor(values); err != nil {
 		t.Fatal(err)
 	}
@@ -158,7 +158,7 @@ func BenchmarkBesideCHOLMOD(b *testing.B) {
 			var ours timings
 			x := make([][4]float64, s.Free)
 			for b.Loop() {
-				ours[0] = leastSeconds(rounds(p), func() { c = sparse.AnalyzeTriangles(p, s.Elements) })
+				ours[0] = leastSeconds(rounds(p), func() { c = sparse.AnalyzeTriangles(s.Free, s.Elements, func() sparse.Pattern { return p }) })
 				ours[1] = leastSeconds(rounds(p), func() {
 					if err := c.Factor(values); err != nil {
 						b.Fatal(err)

@@ -16,7 +16,7 @@ type matrix struct {
 
 func (m matrix) analyze() *Cholesky {
 	if m.triangles != nil {
-		return AnalyzeTriangles(m.Pattern, m.triangles)
+		return AnalyzeTriangles(m.size(), m.triangles, func() Pattern { return m.Pattern })
 	}
 	return Analyze(m.Pattern)
 }
