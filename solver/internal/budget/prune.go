@@ -91,6 +91,19 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	return lost.Worth / max(lost.Length, 1)
 }
 
+// Dispensable returns the length of the least worthy segments that together are worth no more than spare.
+func (a *Appraisal) Dispensable(spare float64) (length float64) {
+	pieces := slices.DeleteFunc(slices.Clone(a.Pieces), func(p Piece) bool { return p.Length == 0 })
+	slices.SortFunc(pieces, func(p, q Piece) int { return cmp.Compare(p.Worth/p.Length, q.Worth/q.Length) })
+	for _, p := range pieces {
+		if spare -= p.Worth; spare < 0 {
+			break
+		}
+		length += p.Length
+	}
+	return length
+}
+
 // candidates returns the runs that are not worth their price, the least worthy first.
 func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool, price float64, terms Terms) []run {
 	var runs []run

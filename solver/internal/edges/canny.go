@@ -13,6 +13,8 @@ import (
 )
 
 const (
+	// overshadow is how many times stronger an edge must be to hide one three pixels from it.
+	overshadow = 6
 	// smoothing is the sigma of the Gaussian before differentiating, in pixels at scale 1.
 	smoothing = 0.75
 	// widestSpread is the most spread that an edge may have: that of a step blurred by about 2 px.
@@ -138,6 +140,12 @@ func (g *gradients) maxima(top, bottom int, low float32) (found []edgel) {
 			fem.AddScaled(&e.slope, e.normal.Y, dy)
 			behind, ahead := g.slopeAlong(&e, -g.probe), g.slopeAlong(&e, g.probe)
 			e.spread = (behind + ahead + 2*max(behind, ahead)) / (4 * largest)
+			// A faint crest on the flank of a strong edge is that edge's ringing, or the slope meeting it.
+			for _, side := range [2]float64{-1.5, 1.5} {
+				if p := e.at.Add(e.normal.Mul(side * g.probe)); strength(int(p.X), int(p.Y)) > overshadow*here {
+					e.spread = 1
+				}
+			}
 			found = append(found, e)
 		}
 	}

@@ -32,6 +32,9 @@ func spareBytes(paths []*path, side float64) float64 {
 	return bytesPerSide*max(length/side, leastSides) - used
 }
 
+// leastSaving is the error of one pixel that is three levels off, which no stop is worth.
+const leastSaving = 3.0 / 255 * 3.0 / 255 / 2
+
 // unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
 const unseen = 0.5 / 255
 
@@ -47,7 +50,7 @@ func chooseStops(paths []*path, flat *network.Network, s Settings) {
 	for i := range paths {
 		all = append(append(all, savings[i][0]...), savings[i][1]...)
 	}
-	price := stopShare * s.Price * s.Spacing
+	price := max(stopShare*s.Price*s.Spacing, leastSaving)
 	if most := max(int(spareBytes(paths, flat.Side())/bytesPerStop), len(all)/20); len(all) > most {
 		slices.Sort(all)
 		price = max(price, all[len(all)-most-1])

@@ -91,7 +91,7 @@ func checkSilhouette(t *testing.T, doc *curvedoc.Document, centre geom.Point) cu
 	t.Helper()
 	boundaries := ofKind(doc, curvedoc.Boundary)
 	if len(boundaries) != 1 {
-		t.Fatalf("%d boundaries, want one", len(boundaries))
+		t.Fatalf("%d boundaries, want one: %s", len(boundaries), doc.JSON())
 	}
 	line, _ := boundaries[0].Points.Flatten(0.01)
 	if !line.Closed() || boundaries[0].Points.Segments() > 6 {

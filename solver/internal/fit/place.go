@@ -48,7 +48,7 @@ func (r *run) place() (string, error) {
 		case r.late():
 			return StopTimeLimit, r.ctx.Err()
 		case r.rmse() <= r.aim && length <= r.limit && r.aim > 0:
-			return StopTolerance, nil
+			return StopTolerance, r.shed()
 		case exchanges >= r.effort.exchanges:
 			return StopMaxComplexity, nil
 		case stalls >= r.effort.stalls || passes == maxPasses:
@@ -96,6 +96,28 @@ func (r *run) addPass(churn float64) error {
 	r.closeGaps()
 	r.net.Resample(r.scale.sampling)
 	return r.descend(r.descent(r.effort.steps))
+}
+
+// shed gives back curves when the last pass went well beyond the tolerance.
+func (r *run) shed() error {
+	for try := 0; try < 3 && r.rmse() < 0.85*r.aim && r.Previous == nil && !r.late(); try++ {
+		before, price := r.net.Clone(), r.price
+		ok, err := r.attempt(func() error {
+			appraisal := budget.Appraise(r.model, r.model.Survey(), r.scale.stub)
+			spare := r.target.Error(r.aim) - r.target.Error(r.rmse())
+			r.prune(appraisal, r.net.Length()-appraisal.Dispensable(spare/3))
+			r.net.Resample(r.scale.sampling)
+			return r.descend(r.descent(r.effort.steps))
+		})
+		if !ok {
+			return err
+		}
+		if r.rmse() > 0.95*r.aim {
+			r.net, r.price = before, price
+			return r.descend(r.coloring(0))
+		}
+	}
+	return nil
 }
 
 // conclude is the final joint pass. It leaves the curves within the budget.
