@@ -47,10 +47,10 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		s.Sampled, s.Still, s.Steps = false, true, 0
 	}
 	chooseStops(d.paths, flat, s)
-	if err := d.polish(s); err != nil || s.Steps == 0 {
+	if err := d.polish(s); err != nil || s.Steps < 10 {
 		return d, err
 	}
-	// Some stops only made up for a misplaced curve, and are no longer needed.
+	// After a long descent, some stops turn out to have only made up for a misplaced curve.
 	s.Price, s.Still, s.Steps = s.Price/4, true, 3
 	chooseStops(d.paths, flat, s)
 	return d, d.polish(s)

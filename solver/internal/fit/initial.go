@@ -24,7 +24,7 @@ const (
 )
 
 // followEffort is enough to carry curves on to a frame that is much like the last.
-var followEffort = effort{steps: 5, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 6}
+var followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}
 
 // chaseEffort is for a frame in which edges have moved.
 var chaseEffort = effort{steps: 8, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}
@@ -91,7 +91,7 @@ func (r *run) addInitial(found []edges.Edge) error {
 		index = r.net.Index()
 	}
 	if r.Previous != nil && field.RMSE(r.Previous, r.Field.Pixels()) < sceneChange {
-		r.effort = followEffort
+		r.effort, r.aim = followEffort, 0.95*r.aim // with no second try at the tolerance
 		if moved > 0.05*r.limit {
 			r.effort = chaseEffort
 		}

@@ -29,7 +29,7 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 		if outcome.StopReason != StopTolerance || outcome.rmse <= r.Tolerance {
 			break
 		}
-		if retries == 2 {
+		if retries == 2 || r.effort.hasty {
 			outcome.StopReason = StopConverged
 			break
 		}
