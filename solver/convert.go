@@ -113,11 +113,11 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	return outcome, nil
 }
 
-// draw makes the document's picture and measures its error against the target.
+// draw makes the document's picture and the map of its error against the target.
 // With no target, the document is the input: it has no error, and is yet to be solved.
 func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raster) (frame Frame, err error) {
 	doc := outcome.Document
-	frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
+	frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{RMSE: outcome.RMSE, Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
 	if target == nil {
 		if outcome.Solution, err = render.Solve(ctx, doc); err != nil {
 			return frame, err
@@ -125,15 +125,12 @@ func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raste
 		target = field.NewRaster(decode.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
 		outcome.Picture = target
 	}
-	var pictureErr, measureErr error
+	var pictureErr, mapErr error
 	par.Do(
 		func() { frame.SVG, pictureErr = picture.SVG(ctx, doc, outcome.Solution) },
-		func() {
-			frame.RMSE = field.RMSE(outcome.Picture, target)
-			frame.errorPNG, measureErr = pngfile.ErrorMap(outcome.Picture, target)
-		},
+		func() { frame.errorPNG, mapErr = pngfile.ErrorMap(outcome.Picture, target) },
 	)
-	return frame, cmp.Or(pictureErr, measureErr)
+	return frame, cmp.Or(pictureErr, mapErr)
 }
 
 func secondsSince(start time.Time) float64 {

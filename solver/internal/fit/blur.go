@@ -29,7 +29,7 @@ func (r *run) fitBlur(outcome *Outcome) error {
 	target, widths := r.Field.Pixels(), outcome.Solution.Sigma
 	sharp, best := *outcome.Solution, 0.0
 	sharp.Sigma, outcome.Solution = nil, &sharp
-	toBeat := outcome.rmse * (1 - leastBlurGain)
+	toBeat := outcome.RMSE * (1 - leastBlurGain)
 	if r.Blur == "on" {
 		toBeat = math.Inf(1)
 	}
@@ -48,7 +48,7 @@ func (r *run) fitBlur(outcome *Outcome) error {
 			break
 		}
 		if last = rmse; rmse < toBeat {
-			outcome.Solution, outcome.Picture, outcome.rmse, best, toBeat = solution, picture, rmse, scale, rmse
+			outcome.Solution, outcome.Picture, outcome.RMSE, best, toBeat = solution, picture, rmse, scale, rmse
 		}
 	}
 	for i := range outcome.Document.Curves {

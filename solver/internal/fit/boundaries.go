@@ -7,7 +7,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/network"
 )
@@ -129,8 +128,8 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 		return length
 	})
 	for i, e := range found {
-		runs := network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, e.Line).Runs(func(k int) bool { return keep[i][k] })
-		for _, run := range network.Chain(runs, func(geom.Point, *network.Curve, *network.Curve) bool { return true }) {
+		whole := network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, e.Line)
+		for _, run := range whole.Stretches(func(k int) bool { return keep[i][k] }) {
 			for _, c := range r.net.Clear(index, run, 0.7) {
 				if c.Length() > 2 {
 					c.Paint(r.Field)

@@ -91,6 +91,6 @@ type Outcome struct {
 	// Solution is the document solved, and Picture that drawn at the fitted size.
 	Solution *render.Solution
 	Picture  *field.Raster
-
-	rmse float64
+	// RMSE is Picture's, against the field.
+	RMSE float64
 }

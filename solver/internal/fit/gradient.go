@@ -31,7 +31,7 @@ func (r *run) fitGradient() (outcome Outcome, err error) {
 	for _, c := range r.net.Curves {
 		c.Paint(summary)
 	}
-	if err := r.settle(5); err != nil {
+	if err := r.settle(r.coloring(5)); err != nil {
 		return outcome, err
 	}
 	r.price = r.floor()
@@ -50,7 +50,7 @@ func (r *run) fitGradient() (outcome Outcome, err error) {
 		if err := r.draw(&outcome); err != nil {
 			return outcome, err
 		}
-		if r.Tolerance > 0 && outcome.rmse <= r.Tolerance {
+		if r.Tolerance > 0 && outcome.RMSE <= r.Tolerance {
 			outcome.StopReason = StopTolerance
 		}
 		if last || outcome.StopReason != StopMaxComplexity {

@@ -27,10 +27,10 @@ type effort struct {
 	steps int // of descent in each pass
 	// exchanges is how many passes go over the budget, so that the next can drop the worst curves.
 	exchanges int
-	stalls    int     // how many passes may fail to make progress
 	churn     float64 // how far over the first of them goes, as a share of the budget
-	closing   int     // descents in the final pass
+	stalls    int     // how many passes may fail to make progress
 	hasty     bool    // any pass but a breakthrough has stalled
+	closing   int     // descents in the final pass
 	polish    int     // steps of descent on the Béziers
 }
 
@@ -61,7 +61,7 @@ func (r *run) place() (string, error) {
 		case err != nil:
 			return "", err
 		case before-r.misfit > breakthrough*before:
-		case max(length, grown) >= 0.97*r.limit:
+		case max(length, grown) >= spentShare*r.limit:
 			exchanges++
 		case !ok || before-r.misfit <= r.negligible() || r.effort.hasty:
 			stalls++
@@ -94,8 +94,7 @@ func (r *run) addPass(churn float64) error {
 	request.Price = max(trialShare*r.price, r.floor()/2)
 	r.sower.Sow(r.net, chart, request)
 	r.closeGaps()
-	r.net.Resample(r.scale.sampling)
-	return r.descend(r.descent(r.effort.steps))
+	return r.settle(r.descent(r.effort.steps))
 }
 
 // shed gives back curves when the last pass went well beyond the tolerance.
@@ -106,8 +105,7 @@ func (r *run) shed() error {
 			appraisal := budget.Appraise(r.model, r.model.Survey(), r.scale.stub)
 			spare := r.target.Error(r.aim) - r.target.Error(r.rmse())
 			r.prune(appraisal, r.net.Length()-appraisal.Dispensable(spare/3))
-			r.net.Resample(r.scale.sampling)
-			return r.descend(r.descent(r.effort.steps))
+			return r.settle(r.descent(r.effort.steps))
 		})
 		if !ok {
 			return err

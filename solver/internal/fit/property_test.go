@@ -65,8 +65,8 @@ func TestRandomProblemsGiveValidDocumentsWithinBudget(t *testing.T) {
 					t.Fatal(err)
 				}
 				earlier = outcome.Document
-				if err := earlier.Validate(); err != nil || len(outcome.Warnings) > 0 || earlier.Complexity() > s.MaxComplexity || !(outcome.rmse < 0.5) {
-					t.Fatalf("%v, warnings %q, complexity %g, RMSE %g with %+v", err, outcome.Warnings, earlier.Complexity(), outcome.rmse, s)
+				if err := earlier.Validate(); err != nil || len(outcome.Warnings) > 0 || earlier.Complexity() > s.MaxComplexity || !(outcome.RMSE < 0.5) {
+					t.Fatalf("%v, warnings %q, complexity %g, RMSE %g with %+v", err, outcome.Warnings, earlier.Complexity(), outcome.RMSE, s)
 				}
 			}
 		})

@@ -19,6 +19,8 @@ const (
 	firstShare = 0.8
 	// descentShare discounts the price within a descent, since appraised worths run high.
 	descentShare = 0.7
+	// spentShare is the share of the budget from which it counts as spent.
+	spentShare = 0.97
 )
 
 // run is the state of one fit.
@@ -98,10 +100,10 @@ func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 		return nil, err
 	}
 	r.closeGaps()
-	if err := r.settle(3); err != nil {
+	if err := r.settle(r.coloring(3)); err != nil {
 		return nil, err
 	}
-	if r.price = r.floor(); p.Previous != nil && r.net.Length() > 0.97*r.limit {
+	if r.price = r.floor(); p.Previous != nil && r.net.Length() > spentShare*r.limit {
 		r.price = max(r.price, 0.7*r.misfit/r.net.Length()) // about where a whole run ends
 	}
 	return r, nil
@@ -140,10 +142,10 @@ func (r *run) coloring(steps int) descent.Settings {
 	return s
 }
 
-// settle fits the colours to the curves as they are.
-func (r *run) settle(steps int) error {
+// settle re-samples curves that have been edited, and runs a descent on them.
+func (r *run) settle(s descent.Settings) error {
 	r.net.Resample(r.scale.sampling)
-	return r.descend(r.coloring(steps))
+	return r.descend(s)
 }
 
 // descend meshes the curves and runs a descent on them.

@@ -26,14 +26,14 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 		if err := r.draw(&outcome); err != nil {
 			return outcome, err
 		}
-		if outcome.StopReason != StopTolerance || outcome.rmse <= r.Tolerance {
+		if outcome.StopReason != StopTolerance || outcome.RMSE <= r.Tolerance {
 			break
 		}
 		if retries == 2 || r.effort.hasty {
 			outcome.StopReason = StopConverged
 			break
 		}
-		r.aim = min(r.aim, r.rmse()) * 0.97 * r.Tolerance / outcome.rmse
+		r.aim = min(r.aim, r.rmse()) * 0.97 * r.Tolerance / outcome.RMSE
 	}
 	r.report("blur", 0.95)
 	err = r.fitBlur(&outcome)
@@ -47,7 +47,7 @@ func (r *run) optimize() (reason string, err error) {
 		if reason, err = r.place(); err != nil {
 			return "", err
 		}
-	case r.net.Length() > 0.97*r.limit:
+	case r.net.Length() > spentShare*r.limit:
 		reason = StopMaxComplexity
 	default:
 		reason = StopConverged
@@ -93,6 +93,6 @@ func (r *run) draw(outcome *Outcome) (err error) {
 	if outcome.Picture, err = sharp.Raster(r.ctx, target.W, target.H); err != nil {
 		return err
 	}
-	outcome.rmse = field.RMSE(outcome.Picture, target)
+	outcome.RMSE = field.RMSE(outcome.Picture, target)
 	return nil
 }

@@ -25,8 +25,12 @@ func (n *Network) Clear(x *Index, c *Curve, clearance float64) []*Curve {
 			return distance < clearance || (c.Kind == curvedoc.Interior && distance < s.Curve.Margin)
 		}) == nil
 	}
-	runs := c.Runs(func(i int) bool { return open[i] && open[i+1] })
-	return Chain(runs, func(geom.Point, *Curve, *Curve) bool { return true })
+	return c.Stretches(func(i int) bool { return open[i] && open[i+1] })
+}
+
+// Stretches is Runs with no break at the point where a loop happens to start.
+func (c *Curve) Stretches(keep func(segment int) bool) []*Curve {
+	return chain(c.Runs(keep), func(geom.Point, *Curve, *Curve) bool { return true })
 }
 
 // Yield removes the parts of interior curves that lie within clearance of new boundaries.

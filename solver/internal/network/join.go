@@ -11,15 +11,15 @@ import (
 // Merge makes one curve of any two alike that alone share an end. Sides of the frame stay apart.
 func (n *Network) Merge() {
 	degrees := n.Degrees()
-	n.Curves = Chain(n.Curves, func(at geom.Point, a, b *Curve) bool {
+	n.Curves = chain(n.Curves, func(at geom.Point, a, b *Curve) bool {
 		corner := (at.X == 0 || at.X == n.Width) && (at.Y == 0 || at.Y == n.Height)
 		return degrees[at] == 2 && !corner && a.Kind == b.Kind && a.Fixed == b.Fixed && a.Known == b.Known && a.Cubic == b.Cubic
 	})
 }
 
-// Chain joins curves that share an end wherever joins allows it. A joined curve has the direction
+// chain joins curves that share an end wherever joins allows it. A joined curve has the direction
 // and the traits of its earliest part.
-func Chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curve {
+func chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curve {
 	ends := make(map[geom.Point][]int, 2*len(curves))
 	for i, c := range curves {
 		ends[c.First()] = append(ends[c.First()], i)
