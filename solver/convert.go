@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
-	"github.com/diffcurve/diffcurve/solver/internal/picture"
-	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+	"github.com/diffcurve/diffcurve/solver/internal/output/pngfile"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
+	"github.com/diffcurve/diffcurve/solver/internal/output/svgfile"
 )
 
 // Convert fits curves to the input and draws them. It calls progress, which may be nil, from the
@@ -51,7 +51,7 @@ type job struct {
 	report            reporter
 	initial, previous *curvedoc.Document
 	pixels            *field.Raster // what previous was fitted to
-	scene             *scene
+	scene             *contours
 }
 
 func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err error) {
@@ -122,12 +122,12 @@ func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raste
 		if outcome.Solution, err = render.Solve(ctx, doc); err != nil {
 			return frame, err
 		}
-		target = field.NewRaster(decode.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
+		target = field.NewRaster(pixels.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
 		outcome.Picture = target
 	}
 	var pictureErr, mapErr error
 	par.Do(
-		func() { frame.SVG, pictureErr = picture.SVG(ctx, doc, outcome.Solution) },
+		func() { frame.SVG, pictureErr = svgfile.SVG(ctx, doc, outcome.Solution) },
 		func() { frame.errorPNG, mapErr = pngfile.ErrorMap(outcome.Picture, target) },
 	)
 	return frame, cmp.Or(pictureErr, mapErr)

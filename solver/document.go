@@ -5,11 +5,11 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/picture"
-	"github.com/diffcurve/diffcurve/solver/internal/pngfile"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/output/pngfile"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
+	"github.com/diffcurve/diffcurve/solver/internal/output/svgfile"
 )
 
 // MaxRenderSize is the longest side, in pixels, that [Document.PNG] draws.
@@ -61,7 +61,7 @@ func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return picture.SVG(ctx, d.curves, solution)
+	return svgfile.SVG(ctx, d.curves, solution)
 }
 
 // PNG draws the picture at the given width, or at its own size, up to [MaxRenderSize], if width
@@ -89,7 +89,7 @@ func (d *Document) pixelSize(width int) (w, h int, err error) {
 		return 0, 0, fault.Invalidf("width must be positive, not %d", width)
 	}
 	if width == 0 {
-		w, h = decode.Fit(ownWidth, ownHeight, int(min(math.Round(max(ownWidth, ownHeight)), MaxRenderSize)))
+		w, h = pixels.Fit(ownWidth, ownHeight, int(min(math.Round(max(ownWidth, ownHeight)), MaxRenderSize)))
 		return w, h, nil
 	}
 	height := max(1, math.Round(float64(width)*ownHeight/ownWidth))

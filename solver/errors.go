@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // ErrorKind sorts input errors by what the user can do about them.

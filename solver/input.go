@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/diffcurve/diffcurve/solver/internal/artwork"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/textfile"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
+	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
 )
 
 // Limits on an [Input]. The limits on what is inside a file are in docs/inputs.md.
@@ -96,25 +96,25 @@ func checkFile(data []byte, check func([]byte) error) error {
 
 func checkFrame(data []byte) error {
 	if !textfile.IsMarkup(data) {
-		return decode.Check(data)
+		return pixels.Check(data)
 	}
 	_, err := curvedoc.Read(data)
 	if errors.Is(err, curvedoc.ErrArtwork) {
-		return artwork.Check(data)
+		return svg.Check(data)
 	}
 	return err
 }
 
 func checkBoundaries(data []byte) error {
 	if textfile.IsMarkup(data) {
-		return artwork.Check(data)
+		return svg.Check(data)
 	}
-	return decode.Check(data)
+	return pixels.Check(data)
 }
 
 func checkDepth(data []byte) error {
 	if textfile.IsMarkup(data) {
-		return fault.Unsupportedf("the file is not a pixel image: use %s", decode.Readable)
+		return fault.Unsupportedf("the file is not a pixel image: use %s", pixels.Readable)
 	}
-	return decode.Check(data)
+	return pixels.Check(data)
 }

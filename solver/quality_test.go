@@ -14,8 +14,8 @@ import (
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
 )
 
 var fullBudget = fmt.Sprint("max_complexity=", solver.DefaultOptions().MaxComplexity)
@@ -23,7 +23,7 @@ var fullBudget = fmt.Sprint("max_complexity=", solver.DefaultOptions().MaxComple
 // decoder returns a function that decodes an image file, given with the error of making it.
 func decoder(t testing.TB) func(file []byte, err error) *field.Raster {
 	return func(file []byte, err error) *field.Raster {
-		picture, decodeErr := decode.Image(t.Context(), file, solver.MaxRenderSize)
+		picture, decodeErr := pixels.Image(t.Context(), file, solver.MaxRenderSize)
 		if err != nil || decodeErr != nil {
 			t.Fatal(err, decodeErr)
 		}

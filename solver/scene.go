@@ -6,31 +6,31 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/artwork"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/passes"
-	"github.com/diffcurve/diffcurve/solver/internal/textfile"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/input/scene"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
+	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// scene holds the contours of the boundaries and depth files, at one fitted size.
-type scene struct {
-	w, h     int
-	contours []geom.Polyline
+// contours holds the contours of the boundaries and depth files, at one fitted size.
+type contours struct {
+	w, h  int
+	lines []geom.Polyline
 	// traced says that some contours come from pixels, and so are not exact.
 	traced   bool
 	warnings []string
 }
 
-func readScene(ctx context.Context, in Input, w, h int) (s *scene, err error) {
-	s = &scene{w: w, h: h}
+func readScene(ctx context.Context, in Input, w, h int) (s *contours, err error) {
+	s = &contours{w: w, h: h}
 	if textfile.IsMarkup(in.Boundaries) {
-		s.contours, err = artwork.Contours(in.Boundaries, w, h)
-		s.warnIfNone("boundaries", s.contours)
+		s.lines, err = svg.Contours(in.Boundaries, w, h)
+		s.warnIfNone("boundaries", s.lines)
 	} else if len(in.Boundaries) > 0 {
 		err = s.trace(ctx, "boundaries", in.Boundaries, func(ids *field.Raster) ([]geom.Polyline, error) {
-			return passes.ObjectContours(ids, w, h)
+			return scene.ObjectContours(ids, w, h)
 		})
 	}
 	if err != nil {
@@ -38,7 +38,7 @@ func readScene(ctx context.Context, in Input, w, h int) (s *scene, err error) {
 	}
 	if len(in.Depth) > 0 {
 		err = s.trace(ctx, "depth", in.Depth, func(depth *field.Raster) ([]geom.Polyline, error) {
-			return passes.DepthContours(depth, s.contours, w, h)
+			return scene.DepthContours(depth, s.lines, w, h)
 		})
 	}
 	if err != nil {
@@ -47,43 +47,43 @@ func readScene(ctx context.Context, in Input, w, h int) (s *scene, err error) {
 	return s, nil
 }
 
-func (s *scene) trace(ctx context.Context, name string, data []byte, contours func(*field.Raster) ([]geom.Polyline, error)) error {
+func (s *contours) trace(ctx context.Context, name string, data []byte, find func(*field.Raster) ([]geom.Polyline, error)) error {
 	// A pass finer than the fitted pixels places its contours better, up to a point.
 	side := max(s.w, s.h)
-	pass, err := decode.Values(ctx, data, max(side, min(4*side, 2048)))
+	pass, err := pixels.Values(ctx, data, max(side, min(4*side, 2048)))
 	if err != nil {
 		return err
 	}
-	found, err := contours(pass.Raster)
+	found, err := find(pass.Raster)
 	if err != nil {
 		return err
 	}
-	if len(s.contours) == 0 {
+	if len(s.lines) == 0 {
 		s.warnIfNone(name, found)
 	}
-	s.contours, s.traced = append(s.contours, found...), s.traced || len(found) > 0
+	s.lines, s.traced = append(s.lines, found...), s.traced || len(found) > 0
 	for _, warning := range pass.Warnings {
 		s.warnings = append(s.warnings, name+": "+warning)
 	}
-	if w, h := decode.Fit(float64(pass.Width), float64(pass.Height), side); math.Hypot(float64(w-s.w), float64(h-s.h)) > 1+0.01*float64(side) {
+	if w, h := pixels.Fit(float64(pass.Width), float64(pass.Height), side); math.Hypot(float64(w-s.w), float64(h-s.h)) > 1+0.01*float64(side) {
 		s.warnings = append(s.warnings, fmt.Sprintf("%s: its %d × %d pixels were stretched to the image's proportions", name, pass.Width, pass.Height))
 	}
 	return nil
 }
 
-func (s *scene) warnIfNone(name string, found []geom.Polyline) {
+func (s *contours) warnIfNone(name string, found []geom.Polyline) {
 	if len(found) == 0 {
 		s.warnings = append(s.warnings, name+": the file holds no contours")
 	}
 }
 
 // addTo gives the source its own copy of the contours, since every frame gets them.
-func (s *scene) addTo(src *source) {
+func (s *contours) addTo(src *source) {
 	p := &src.problem
-	if len(p.Outlines) == 0 && len(s.contours) > 0 {
+	if len(p.Outlines) == 0 && len(s.lines) > 0 {
 		p.ExactOutlines = !s.traced
 	}
-	for _, contour := range s.contours {
+	for _, contour := range s.lines {
 		p.Outlines = append(p.Outlines, slices.Clone(contour))
 	}
 	src.warnings = slices.Concat(src.warnings, s.warnings)

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/diffcurve/diffcurve/solver/internal/artwork"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/decode"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
-	"github.com/diffcurve/diffcurve/solver/internal/textfile"
+	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
+	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
 )
 
 // artworkSize is the longest side at which artwork is fitted, whatever its own size: an icon of 64
@@ -34,7 +34,7 @@ func openSource(ctx context.Context, data []byte, maxSize int) (source, error) {
 }
 
 func openPixels(ctx context.Context, data []byte, maxSize int) (source, error) {
-	image, err := decode.Image(ctx, data, maxSize)
+	image, err := pixels.Image(ctx, data, maxSize)
 	if err != nil {
 		return source{}, err
 	}
@@ -46,7 +46,7 @@ func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) 
 	if maxSize <= DefaultOptions().MaxSize {
 		maxSize = min(maxSize, artworkSize) // only a max_size raised on purpose asks for more
 	}
-	art, err := artwork.Read(ctx, data, maxSize)
+	art, err := svg.Read(ctx, data, maxSize)
 	if err != nil {
 		return source{}, err
 	}

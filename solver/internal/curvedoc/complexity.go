@@ -3,7 +3,7 @@ package curvedoc
 import (
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // edgeMargin is how near to the canvas edge, in pixels, a curve counts as lying on it.

@@ -1,7 +1,7 @@
 // Package curvedoc holds the curve document and the files that it is stored in.
 package curvedoc
 
-import "github.com/diffcurve/diffcurve/solver/internal/geom"
+import "github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 
 // Kind says why a curve is there. It changes how the curve is drawn only in the gradient domain.
 type Kind string

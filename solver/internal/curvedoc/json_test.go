@@ -13,7 +13,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 func spline(xy ...float64) (s geom.Spline) {

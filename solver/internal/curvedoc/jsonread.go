@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // readJSON reads the shape of a document. Validate checks its values.

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 func TestComplexityCountsWhatIsInsideTheCanvas(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // In Orzan XML, x is the row and y the column, R holds blue and B red, and globalID is ten times t.

@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
-	"github.com/diffcurve/diffcurve/solver/internal/textfile"
+	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
 )
 
 // ErrArtwork is the error of Read for an SVG that has no curve document inside it.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // Scaled returns a copy stretched to a new size. Points on the canvas edge stay exactly on it.

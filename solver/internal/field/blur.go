@@ -3,7 +3,7 @@ package field
 import (
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Blurred returns r under a Gaussian of sigma pixels, with its edge pixels repeated beyond it.

@@ -1,7 +1,7 @@
 // Package field holds colour fields: what every kind of input becomes before it is fitted.
 package field
 
-import "github.com/diffcurve/diffcurve/solver/internal/geom"
+import "github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 
 // Color is premultiplied sRGB and alpha, each from 0 to 1.
 type Color = [4]float64

@@ -3,7 +3,7 @@ package field
 import (
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // Raster is a grid of premultiplied sRGB and alpha from 0 to 1, row by row.

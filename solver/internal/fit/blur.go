@@ -6,7 +6,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 // leastBlurGain is the share of the RMSE that a blur must remove for "auto" to keep it. Less would

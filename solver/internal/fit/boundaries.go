@@ -3,12 +3,12 @@ package fit
 import (
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // With no threshold given, edges down to autoThreshold may be used, and the length budget chooses

@@ -2,12 +2,12 @@ package fit
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 // The settings that suit photographs, icons and meshes alike.

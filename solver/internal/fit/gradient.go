@@ -6,13 +6,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/finish"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/finish"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // fitGradient fits the boundaries to the colours, and the other curves to the gradient between them.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 // nameCurves gives every curve an id. A curve inherits that of the earlier curve, if any, along

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
-	"github.com/diffcurve/diffcurve/solver/internal/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 const (

@@ -3,9 +3,9 @@ package fit
 import (
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // report tells the listener that a share of the work is done. The share never falls.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 var cases = flag.Int("cases", 24, "how many random problems to fit")

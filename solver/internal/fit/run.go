@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/diffcurve/diffcurve/solver/internal/descent"
-	"github.com/diffcurve/diffcurve/solver/internal/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
-	"github.com/diffcurve/diffcurve/solver/internal/par"
-	"github.com/diffcurve/diffcurve/solver/internal/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 const (

@@ -3,10 +3,10 @@ package fit
 import (
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 )
 
 // scale holds the lengths, in fitted pixels, that follow from the image's size. They grow with it,

@@ -5,8 +5,8 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/finish"
-	"github.com/diffcurve/diffcurve/solver/internal/render"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/finish"
+	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 // fitColors places the curves and writes them. The tolerance holds for the document as drawn, so

@@ -1,0 +1,157 @@
+package budget
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// windowShare is half the stretch over which a crease is averaged, as a share of its room.
+const windowShare = 0.7
+
+// Appraisal holds the worth of a network's segments, in the order of its index.
+type Appraisal struct {
+	Pieces  []Piece
+	creases []crease
+}
+
+// crease is what a segment does to the picture, and what lies on each side of it.
+type crease struct {
+	jump   fem.Value  // left less right
+	kink   fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
+	room   [2]float64 // to the next curve
+	beside [2]int     // that curve's segment, or −1
+	held   [2]bool    // that curve has one colour for both its sides
+}
+
+// Appraise estimates the error that removing each segment of an evaluated model would add.
+// An interior curve in another's margin counts for little, and so does a stub shorter than least.
+func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
+	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments))}
+	index, gaps, degrees := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12), m.Network.Degrees()
+	par.For(len(m.Chains), func(i int) {
+		c, lo := m.Chains[i].Curve, m.Chains[i].First
+		if c.Kind == curvedoc.Frame {
+			return
+		}
+		hi := lo + len(c.Nodes) - 1
+		for id := lo; id < hi; id++ {
+			a.Pieces[id].Length, a.creases[id] = index.Segments[id].A.Dist(index.Segments[id].B), measure(m, survey, index, id)
+		}
+		appraiseCurve(a.Pieces[lo:hi], a.creases[lo:hi], c.Closed())
+		discount := 1.0
+		if degrees[c.First()] == 1 || degrees[c.Last()] == 1 {
+			// A stub in a wide gap shows as a dot, however much error it saves.
+			discount = math.Pow(min(c.Length()/max(slices.Min(gaps[lo:hi])/2, least), 1), 4)
+		}
+		for id := lo; id < hi; id++ {
+			a.Pieces[id].Worth *= discount
+			for side, other := range a.creases[id].beside {
+				if other >= 0 && c.Kind == curvedoc.Interior {
+					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].room[side]/(index.Segments[other].Curve.Margin+1e-9), 1), 6)
+				}
+			}
+		}
+	})
+	return a
+}
+
+func measure(m *misfit.Model, survey *misfit.Survey, index *network.Index, id int) crease {
+	c, s := crease{jump: m.Jump(&m.Segments[id], 0.5)}, &index.Segments[id]
+	for side, bank := range survey.Banks[id] {
+		// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
+		away := s.B.Sub(s.A).Left().Unit().Mul(float64(1 - 2*side))
+		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(3*bank.Reach, m.Network.Side()))
+		if hit < 0 {
+			distance = min(distance, 2*bank.Reach)
+		}
+		c.beside[side], c.room[side], c.held[side] = hit, distance, hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
+		fem.AddScaled(&c.kink, 1, bank.Slope)
+	}
+	return c
+}
+
+// jointWorth estimates what more is lost if segment i goes with the one on a side of it. Two curves
+// close together are each worth little, since either can stand in for both. Each of the two is
+// charged half, and half again for the part of an unaveraged kink that cancels along the curve.
+func (a *Appraisal) jointWorth(i, side int) float64 {
+	own, other := &a.creases[i], &a.creases[a.creases[i].beside[side]]
+	kink, between := own.kink, own.room[side]
+	fem.AddScaled(&kink, 1, other.kink)
+	beyond := other.room[0]
+	if math.Abs(beyond-between) < math.Abs(other.room[1]-between) {
+		beyond = other.room[1]
+	}
+	return lossWeights(own.room[1-side]+between/2, beyond+between/2, [2]bool{}).kink * fem.Dot(kink, kink) * a.Pieces[i].Length / 4
+}
+
+// appraiseCurve sums each segment's worth over octaves of distance. A crease that keeps its sign
+// along a stretch of length s reaches about s into the picture, and one that alternates cancels out.
+func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
+	n := len(pieces)
+	arcs, jumps, kinks := make([]float64, n+1), make([]fem.Value, n+1), make([]fem.Value, n+1)
+	for i, p := range pieces {
+		arcs[i+1], jumps[i+1], kinks[i+1] = arcs[i]+p.Length, jumps[i], kinks[i]
+		fem.AddScaled(&jumps[i+1], p.Length, creases[i].jump)
+		fem.AddScaled(&kinks[i+1], p.Length, creases[i].kink)
+	}
+	for i := range pieces {
+		room, middle := creases[i].room, (arcs[i]+arcs[i+1])/2
+		density, below := 0.0, weights{}
+		for reach := max(pieces[i].Length, 1); ; reach *= 2 {
+			a, b := min(room[0], reach), min(room[1], reach)
+			half := windowShare * (a + b) / 2
+			from, to := middle-half, middle+half
+			if closed { // slide the window rather than wrap it
+				from, to = min(from, arcs[n]-2*half), max(to, 2*half)
+			}
+			lo := min(sort.SearchFloat64s(arcs, from), i)
+			hi := max(sort.SearchFloat64s(arcs, to)-1, i+1)
+			jump, kink, length := fem.Sub(jumps[hi], jumps[lo]), fem.Sub(kinks[hi], kinks[lo]), arcs[hi]-arcs[lo]
+			covered := length
+			if lo == 0 || hi == n {
+				covered = max(length, 2*half-2*pieces[i].Length)
+			}
+			w := lossWeights(a, b, creases[i].held)
+			density += ((w.jump-below.jump)*fem.Dot(jump, jump) + (w.kink-below.kink)*fem.Dot(kink, kink) +
+				(w.both-below.both)*fem.Dot(jump, kink)) / (length * covered)
+			if below = w; reach >= max(room[0], room[1]) {
+				break
+			}
+		}
+		pieces[i].Worth = max(density, 1e-12) * pieces[i].Length
+	}
+}
+
+// weights is a quadratic form in a jump μ and a kink σ.
+type weights struct{ jump, kink, both float64 }
+
+// lossWeights gives the error per unit length of removing a straight curve that has parallel
+// neighbours at distances a and b. The picture then changes by a tent of heights (μ − σb)a/L on the
+// left and −(μ + σa)b/L on the right, with L = a + b, less what the neighbours' colours take up.
+// A neighbour that is held shares its colour with a bank beyond, which is taken to be as wide as L.
+func lossWeights(a, b float64, held [2]bool) weights {
+	span := a + b
+	inertia := [2]float64{span / 3, span / 3}
+	for side := range inertia {
+		if held[side] {
+			inertia[side] *= 2
+		}
+	}
+	loss := func(jump, kink float64) float64 {
+		left, right := (jump-kink*b)*a/span, -(jump+kink*a)*b/span
+		pullA := (a*left*(2*b+span) + 2*b*b*right) / (6 * span)
+		pullB := (b*right*(2*a+span) + 2*a*a*left) / (6 * span)
+		taken := (inertia[1]*pullA*pullA - span/3*pullA*pullB + inertia[0]*pullB*pullB) / (inertia[0]*inertia[1] - span*span/36)
+		return ((a*left*left+b*right*right)/3 - taken) / 2
+	}
+	w := weights{jump: loss(1, 0), kink: loss(0, 1)}
+	w.both = loss(1, 1) - w.jump - w.kink
+	return w
+}

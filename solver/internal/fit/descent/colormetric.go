@@ -1,0 +1,54 @@
+package descent
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+)
+
+// colorMetric estimates the inverse Hessian of the cost by colours along curves.
+//
+// A wave of colour with wavenumber k reaches 1/(2k) into the picture, or the whole bank if that is
+// less. So the inverse is 1/mass for long waves and grows with k, which a second difference mimics.
+type colorMetric struct {
+	inverseMass, inverseWeight []float64
+	strands                    []strand
+}
+
+func newColorMetric(loads []load, strands []strand) *colorMetric {
+	n := len(loads)
+	c := &colorMetric{inverseMass: make([]float64, n), inverseWeight: make([]float64, n)}
+	stiffness, degree := make([]float64, n), make([]float64, n)
+	for _, s := range strands {
+		stiffness[s.a], stiffness[s.b] = stiffness[s.a]+s.stiffness+s.crease, stiffness[s.b]+s.stiffness+s.crease
+		degree[s.a], degree[s.b] = degree[s.a]+1, degree[s.b]+1
+	}
+	boost := make([]float64, n)
+	for i, l := range loads {
+		length := l.length
+		spacing := 2 * length / max(degree[i], 1)
+		rest := l.anchor + 2*stiffness[i]
+		shortest := min(l.mass, length*spacing/4)/2 + rest // the Hessian for the shortest wave
+		c.inverseMass[i] = 1 / (channelWeight * max(l.mass+l.anchor, shortest/2))
+		c.inverseWeight[i] = 1 / (l.mass + length)
+		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * (l.mass + length) * (l.mass + length) / (2 * max(degree[i], 1))
+	}
+	c.strands = make([]strand, 0, len(strands))
+	for _, s := range strands {
+		c.strands = append(c.strands, strand{a: s.a, b: s.b, stiffness: min(boost[s.a], boost[s.b])})
+	}
+	return c
+}
+
+func (c *colorMetric) apply(d, g []float64) {
+	for i, k := range c.inverseMass {
+		*colorAt(d, int32(i)) = fem.Scale(k, *colorAt(g, int32(i)))
+	}
+	for _, s := range c.strands {
+		ia, ib := c.inverseWeight[s.a], c.inverseWeight[s.b]
+		ga, gb, da, db := colorAt(g, s.a), colorAt(g, s.b), colorAt(d, s.a), colorAt(d, s.b)
+		for k := range ga {
+			flow := s.stiffness * (ia*ga[k] - ib*gb[k])
+			da[k] += ia * flow
+			db[k] -= ib * flow
+		}
+	}
+}

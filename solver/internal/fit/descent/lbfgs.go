@@ -1,0 +1,141 @@
+// Package descent lowers the cost of a meshed network by moving its points and colours.
+// It is the paper's Algorithm 1 with a quasi-Newton direction in place of the plain gradient.
+package descent
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// ErrNotFinite is returned when the cost at the start is not a number.
+var ErrNotFinite = errors.New("the cost is not finite")
+
+// objective is a cost over a vector with constraints of its own.
+type objective interface {
+	// cost makes x feasible, in place, and evaluates it. from is the last accepted vector.
+	cost(x, from []float64) (float64, error)
+	// gradient writes the gradient at the last x, with zeros where a bound holds x back.
+	gradient(g []float64)
+	// precondition writes an estimate of the inverse Hessian times g.
+	precondition(d, g []float64)
+}
+
+// Limits say when a descent ends.
+type Limits struct {
+	// Steps is the most steps to take.
+	Steps int
+	// Stop, if set, is asked before each step.
+	Stop func() bool
+	// Accepted, if set, is told the cost at the start and after each step.
+	Accepted func(cost float64)
+}
+
+const (
+	memory      = 4
+	maxHalvings = 3
+)
+
+type pair struct {
+	step, change []float64 // of x and of the gradient
+	inverse      float64   // 1 / (step·change)
+}
+
+// minimize runs projected L-BFGS (Nocedal and Wright, Numerical Optimization, Algorithm 7.4) from x.
+// A step is halved until the cost falls, so the cost never rises. The objective is left evaluated at x.
+func minimize(o objective, x []float64, limits Limits) error {
+	vector := func() []float64 { return make([]float64, len(x)) }
+	g, d, trial, work := vector(), vector(), vector(), vector()
+	copy(trial, x)
+	cost, err := o.cost(x, trial)
+	if err != nil {
+		return err
+	}
+	if math.IsNaN(cost) || math.IsInf(cost, 0) {
+		return ErrNotFinite
+	}
+	var pairs, spare []pair
+	var last pair
+	scale := 0.7
+	for step := 0; ; step++ {
+		if limits.Accepted != nil {
+			limits.Accepted(cost)
+		}
+		if step == limits.Steps || (limits.Stop != nil && limits.Stop()) {
+			return nil
+		}
+		o.gradient(g)
+		if step > 0 {
+			if curvature := addThenDot(last.change, last.change, 1, g, last.step); curvature > 0 {
+				last.inverse = 1 / curvature
+				forgotten := max(0, len(pairs)+1-memory)
+				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
+				o.precondition(d, last.change)
+				scale = min(max(curvature/dot(d, last.change), 0.05), 3)
+			}
+		}
+		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
+		if lower >= cost {
+			_, err = o.cost(x, x)
+			return err
+		}
+		if len(spare) > 0 {
+			last, spare = spare[0], nil
+		} else {
+			last.step, last.change = vector(), vector()
+		}
+		par.Do(func() {
+			floats.SubTo(last.step, trial, x)
+			copy(x, trial)
+		}, func() { floats.ScaleTo(last.change, -1, g) })
+		cost = lower
+	}
+}
+
+// direction writes the estimate of the inverse Hessian times g, by the two-loop recursion, and
+// returns its product with g. Each sweep over the vectors also takes the product that the next needs.
+func direction(o objective, d, g, work []float64, pairs []pair, scale float64) (slope float64) {
+	var weights [memory]float64
+	from, product := g, 0.0
+	if len(pairs) > 0 {
+		product = dot(pairs[len(pairs)-1].step, g)
+	}
+	for i := len(pairs) - 1; i >= 0; i-- {
+		weights[i] = pairs[i].inverse * product
+		from, product = work, addThenDot(work, from, -weights[i], pairs[i].change, pairs[max(i-1, 0)].step)
+	}
+	o.precondition(d, from)
+	next := func(i int) []float64 {
+		if i == len(pairs) {
+			return g
+		}
+		return pairs[i].change
+	}
+	product = addThenDot(d, d, scale-1, d, next(0))
+	for i, p := range pairs {
+		product = addThenDot(d, d, weights[i]-p.inverse*product, p.step, next(i+1))
+	}
+	return product
+}
+
+// search tries x − d, then ever shorter steps. It returns the first lower cost, or the old one.
+func search(o objective, trial, x, d []float64, cost, slope float64) float64 {
+	length := 1.0
+	for range maxHalvings + 1 {
+		floats.AddScaledTo(trial, x, -length, d)
+		tried, err := o.cost(trial, x)
+		if err == nil && tried < cost {
+			return tried
+		}
+		// Halve at least; go further if a parabola through what is known says so.
+		shrink := 0.5
+		if err == nil && slope > 0 && !math.IsNaN(tried) {
+			shrink = max(slope*length/(2*(tried-cost+slope*length)), 0.15)
+		}
+		length *= shrink
+	}
+	return cost
+}

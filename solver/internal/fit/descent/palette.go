@@ -1,0 +1,209 @@
+package descent
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+const (
+	// creaseShare scales the cost of a crease against the error that the crease removes.
+	creaseShare = 0.012
+	// tipAnchorage is the like weight at a free end, as a share of the area that it colours.
+	tipAnchorage = 0.25
+)
+
+// blendedBand is how far from an edge, in pixels, a sample is clear of its antialiasing.
+const blendedBand = 1.5
+
+// anchorage is the weight, as pixels of width, that draws a colour towards the input beside it.
+// It settles colours that the picture hardly depends on.
+const anchorage = 0.03
+
+// load is how much of the picture a colour carries.
+type load struct {
+	length float64 // of curve that it colours
+	mass   float64 // the area that it colours
+	anchor float64 // the area by which it is drawn towards the input's colour
+}
+
+func (l *load) add(share float64, other load) {
+	l.length, l.mass, l.anchor = l.length+share*other.length, l.mass+share*other.mass, l.anchor+share*other.anchor
+}
+
+// swatch is what is known of one of a model's colours before a descent.
+type swatch struct {
+	load
+	point  int32
+	offset geom.Point  // from the point to where the colour is sampled
+	sample field.Color // the input there
+	alpha  float64     // the value that its alpha is pinned to, or −1
+}
+
+// strand joins two colours along a side of a segment.
+type strand struct {
+	a, b      int32
+	stiffness float64
+	crease    float64 // the like stiffness that the cost of creases adds
+}
+
+// palette holds the colours' bounds and their share of the cost: smoothness along the curves, and
+// nearness to the input.
+type palette struct {
+	model    *misfit.Model
+	swatches []swatch
+	strands  []strand
+	creases  []float64     // the weight of each colour's flux
+	gradient []field.Color // of the last cost
+}
+
+func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
+	p := &palette{model: m, swatches: make([]swatch, len(m.Colors)), strands: make([]strand, 0, 2*len(m.Segments))}
+	p.creases = make([]float64, len(m.Colors))
+	for i := range m.Segments {
+		s := &m.Segments[i]
+		a, b := m.Ends(s)
+		// A crease σ removes an error of about σ²·gap³/48 per unit length; a share of that is charged back.
+		creasing := creaseShare * gaps[i] * gaps[i] * gaps[i] / 24
+		length, away := a.Dist(b), b.Sub(a).Left().Unit()
+		for side := firstSide(s); side < 2; side++ {
+			for end, color := range s.Colors[side] {
+				w := &p.swatches[color]
+				w.point = s.Points[end]
+				if s.Kind == curvedoc.Interior {
+					p.creases[color] += creasing * length
+				}
+				w.length += length / 2
+				w.mass += length / 2 * survey.Banks[i][side].Reach
+				if s.Kind == curvedoc.Boundary {
+					w.offset = w.offset.Add(away.Mul(float64(1 - 2*side)))
+				}
+			}
+			link := strand{a: s.Colors[side][0], b: s.Colors[side][1], stiffness: smoothness / max(length, 1)}
+			if s.Kind == curvedoc.Interior {
+				link.crease = 2 * creasing / max(length, 1)
+			}
+			p.strands = append(p.strands, link)
+		}
+	}
+	ends := make([]int, len(m.Points))
+	for _, s := range m.Segments {
+		ends[s.Points[0]]++
+		ends[s.Points[1]]++
+	}
+	p.gradient = make([]field.Color, len(m.Colors))
+	par.Ranges(len(p.swatches), 512, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			w := &p.swatches[i]
+			p.creases[i] /= w.length * max(w.length, 2)
+			w.look(m.Target, m.Points[w.point], m.Colors[i], ends[w.point] == 1)
+		}
+	})
+	return p
+}
+
+// look samples the input beside the swatch's point, and decides how firmly that holds its colour.
+func (w *swatch) look(target *misfit.Target, at geom.Point, color field.Color, freeEnd bool) {
+	reach, away := w.mass/w.length, geom.Point{}
+	if w.offset.Len() > 1e-3 {
+		away = w.offset.Unit()
+	}
+	depth := min(blendedBand, reach)
+	w.offset, w.anchor, w.alpha = away.Mul(depth), anchorage*w.length, -1
+	w.sample = target.Field.At(at.Add(w.offset))
+	switch {
+	case freeEnd: // which would otherwise overshoot into a dot, to colour a wide area
+		w.anchor += tipAnchorage * w.mass
+	case away.Len() > 0 && depth < blendedBand: // in a narrow place the sample is itself a blend
+		w.anchor *= math.Pow(depth/blendedBand, 6)
+	case away.Len() > 0 && reach > 2*blendedBand:
+		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.
+		near, far := target.Field.At(at.Add(w.offset.Mul(2))), target.Field.At(at.Add(away.Mul(min(1.5*reach, 12))))
+		if fem.Norm(fem.Sub(near, far)) < 0.3/255 && fem.Norm(fem.Sub(near, color)) < 0.1 {
+			w.sample, w.anchor = near, w.anchor+5*w.mass
+		}
+	}
+	// What is opaque or clear beside a curve stays exactly so.
+	whole := math.Round(w.sample[3])
+	if target.Opaque || (!target.Signed && math.Abs(w.sample[3]-whole) < 0.02 && math.Abs(color[3]-whole) < 0.25) {
+		w.alpha = whole
+	}
+}
+
+// firstSide skips the outside of the frame.
+func firstSide(s *misfit.Segment) int {
+	if s.Kind == curvedoc.Frame {
+		return misfit.Right
+	}
+	return misfit.Left
+}
+
+// bound makes c a premultiplied colour with swatch i's pinned alpha.
+func (p *palette) bound(i int32, c *field.Color) {
+	if p.model.Target.Signed {
+		return
+	}
+	if alpha := p.swatches[i].alpha; alpha >= 0 {
+		c[3] = alpha
+	} else {
+		c[3] = clamp(c[3], 1)
+	}
+	c[0], c[1], c[2] = clamp(c[0], c[3]), clamp(c[1], c[3]), clamp(c[2], c[3])
+}
+
+func clamp(v, top float64) float64 {
+	if v < 0 {
+		return 0
+	}
+	if v > top {
+		return top
+	}
+	return v
+}
+
+// release zeroes the parts of the gradient g that push c against its bounds.
+func (p *palette) release(i int32, c, g *field.Color) {
+	if p.model.Target.Signed {
+		return
+	}
+	for k := range 3 {
+		if c[k] >= c[3] && g[k] < 0 {
+			g[3] += g[k] // the channel can rise only with alpha
+			g[k] = 0
+		} else if c[k] <= 0 && g[k] > 0 {
+			g[k] = 0
+		}
+	}
+	if p.swatches[i].alpha >= 0 || (c[3] <= 0 && g[3] > 0) || (c[3] >= 1 && g[3] < 0) {
+		g[3] = 0
+	}
+}
+
+// channelWeight is the weight of each of red, green and blue in the error.
+const channelWeight = 1.0 / 3
+
+// cost returns the colours' share of the cost, and sets its gradient.
+func (p *palette) cost() (cost float64) {
+	colors := p.model.Colors
+	for i := range p.swatches {
+		w, c, g := &p.swatches[i], &colors[i], &p.gradient[i]
+		for k := range c {
+			d := c[k] - w.sample[k]
+			g[k] = channelWeight * w.anchor * d
+			cost += g[k] * d
+		}
+	}
+	for _, s := range p.strands {
+		a, b, byA, byB := &colors[s.a], &colors[s.b], &p.gradient[s.a], &p.gradient[s.b]
+		for k := range a {
+			pull := channelWeight * s.stiffness * (a[k] - b[k])
+			byA[k], byB[k], cost = byA[k]+pull, byB[k]-pull, cost+pull*(a[k]-b[k])
+		}
+	}
+	return cost / 2
+}

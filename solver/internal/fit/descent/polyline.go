@@ -1,0 +1,314 @@
+package descent
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// stuck is what remains of a point's mobility each time that the mesh stops it.
+const stuck = 0.7
+
+// Settings say what the cost is and what may change.
+type Settings struct {
+	Limits
+	// Price is the cost of a pixel of curve length: the paper's α.
+	Price float64
+	// MaxLength, unless zero, is the length beyond which that price rises steeply.
+	MaxLength float64
+	// Spacing is the usual length of a segment, which sets the scale of smoothing and of steps.
+	Spacing float64
+	// Sampled takes the colours from the input beside the curves, as the paper does, rather than fitting them.
+	Sampled bool
+	// Still keeps the points where they are.
+	Still bool
+}
+
+func (s Settings) smoothness() float64 {
+	return max(0.01*s.Spacing*s.Spacing*s.Spacing, 0.8)
+}
+
+// polyline is the cost by a model's own colours and points, in that order.
+type polyline struct {
+	Settings
+	model    *misfit.Model
+	palette  *palette
+	shape    *shape
+	guard    *guard
+	metric   *colorMetric
+	velocity *velocity
+
+	stiffness []float64
+	free      []geom.Point
+	// follow is how each colour changes as its point moves along x and y, if the picture is to stay.
+	follow       [][2]field.Color
+	byPoint, out []geom.Point
+	byColor      []field.Color
+	fresh        bool // the model is evaluated as it stands
+	misfit       float64
+	// ceiling bounds the error, so that no step buys fairness at the picture's expense.
+	ceiling float64
+}
+
+// Polylines lowers the cost E + price·length + fairness of a new model, and returns its error E.
+// The model is left evaluated, and its network is updated.
+func Polylines(m *misfit.Model, s Settings) (float64, error) {
+	o := newPolyline(m, s)
+	if err := minimize(o, o.vector(), s.Limits); err != nil {
+		return 0, err
+	}
+	m.ChargeCreases(nil)
+	m.Store()
+	return o.misfit, nil
+}
+
+func newPolyline(m *misfit.Model, s Settings) *polyline {
+	o := &polyline{Settings: s, model: m, fresh: true}
+	var survey *misfit.Survey
+	par.Do(func() {
+		o.misfit = m.Evaluate()
+		survey = m.Survey()
+	}, func() {
+		if !s.Still {
+			o.guard, o.free = newGuard(m), freedom(m)
+		}
+	})
+	gaps := m.Gaps(survey, 8*o.Spacing)
+	par.Do(func() { o.prepareColors(survey, gaps) }, func() {
+		if !s.Still {
+			o.stiffness = Stiffness(m, survey, 6*o.Spacing)
+			o.shape, o.byPoint, o.out = newShape(m, o.stiffness, gaps, s), make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
+			o.findFollowing(survey)
+		}
+	})
+	return o
+}
+
+// vector returns the model's colours and points as they stand.
+func (o *polyline) vector() []float64 {
+	x := make([]float64, 4*len(o.model.Colors)+2*len(o.model.Points))
+	colors, points := o.parts(x)
+	for i, c := range o.model.Colors {
+		*colorAt(colors, int32(i)) = c
+	}
+	for i, p := range o.model.Points {
+		setPoint(points, int32(i), p)
+	}
+	return x
+}
+
+func (o *polyline) parts(x []float64) (colors, points []float64) {
+	return x[:4*len(o.model.Colors)], x[4*len(o.model.Colors):]
+}
+
+func (o *polyline) prepareColors(survey *misfit.Survey, gaps []float64) {
+	m := o.model
+	o.palette, o.byColor = newPalette(m, survey, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
+	par.Do(func() {
+		if !o.Sampled {
+			m.ChargeCreases(o.palette.creases)
+		}
+	}, func() {
+		loads := make([]load, len(m.Colors))
+		for i, w := range o.palette.swatches {
+			loads[i] = w.load
+		}
+		o.metric = newColorMetric(loads, o.palette.strands)
+	})
+}
+
+// findFollowing sets follow to the mean slope of the banks that each colour paints.
+func (o *polyline) findFollowing(survey *misfit.Survey) {
+	m, masses := o.model, make([]float64, len(o.model.Colors))
+	o.follow = make([][2]field.Color, len(m.Colors))
+	for i := range m.Segments {
+		s := &m.Segments[i]
+		if s.Kind == curvedoc.Frame || o.Sampled {
+			continue
+		}
+		a, b := m.Ends(s)
+		for side, bank := range survey.Banks[i] {
+			slope := misfit.Unweigh(bank.Slope)
+			for _, color := range s.Colors[side] {
+				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach)
+				masses[color] += a.Dist(b) * bank.Reach
+				fem.AddScaled(&o.follow[color][0], away.X, slope)
+				fem.AddScaled(&o.follow[color][1], away.Y, slope)
+			}
+		}
+	}
+	for i, mass := range masses {
+		if f := &o.follow[i]; mass > 0 {
+			f[0], f[1] = fem.Scale(1/mass, f[0]), fem.Scale(1/mass, f[1])
+		}
+	}
+}
+
+func (o *polyline) cost(x, from []float64) (float64, error) {
+	colors, points := o.parts(x)
+	_, before := o.parts(from)
+	return o.evaluate(colors, !o.Still && o.place(points, before))
+}
+
+// evaluate bounds the colours, in place, and returns the cost with them at the model's points.
+func (o *polyline) evaluate(colors []float64, moved bool) (cost float64, err error) {
+	m := o.model
+	par.Do(func() {
+		if moved {
+			err = m.Moved()
+		}
+	}, func() {
+		o.fresh = o.setColors(colors) && o.fresh && !moved
+		if !o.Sampled {
+			cost = o.palette.cost()
+		}
+		if !o.Still {
+			cost += o.shape.cost()
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	if !o.fresh {
+		o.misfit, o.fresh = m.Evaluate(), true
+	}
+	if o.ceiling == 0 {
+		o.ceiling = 1.5*o.misfit + 1e-3
+	} else if o.misfit > o.ceiling {
+		return math.Inf(1), nil
+	}
+	return cost + o.misfit + m.Crease, nil
+}
+
+// setColors bounds the colours and gives them to the model. It reports whether it had them already.
+func (o *polyline) setColors(colors []float64) (same bool) {
+	m := o.model
+	same = true
+	for i := range int32(len(m.Colors)) {
+		c := colorAt(colors, i)
+		if w := &o.palette.swatches[i]; o.Sampled {
+			*c = m.Target.Field.At(m.Points[w.point].Add(w.offset))
+		}
+		o.palette.bound(i, c)
+		same = same && fem.Norm(fem.Sub(m.Colors[i], *c)) < 1e-9
+		m.Colors[i] = *c
+	}
+	return same
+}
+
+// place moves the model's points as far towards points as the mesh allows, writes back where they
+// got to, and reports whether any moved.
+func (o *polyline) place(points, from []float64) (moved bool) {
+	m := o.model
+	for i := range int32(len(m.Points)) {
+		moved = moved || m.Points[i] != pointAt(points, i)
+		m.Points[i] = pointAt(points, i)
+	}
+	var one [1]int32
+	o.guard.hold(func(point int32) []int32 {
+		if m.Points[point] == pointAt(from, point) {
+			return nil
+		}
+		m.Points[point], one[0] = back(m.Points[point], pointAt(from, point)), point
+		setPoint(points, point, m.Points[point])
+		// A point that has been stopped is pushed less from now on.
+		o.free[point] = o.free[point].Mul(stuck)
+		return one[:]
+	})
+	return moved
+}
+
+// forces fills byPoint and byColor with the cost's derivatives.
+func (o *polyline) forces() {
+	o.model.Gradient(o.byPoint, o.byColor)
+	if o.Sampled {
+		o.sampledGradient()
+	} else {
+		for i, g := range o.palette.gradient {
+			fem.AddScaled(&o.byColor[i], 1, g)
+		}
+	}
+	if !o.Still {
+		for i, g := range o.shape.gradient {
+			o.byPoint[i] = o.byPoint[i].Add(g)
+		}
+	}
+}
+
+func (o *polyline) gradient(g []float64) {
+	m := o.model
+	colors, points := o.parts(g)
+	o.forces()
+	par.Ranges(len(m.Colors), 1024, func(lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			o.palette.release(i, &m.Colors[i], &o.byColor[i])
+			*colorAt(colors, i) = o.byColor[i]
+		}
+	})
+	if o.Still {
+		return
+	}
+	for i, force := range o.byPoint {
+		setPoint(points, int32(i), force)
+	}
+	if o.velocity == nil {
+		o.addFollowing(colors)
+		o.velocity = newVelocity(o.shape, o.stiffness, o.byPoint, o.Settings)
+	}
+}
+
+// sampledGradient moves the derivatives by sampled colours to their points: the ∂I/∂n of the paper's B.
+func (o *polyline) sampledGradient() {
+	for i := range o.byColor {
+		if w := &o.palette.swatches[i]; !o.Still {
+			dx, dy := o.model.Target.Field.Gradient(o.model.Points[w.point].Add(w.offset))
+			o.byPoint[w.point] = o.byPoint[w.point].Add(geom.Pt(fem.Dot(dx, o.byColor[i]), fem.Dot(dy, o.byColor[i])))
+		}
+		o.byColor[i] = field.Color{}
+	}
+}
+
+// addFollowing adds to byPoint what the colours' forces amount to when colours follow their points.
+func (o *polyline) addFollowing(colors []float64) {
+	for i := range o.follow {
+		f, g, point := &o.follow[i], colorAt(colors, int32(i)), o.palette.swatches[i].point
+		o.byPoint[point] = o.byPoint[point].Add(geom.Pt(fem.Dot(f[0], *g), fem.Dot(f[1], *g)))
+	}
+}
+
+func (o *polyline) precondition(d, g []float64) {
+	colors, points := o.parts(g)
+	dColors, dPoints := o.parts(d)
+	if o.Still {
+		o.metric.apply(dColors, colors)
+		clear(dPoints)
+		return
+	}
+	par.Do(func() { o.metric.apply(dColors, colors) }, func() { o.move(dPoints, points, colors) })
+	for i := range o.follow {
+		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
+		fem.AddScaled(color, move.X, o.follow[i][0])
+		fem.AddScaled(color, move.Y, o.follow[i][1])
+	}
+}
+
+// move writes the points' motion for the forces on them and on the colours that follow them.
+func (o *polyline) move(dPoints, points, colors []float64) {
+	for i := range o.byPoint {
+		o.byPoint[i] = pointAt(points, int32(i))
+	}
+	o.addFollowing(colors)
+	for i, mask := range o.free {
+		o.byPoint[i] = masked(o.byPoint[i], mask)
+	}
+	clear(o.out)
+	o.velocity.apply(o.out, o.byPoint)
+	for i, mask := range o.free {
+		setPoint(dPoints, int32(i), masked(o.out[i], mask))
+	}
+}

@@ -1,0 +1,24 @@
+package edges
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// Step returns how much the image jumps at p, going along the unit vector normal, in weighed channels.
+func Step(image *field.Raster, p, normal geom.Point, scale float64) fem.Value {
+	return Extrapolate(Across(image, p, normal, scale))
+}
+
+// Extrapolate returns what Across's differences come to at no width, so an even slope gives zero.
+func Extrapolate(near, far fem.Value) fem.Value { return fem.Mix(near, far, -0.5) }
+
+// Across returns the differences across p just beyond an antialiased edge, and from three times as far.
+func Across(image *field.Raster, p, normal geom.Point, scale float64) (near, far fem.Value) {
+	difference := func(half float64) fem.Value {
+		return misfit.Weigh(fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale)))))
+	}
+	return difference(1.2), difference(3.6)
+}

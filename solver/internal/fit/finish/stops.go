@@ -1,0 +1,122 @@
+package finish
+
+import (
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// stopShare is the price of a stop, as a share of that of a segment's length.
+const stopShare = 0.1
+
+// Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
+// The other sizes are measured ones.
+const (
+	bytesPerSide, leastSides                    = 1390, 10
+	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 15, 10
+)
+
+// spareBytes returns what the ration leaves for stops between the paths' ends.
+func spareBytes(paths []*path, side float64) float64 {
+	length, used := 0.0, 0.0
+	for _, p := range paths {
+		if p.source.Kind != curvedoc.Frame {
+			length += p.flat.Length()
+		}
+		used += bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
+	}
+	return bytesPerSide*max(length/side, leastSides) - used
+}
+
+// leastSaving is the error of one pixel that is three levels off, which no stop is worth.
+const leastSaving = 3.0 / 255 * 3.0 / 255 / 2
+
+// unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
+const unseen = 0.5 / 255
+
+// chooseStops keeps the ends of every side, and the nodes that save more error than a stop costs.
+func chooseStops(paths []*path, flat *network.Network, s Settings) {
+	savings := make([][2][]float64, len(paths))
+	par.For(len(paths), func(i int) {
+		for side := range paths[i].sides() {
+			savings[i][side] = paths[i].savings(side)
+		}
+	})
+	var all []float64
+	for i := range paths {
+		all = append(append(all, savings[i][0]...), savings[i][1]...)
+	}
+	price := max(stopShare*s.Price*s.Spacing, leastSaving)
+	if most := max(int(spareBytes(paths, flat.Side())/bytesPerStop), len(all)/20); len(all) > most {
+		slices.Sort(all)
+		price = max(price, all[len(all)-most-1])
+	}
+	for i, p := range paths {
+		p.stops = [2][]int{}
+		for side := range p.sides() {
+			for node, saving := range savings[i][side] {
+				if saving > price || node == 0 || node == len(p.at)-1 {
+					p.stops[side] = append(p.stops[side], node)
+				}
+			}
+		}
+	}
+}
+
+// sides returns how many sides of the path have colours of their own.
+func (p *path) sides() int {
+	if p.source.Kind == curvedoc.Boundary {
+		return 2
+	}
+	return 1
+}
+
+// savings ranks a side's nodes by merging the cheapest first: each gets the error that it saves
+// when it is the last one left between its neighbours.
+func (p *path) savings(side int) []float64 {
+	n, arcs := len(p.at), p.flat.Line().Arcs()
+	colors, reach := make([]fem.Value, n), make([]float64, n)
+	for i, node := range p.flat.Nodes {
+		colors[i], reach[i] = misfit.Weigh(*node.Side(side)), p.reach[p.origin[i]][side]
+	}
+	// loss is the error of a straight blend from node a to node b.
+	loss := func(a, b int) (sum float64) {
+		for i := a + 1; i < b; i++ {
+			miss := fem.Sub(colors[i], fem.Mix(colors[a], colors[b], (p.at[i]-p.at[a])/(p.at[b]-p.at[a])))
+			sum += max(fem.Dot(miss, miss)-unseen*unseen, 0) * (arcs[i+1] - arcs[i-1]) * min(reach[i], (arcs[b]-arcs[a])/6) / 4
+		}
+		if p.source.Kind == curvedoc.Interior {
+			sum *= 2
+		}
+		return sum
+	}
+	savings, alive := make([]float64, n), make([]int, 0, n)
+	for i, t := range p.at {
+		if t == roundTo(t, parameterDigits) { // only such parameters can be written
+			alive = append(alive, i)
+		}
+	}
+	costs := make([]float64, len(alive))
+	update := func(k int) {
+		if k > 0 && k < len(alive)-1 {
+			costs[k] = loss(alive[k-1], alive[k+1]) - loss(alive[k-1], alive[k]) - loss(alive[k], alive[k+1])
+		}
+	}
+	for k := range alive {
+		update(k)
+	}
+	for floor := 0.0; len(alive) > 2; {
+		inner := costs[1 : len(alive)-1]
+		k := 1 + slices.Index(inner, slices.Min(inner))
+		floor = max(floor, costs[k])
+		savings[alive[k]] = floor
+		alive, costs = slices.Delete(alive, k, k+1), slices.Delete(costs, k, k+1)
+		update(k - 1)
+		update(k)
+	}
+	return savings
+}

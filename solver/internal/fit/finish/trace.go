@@ -1,0 +1,210 @@
+package finish
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/bezier"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+const (
+	// strayShare bounds the error that straying may add, against the price of the length that strays.
+	strayShare = 0.3
+	// tightest is the least tolerance, in pixels: about the noise in an optimized polyline.
+	tightest = 0.1
+)
+
+// path is one curve of the network on its way to the document.
+type path struct {
+	bezier.Path
+	source *network.Curve
+	input  bezier.Input
+	reach  [][2]float64 // of each source segment's banks
+	// onward is the end of the curve that carries this one on through the junction at each end.
+	onward [2]end
+
+	// flat follows the spline. For each of its nodes, at holds the parameter and origin the source segment.
+	flat   *network.Curve
+	at     []float64
+	origin []int
+	stops  [2][]int // by side, the nodes of flat that are stops
+}
+
+// Tolerances and limits, in pixels and radians.
+const (
+	exactTolerance = 0.06
+	straightness   = 0.2
+	flatness       = 0.05
+	cornerAngle    = 0.55
+	onwardAngle    = 0.6
+)
+
+// lastAttempt is the last refit of curves that cross. The last three give them up for their polylines.
+const lastAttempt = 8
+
+// trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
+// looseness multiplies the tolerances.
+func trace(m *misfit.Model, s Settings, looseness float64) []*path {
+	survey := m.Survey()
+	stiffness := descent.Stiffness(m, survey, 6*s.Spacing)
+	degrees := m.Network.Degrees()
+	paths := make([]*path, len(m.Chains))
+	for i, chain := range m.Chains {
+		p := &path{source: chain.Curve.Part(0, len(chain.Points)-1)}
+		for k := range len(chain.Points) - 1 {
+			banks := &survey.Banks[chain.First+k]
+			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
+			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s, looseness))
+		}
+		p.findCorners(degrees)
+		paths[i] = p
+	}
+	pairEnds(paths)
+	flat, todo := &network.Network{Width: m.Network.Width, Height: m.Network.Height}, paths
+	for attempt := 0; len(todo) > 0 && attempt <= lastAttempt; attempt++ {
+		par.For(len(todo), func(i int) { todo[i].fit(flat, degrees, attempt) })
+		owner := map[*network.Curve]*path{}
+		flat.Curves, todo = flat.Curves[:0], nil
+		for _, p := range paths {
+			flat.Curves, owner[p.flat] = append(flat.Curves, p.flat), p
+		}
+		for _, pair := range flat.Crossings() {
+			for _, segment := range pair {
+				p := owner[segment.Curve]
+				if p.tighten(p.origin[segment.At], attempt); !slices.Contains(todo, p) {
+					todo = append(todo, p)
+				}
+			}
+		}
+		if len(todo) > 0 && attempt == lastAttempt-1 {
+			todo = paths // as polylines they are the network itself, which has no crossing
+		}
+	}
+	return paths
+}
+
+// tolerance is how far a Bézier may stray from a segment: as far as costs a small share of its price.
+func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings, looseness float64) float64 {
+	if c.Fixed {
+		return exactTolerance
+	}
+	affordable := math.Sqrt(strayShare * s.Price / (stiffness + 1e-12))
+	loosest := 0.3 * s.Spacing
+	if c.Kind == curvedoc.Boundary {
+		loosest /= 2
+	}
+	return max(min(looseness*affordable, loosest, 0.6*min(reach[0], reach[1])), looseness*tightest)
+}
+
+// findCorners marks the corners, and starts a loop at one so that it needs no other knot.
+func (p *path) findCorners(degrees map[geom.Point]int) {
+	angle := cornerAngle
+	switch {
+	case p.source.Kind == curvedoc.Interior:
+		angle *= 1.6
+	case p.source.Fixed:
+		angle /= 2
+	}
+	corners := bezier.Corners(p.source.Line(), angle)
+	if first := slices.Index(corners, true); first > 0 && p.source.Closed() && degrees[p.source.First()] == 2 {
+		nodes := p.source.Nodes
+		p.source.Nodes = slices.Concat(nodes[first:], nodes[1:first+1])
+		corners = slices.Concat(corners[first:], corners[1:first+1])
+		p.reach = slices.Concat(p.reach[first:], p.reach[:first])
+		p.input.Tolerance = slices.Concat(p.input.Tolerance[first:], p.input.Tolerance[:first])
+	}
+	p.input.Corner = corners
+}
+
+// tighten asks for a closer fit round a source segment, and in the end for the segment itself.
+func (p *path) tighten(segment, attempt int) {
+	in := &p.input
+	for i := max(segment-1-attempt/2, 0); i <= min(segment+1+attempt/2, len(in.Tolerance)-1); i++ {
+		in.Tolerance[i] = max(in.Tolerance[i]/2, 0.02)
+		if attempt >= 2 {
+			in.Corner[i], in.Corner[i+1] = true, true
+		}
+	}
+}
+
+// fit fits the spline and flattens it, with a node for each of the source's.
+func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt int) {
+	c := p.source
+	if attempt >= lastAttempt-2 {
+		p.input.Corner = slices.Repeat([]bool{true}, len(c.Nodes))
+	}
+	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
+		p.input.Line = bezier.Unstraddled(p.input.Line, p.input.Corner)
+	}
+	if p.input.Straightness = 0; !c.Fixed && attempt == 0 {
+		p.input.Straightness = straightness
+	}
+	reused := false
+	if c.Cubic != nil && attempt < 2 {
+		p.Path, reused = onCubic(*c.Cubic, p.input.Line)
+	}
+	if !reused {
+		p.Path = bezier.Fit(p.input)
+	}
+	p.flat, p.at, p.origin = &network.Curve{Traits: c.Traits, Nodes: c.Nodes[:1:1]}, []float64{0}, []int{0}
+	last, from := len(c.Nodes)-2, 0.0
+	for i := range last + 1 {
+		to := roundTo(p.Params[i+1], parameterDigits)
+		if to != p.Params[i+1] && to == math.Round(to) || to <= from {
+			continue // it would fall on a knot or on the node before
+		}
+		p.origin[len(p.origin)-1] = i
+		shares := []float64{1}
+		if c.Kind != curvedoc.Frame {
+			shares = p.subdivision(from, to, p.reach[i], i == 0 && degrees[c.First()] == 1, i == last && degrees[c.Last()] == 1)
+		}
+		for _, share := range shares {
+			t, node := to-(1-share)*(to-from), c.Nodes[i].Between(c.Nodes[i+1], share)
+			if node.Point = p.Spline.At(t); c.Kind == curvedoc.Frame {
+				node.Point = p.Spline[0].Lerp(p.Spline[3], t) // exactly on the edge
+			}
+			if t == float64(p.Spline.Segments()) {
+				node.Point = c.Last()
+			}
+			node.Point = canvas.Clamp(node.Point)
+			node.Home = node.Point
+			p.flat.Nodes, p.at, p.origin = append(p.flat.Nodes, node), append(p.at, t), append(p.origin, i)
+		}
+		from = to
+	}
+}
+
+// subdivision returns the shares of the way between two parameters at which nodes are needed: to
+// follow the spline, and to resolve the singular flux at a free end.
+func (p *path) subdivision(from, to float64, reach [2]float64, firstIsFree, lastIsFree bool) []float64 {
+	a, b := p.Spline.At(from), p.Spline.At(to)
+	allowed := flatness
+	if p.source.Kind == curvedoc.Interior {
+		allowed *= 4
+	}
+	allowed = min(allowed, max(0.1*min(reach[0], reach[1]), 0.02))
+	n := max(1, math.Ceil(math.Sqrt(p.Spline.At((from+to)/2).SegmentDist(a, b)/allowed)))
+	if !p.Straight[int(from)] {
+		n = max(n, math.Ceil(3*(to-from)-0.3)) // a cubic with fewer nodes could bulge between them unseen
+	}
+	var shares []float64
+	for k := 1.0; k <= n; k++ {
+		shares = append(shares, k/n)
+	}
+	if a.Dist(b)/n > 3 {
+		if firstIsFree {
+			shares = append(shares, 0.3/n)
+		}
+		if lastIsFree {
+			shares = append(shares, 1-0.3/n)
+		}
+		slices.Sort(shares)
+	}
+	return shares
+}

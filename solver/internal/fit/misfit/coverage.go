@@ -1,0 +1,214 @@
+package misfit
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// coverage antialiases the jumps. A pixel's mean is its centre's value plus, for each piece of a
+// boundary in it, the jump times the area that the piece hides from the centre. That is exact for
+// flat colours however many curves meet in the pixel, and continuous as they move.
+type coverage struct {
+	pieces [][]piece // by task
+	cuts   []cutPixel
+	heads  []int32 // for each triangle, its first cut pixel plus one
+}
+
+// piece is the part of a boundary segment within one pixel.
+type piece struct {
+	segment, pixel, triangle int32
+	cut                      int32 // its pixel in coverage.cuts
+	s, t                     float32
+	along                    float64 // where its middle is on the segment
+	share                    float64 // of the segment's length
+	hidden                   float64 // positive if the centre is on its right
+}
+
+// cutPixel is a pixel that boundaries pass through.
+type cutPixel struct {
+	pixel, next int32
+	s, t        float32
+	correction  [4]float32
+	residual    [4]float32
+}
+
+const segmentsPerTask = 128
+
+// cutPixels lists the pieces for the points as they are now.
+func (m *Model) cutPixels() {
+	c := &m.coverage
+	if c.heads == nil {
+		c.heads = make([]int32, len(m.patches))
+		c.pieces = make([][]piece, (len(m.Segments)+segmentsPerTask-1)/segmentsPerTask)
+	}
+	par.Ranges(len(m.Segments), segmentsPerTask, func(lo, hi int) {
+		pieces := c.pieces[lo/segmentsPerTask][:0]
+		if pieces == nil {
+			pieces = make([]piece, 0, m.mostPieces(lo, hi))
+		}
+		for i := lo; i < hi; i++ {
+			if m.Segments[i].Kind == curvedoc.Boundary {
+				pieces = m.appendPieces(pieces, i)
+			}
+		}
+		c.pieces[lo/segmentsPerTask] = pieces
+	})
+	clear(c.heads)
+	c.cuts = c.cuts[:0]
+	for _, pieces := range c.pieces {
+		for i := range pieces {
+			p := &pieces[i]
+			at := c.heads[p.triangle]
+			for at > 0 && c.cuts[at-1].pixel != p.pixel {
+				at = c.cuts[at-1].next
+			}
+			if at == 0 {
+				c.cuts = append(c.cuts, cutPixel{pixel: p.pixel, next: c.heads[p.triangle], s: p.s, t: p.t})
+				at = int32(len(c.cuts))
+				c.heads[p.triangle] = at
+			}
+			p.cut = at - 1
+		}
+	}
+}
+
+func (m *Model) mostPieces(lo, hi int) (count int) {
+	for i := lo; i < hi; i++ {
+		if s := &m.Segments[i]; s.Kind == curvedoc.Boundary {
+			a, b := m.Ends(s)
+			count += int(math.Abs(a.X-b.X)+math.Abs(a.Y-b.Y)) + 2
+		}
+	}
+	return count
+}
+
+func (m *Model) appendPieces(pieces []piece, segment int) []piece {
+	s := &m.Segments[segment]
+	a, b := m.Ends(s)
+	// In these coordinates pixel (x, y) is the unit square centred on (x, y).
+	a, d := a.Sub(fem.Centre), b.Sub(a)
+	x, y := math.Floor(a.X+0.5), math.Floor(a.Y+0.5)
+	stepX, stepY := math.Copysign(1, d.X), math.Copysign(1, d.Y)
+	perX, perY := math.Abs(1/d.X), math.Abs(1/d.Y)
+	nextX, nextY := (stepX*(x-a.X)+0.5)*perX, (stepY*(y-a.Y)+0.5)*perY
+	for from := 0.0; from < 1; {
+		pixel, to := geom.Pt(x, y), 1.0
+		if nextX < nextY && nextX < 1 {
+			to, x, nextX = nextX, x+stepX, nextX+perX
+		} else if nextY < 1 {
+			to, y, nextY = nextY, y+stepY, nextY+perY
+		}
+		if column, row := int(pixel.X), int(pixel.Y); to > from && column >= 0 && row >= 0 && column < m.Target.W && row < m.Target.H {
+			start := a.Sub(pixel)
+			hidden, side := hiddenArea(start.Add(d.Mul(from)), start.Add(d.Mul(to))), Left
+			if start.Cross(d) > 0 {
+				side = Right
+			}
+			triangle, ps, pt := m.Space.Locate(pixel.Add(fem.Centre), m.Space.Walls[s.Walls[side]].Triangle)
+			pieces = append(pieces, piece{
+				segment: int32(segment), pixel: int32(row*m.Target.W + column), triangle: triangle,
+				s: float32(ps), t: float32(pt), along: (from + to) / 2, share: to - from, hidden: hidden,
+			})
+		}
+		from = to
+	}
+	return pieces
+}
+
+// hiddenArea returns the area of the unit square round the origin that the segment ab, inside it,
+// hides from the origin, with the sign of a × b.
+func hiddenArea(a, b geom.Point) float64 {
+	cross, swept := a.Cross(b), perimeter(b)-perimeter(a)
+	if swept*cross < 0 && math.Abs(swept) > 1 {
+		swept += math.Copysign(4, cross)
+	}
+	return swept/4 - cross/2
+}
+
+// perimeter returns how far round the unit square the ray from the origin through p leaves it.
+func perimeter(p geom.Point) float64 {
+	switch {
+	case p.X > math.Abs(p.Y):
+		return p.Y / (2 * p.X)
+	case -p.X > math.Abs(p.Y):
+		return 2 + p.Y/(2*p.X)
+	case p.Y > 0:
+		return 1 - p.X/(2*p.Y)
+	case p.Y < 0:
+		return 3 - p.X/(2*p.Y)
+	}
+	return 0
+}
+
+// blendJumps sets each cut pixel's correction from the colours as they are now.
+func (m *Model) blendJumps() {
+	c := &m.coverage
+	for i := range c.cuts {
+		c.cuts[i].correction = [4]float32{}
+	}
+	for _, pieces := range c.pieces {
+		segment, from, to := int32(-1), fem.Value{}, fem.Value{}
+		for i := range pieces {
+			p := &pieces[i]
+			if p.segment != segment {
+				segment, from, to = p.segment, m.Jump(&m.Segments[p.segment], 0), m.Jump(&m.Segments[p.segment], 1)
+			}
+			correction, w0, w1 := &c.cuts[p.cut].correction, unit*p.hidden*(1-p.along), unit*p.hidden*p.along
+			for k := range correction {
+				correction[k] += float32(w0*from[k] + w1*to[k])
+			}
+		}
+	}
+}
+
+// correct adds the corrections of a triangle's cut pixels to its patch, and returns what they add to Σ residual².
+func (m *Model) correct(triangle int) (squares float64) {
+	p := &m.patches[triangle]
+	for at := m.coverage.heads[triangle]; at > 0; {
+		cut := &m.coverage.cuts[at-1]
+		p.addMoments(cut.s, cut.t, &cut.correction)
+		for k, r := range p.residual(cut.s, cut.t, &m.Target.pixels[cut.pixel]) {
+			cut.residual[k] = r + cut.correction[k]
+			squares += float64(cut.correction[k]) * float64(r+cut.residual[k])
+		}
+		at = cut.next
+	}
+	return squares
+}
+
+// addJumpGradient adds the derivatives of E through the corrections. As a boundary moves to its
+// left by δ, each pixel on it changes by −jump·δ·(the length within the pixel).
+func (m *Model) addJumpGradient(byPoint []geom.Point, byColor []fem.Value) {
+	for _, pieces := range m.coverage.pieces {
+		for len(pieces) > 0 {
+			segment := pieces[0].segment
+			s := &m.Segments[segment]
+			from, to := m.Jump(s, 0), m.Jump(s, 1)
+			var pull [2]fem.Value
+			var push [2]float64
+			for ; len(pieces) > 0 && pieces[0].segment == segment; pieces = pieces[1:] {
+				p, force := &pieces[0], 0.0
+				for k, stored := range &m.coverage.cuts[p.cut].residual {
+					r := float64(stored) / unit
+					pull[0][k] += r * p.hidden * (1 - p.along)
+					pull[1][k] += r * p.hidden * p.along
+					force -= r * (from[k] + p.along*(to[k]-from[k]))
+				}
+				push[0] += force * p.share * (1 - p.along)
+				push[1] += force * p.share * p.along
+			}
+			a, b := m.Ends(s)
+			for end, point := range s.Points {
+				fem.AddScaled(&byColor[s.Colors[Left][end]], 1, pull[end])
+				fem.AddScaled(&byColor[s.Colors[Right][end]], -1, pull[end])
+				if byPoint != nil {
+					byPoint[point] = byPoint[point].Add(b.Sub(a).Left().Mul(push[end]))
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,235 @@
+package misfit
+
+import (
+	"errors"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// ErrCrossing is returned for a network whose curves cross or touch between their ends.
+var ErrCrossing = errors.New("curves cross")
+
+// The sides of a curve, as indices.
+const (
+	Left = iota
+	Right
+)
+
+// Model is a network on a mesh. Its points and colours may be changed between evaluations, as long
+// as no triangle flips; the mesh's other points stay where they are.
+type Model struct {
+	Target  *Target
+	Network *network.Network
+	Space   *fem.Space
+	Laplace *fem.Laplace
+	// Points holds each distinct node position once. They are the mesh's first points.
+	Points []geom.Point
+	// Colors holds one colour for each wedge between curves at a point, or for both sides of an
+	// interior curve. So the picture is continuous at junctions and free ends.
+	Colors []field.Color
+	// Chains is parallel to the network's curves.
+	Chains []Chain
+	// Segments is in the order of the network's index.
+	Segments []Segment
+	// U is the solution at the last evaluation and P the adjoint at the last gradient, at every node.
+	U, P []fem.Value
+	// Crease is the cost of creases at the last evaluation.
+	Crease float64
+
+	creaseWeights []float64
+	colorOf       []int32 // for each fixed corner node
+	byFixed       []fem.Value
+	fluxes        []fem.Value // by colour
+	patches       []patch
+	coverage      coverage
+	scratch       scratch
+}
+
+// Chain says where a curve's nodes are in the model.
+type Chain struct {
+	Curve  *network.Curve
+	Points []int32
+	Colors [2][]int32 // by side
+	First  int        // its first segment
+}
+
+// Segment says where a segment's ends and sides are in the model.
+type Segment struct {
+	Kind   curvedoc.Kind
+	Points [2]int32
+	Colors [2][2]int32 // by side, then by end
+	Walls  [2]int32    // by side; the frame has only a right side, which stands for both
+}
+
+// Meshing says how fine a model's mesh is.
+type Meshing struct {
+	// MinAngle is the least angle aimed for, in degrees.
+	MinAngle float64
+	// Clearance is how far the mesh's own points keep from the curves, which is how far those can move.
+	Clearance float64
+}
+
+// NewModel meshes a network.
+func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, error) {
+	m := &Model{Target: target, Network: net}
+	in := m.listSegments()
+	in.Size, in.MinAngle, in.MinEdge, in.KeepSegments = target.sizes.at, meshing.MinAngle, meshing.Clearance, true
+	mesh, err := cdt.Triangulate(in)
+	if err != nil {
+		return nil, err
+	}
+	m.Points = mesh.Points[:len(in.Points)]
+	space := fem.NewSpace(mesh, nil)
+	m.Space = space
+	if err := m.findWalls(); err != nil {
+		return nil, err
+	}
+	par.Do(func() {
+		m.Laplace = fem.NewLaplace(space)
+		err = m.Laplace.Factor()
+	}, func() {
+		m.patches = make([]patch, len(space.Elements))
+		m.findPixels()
+	}, func() {
+		m.tieColors()
+		m.U, m.P, m.byFixed = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes-space.Free)
+	})
+	return m, err
+}
+
+func (m *Model) listSegments() cdt.Input {
+	in := cdt.Input{Width: m.Network.Width, Height: m.Network.Height}
+	nodes := 0
+	for _, c := range m.Network.Curves {
+		nodes += len(c.Nodes)
+	}
+	in.Points, in.Segments, m.Segments = make([]geom.Point, 0, nodes), make([][2]int32, 0, nodes), make([]Segment, 0, nodes)
+	ends := make(map[geom.Point]int32, 2*len(m.Network.Curves))
+	for _, c := range m.Network.Curves {
+		chain := Chain{Curve: c, Points: make([]int32, len(c.Nodes)), First: len(m.Segments)}
+		for i := range c.Nodes {
+			p, point := c.Nodes[i].Point, int32(len(in.Points))
+			if i == 0 || i == len(c.Nodes)-1 {
+				if shared, ok := ends[p]; ok {
+					point = shared
+				}
+				ends[p] = point
+			}
+			if int(point) == len(in.Points) {
+				in.Points = append(in.Points, p)
+			}
+			chain.Points[i] = point
+			if i > 0 {
+				pair := [2]int32{chain.Points[i-1], point}
+				in.Segments = append(in.Segments, pair)
+				m.Segments = append(m.Segments, Segment{Kind: c.Kind, Points: pair, Walls: [2]int32{-1, -1}})
+			}
+		}
+		m.Chains = append(m.Chains, chain)
+	}
+	return in
+}
+
+func (m *Model) findWalls() error {
+	for i, wall := range m.Space.Walls {
+		s := &m.Segments[wall.Segment]
+		switch s.Points {
+		case [2]int32{wall.From, wall.To}:
+			s.Walls[Right] = int32(i)
+		case [2]int32{wall.To, wall.From}:
+			s.Walls[Left] = int32(i)
+		default:
+			return ErrCrossing
+		}
+	}
+	for i := range m.Segments {
+		s := &m.Segments[i]
+		if s.Kind == curvedoc.Frame {
+			s.Walls[Left] = max(s.Walls[Left], s.Walls[Right])
+			s.Walls[Right] = s.Walls[Left]
+		}
+		if s.Walls[Left] < 0 || s.Walls[Right] < 0 {
+			return ErrCrossing
+		}
+	}
+	return nil
+}
+
+// cornerNode returns the fixed node, counted from the first one, on a side and at an end of a segment.
+func (m *Model) cornerNode(s *Segment, side, end int) int32 {
+	wall := &m.Space.Walls[s.Walls[side]]
+	if wall.From == s.Points[end] {
+		return wall.Nodes[0] - int32(m.Space.Free)
+	}
+	return wall.Nodes[2] - int32(m.Space.Free)
+}
+
+// tieColors numbers the colours and starts each as the mean of the network's colours that it stands for.
+func (m *Model) tieColors() {
+	parent := make([]int32, m.Space.Nodes-m.Space.Free)
+	m.colorOf = make([]int32, len(parent))
+	for i := range parent {
+		parent[i], m.colorOf[i] = int32(i), -1
+	}
+	root := func(node int32) int32 {
+		for parent[node] != node {
+			node = parent[node]
+		}
+		return node
+	}
+	for i := range m.Segments {
+		if s := &m.Segments[i]; s.Kind == curvedoc.Interior {
+			for end := range 2 {
+				parent[root(m.cornerNode(s, Left, end))] = root(m.cornerNode(s, Right, end))
+			}
+		}
+	}
+	var counts []float64
+	for c := range m.Chains {
+		chain := &m.Chains[c]
+		for side := range 2 {
+			chain.Colors[side] = make([]int32, len(chain.Points))
+			for i := range len(chain.Points) - 1 {
+				s := &m.Segments[chain.First+i]
+				for end := range 2 {
+					node := m.cornerNode(s, side, end)
+					if m.colorOf[root(node)] < 0 {
+						m.colorOf[root(node)] = int32(len(m.Colors))
+						m.Colors, counts = append(m.Colors, field.Color{}), append(counts, 0)
+					}
+					color := m.colorOf[root(node)]
+					m.colorOf[node], s.Colors[side][end], chain.Colors[side][i+end] = color, color, color
+					counts[color]++
+					m.Colors[color] = fem.Mix(m.Colors[color], *chain.Curve.Nodes[i+end].Side(side), 1/counts[color])
+				}
+			}
+		}
+	}
+}
+
+// Store writes the model's points and colours back to its network.
+func (m *Model) Store() {
+	for _, chain := range m.Chains {
+		for i, point := range chain.Points {
+			n := &chain.Curve.Nodes[i]
+			n.Point, n.Left, n.Right = m.Points[point], m.Colors[chain.Colors[Left][i]], m.Colors[chain.Colors[Right][i]]
+		}
+	}
+}
+
+// Ends returns where a segment's ends are now.
+func (m *Model) Ends(s *Segment) (a, b geom.Point) {
+	return m.Points[s.Points[0]], m.Points[s.Points[1]]
+}
+
+// Jump returns the left colour less the right one, weighed, a share t along a segment.
+func (m *Model) Jump(s *Segment, t float64) fem.Value {
+	left, right := &s.Colors[Left], &s.Colors[Right]
+	return Weigh(fem.Mix(fem.Sub(m.Colors[left[0]], m.Colors[right[0]]), fem.Sub(m.Colors[left[1]], m.Colors[right[1]]), t))
+}

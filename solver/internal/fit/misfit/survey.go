@@ -1,0 +1,79 @@
+package misfit
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// Bank describes the picture beside one side of a segment.
+type Bank struct {
+	// Slope is the derivative of the picture going away from the segment.
+	Slope fem.Value
+	// Reach is the area that the side colours, per unit length: half the way to a parallel curve.
+	Reach float64
+}
+
+// Survey is what lies between the curves at the last evaluation.
+type Survey struct {
+	// Banks is parallel to the model's segments, then by side.
+	Banks [][2]Bank
+	// Room solves −Δw = 1 with w = 0 on the curves, in its first channel. Between two parallel
+	// curves at distances a and b it is ab/2.
+	Room []fem.Value
+}
+
+// Survey measures the banks of every segment, by the weak form's fluxes.
+func (m *Model) Survey() *Survey {
+	l := m.Laplace
+	survey := &Survey{Banks: make([][2]Bank, len(m.Segments)), Room: make([]fem.Value, l.Nodes)}
+	areas := make([]fem.Value, l.Nodes-l.Free)
+
+	// A corner's flux is shared between its two walls by their lengths.
+	lengths, fluxes := make([]float64, len(areas)), make([]fem.Value, len(areas))
+	par.Do(func() {
+		for t := range l.Elements {
+			a, b, c := l.Corners(int32(t))
+			for _, node := range l.Elements[t][3:] {
+				survey.Room[node][0] += b.Sub(a).Cross(c.Sub(a)) / 6
+			}
+		}
+		l.Adjoint(survey.Room, areas)
+	}, func() {
+		for _, wall := range l.Walls {
+			for _, node := range wall.Nodes {
+				lengths[int(node)-l.Free] += m.Points[wall.From].Dist(m.Points[wall.To])
+			}
+		}
+		for i := range fluxes {
+			fluxes[i] = l.Flux(m.U, int32(l.Free+i))
+		}
+	})
+	for i := range m.Segments {
+		for side, wall := range m.Segments[i].Walls {
+			bank := &survey.Banks[i][side]
+			for _, node := range l.Walls[wall].Nodes {
+				at := int(node) - l.Free
+				fem.AddScaled(&bank.Slope, 1/lengths[at], fluxes[at])
+				bank.Reach += areas[at][0] / lengths[at]
+			}
+			bank.Reach = max(bank.Reach, 0.05)
+		}
+	}
+	return survey
+}
+
+// Gaps returns, for each segment, about the distance to the curves beside it, at most limit. It is
+// the least over a few segments, since a free end reaches much further than the curve that it ends.
+func (m *Model) Gaps(survey *Survey, limit float64) []float64 {
+	gaps := make([]float64, len(m.Segments))
+	for _, chain := range m.Chains {
+		banks := survey.Banks[chain.First:][:len(chain.Points)-1]
+		for i := range banks {
+			gaps[chain.First+i] = limit
+			for _, b := range banks[max(i-2, 0):min(i+3, len(banks))] {
+				gaps[chain.First+i] = min(gaps[chain.First+i], 4*b[Left].Reach*b[Right].Reach/(b[Left].Reach+b[Right].Reach))
+			}
+		}
+	}
+	return gaps
+}

@@ -1,0 +1,107 @@
+// Package misfit measures how far the picture of a curve network is from a target, and how that
+// changes with every node's position and colour.
+//
+// The error is E = ½ Σ |mean of u over a pixel − the target's pixel|². Averaging over the pixel
+// matters: against a point-sampled picture, an antialiased edge looks like a ramp that needs two curves.
+package misfit
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// unit is the stored value of 1. Sixteen bits a channel keep a 512 px target in the cache.
+const unit = 1 << 15
+
+const invSqrt3 = 0.5773502691896258
+
+// Weigh maps a colour to channels whose squared length is field.SquaredError:
+// ((rgb − a/2)/√3, a/2). Errors, slopes and jumps in this package are in those channels.
+func Weigh(c field.Color) fem.Value {
+	half := c[3] / 2
+	return fem.Value{(c[0] - half) * invSqrt3, (c[1] - half) * invSqrt3, (c[2] - half) * invSqrt3, half}
+}
+
+// Unweigh is the inverse of Weigh.
+func Unweigh(v fem.Value) field.Color {
+	return field.Color{v[0]/invSqrt3 + v[3], v[1]/invSqrt3 + v[3], v[2]/invSqrt3 + v[3], 2 * v[3]}
+}
+
+// PullBack turns a derivative by weighed channels into one by colour: the transpose of Weigh.
+func PullBack(g fem.Value) field.Color {
+	return field.Color{g[0] * invSqrt3, g[1] * invSqrt3, g[2] * invSqrt3, (g[3] - (g[0]+g[1]+g[2])*invSqrt3) / 2}
+}
+
+// Target is the picture to be matched.
+type Target struct {
+	Field field.Field
+	W, H  int
+	// Opaque says that alpha is 1 everywhere.
+	Opaque bool
+	// Signed says that the channels are not colours, so that no range binds them.
+	Signed bool
+
+	pixels [][4]int16 // with a spare one at the end, since the kernel reads pairs
+	sizes  sizeField
+}
+
+// NewTarget prepares a field for fitting.
+func NewTarget(f field.Field) *Target {
+	raster := f.Pixels()
+	t := &Target{Field: f, W: raster.W, H: raster.H, Opaque: raster.Opaque(), pixels: make([][4]int16, len(raster.Pix)+1)}
+	par.Ranges(len(raster.Pix), 1<<14, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			p := &raster.Pix[i]
+			for k, v := range Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])}) {
+				t.pixels[i][k] = int16(math.Floor(v*unit + 0.5))
+			}
+		}
+	})
+	t.sizes = newSizeField(t)
+	return t
+}
+
+// Pixel returns a pixel in weighed channels.
+func (t *Target) Pixel(x, y int) fem.Value {
+	p := &t.pixels[y*t.W+x]
+	return fem.Value{float64(p[0]) / unit, float64(p[1]) / unit, float64(p[2]) / unit, float64(p[3]) / unit}
+}
+
+// RMSE returns the root mean square error that an error E amounts to.
+func (t *Target) RMSE(e float64) float64 { return math.Sqrt(2 * e / float64(t.W*t.H)) }
+
+// Error is the inverse of RMSE.
+func (t *Target) Error(rmse float64) float64 { return rmse * rmse * float64(t.W*t.H) / 2 }
+
+// sizeField grades the mesh to the target: the less linear the colour, the smaller the triangles.
+type sizeField struct {
+	cell       float64
+	cols, rows int
+	sizes      []float64
+}
+
+func newSizeField(t *Target) sizeField {
+	cell := max(max(t.W, t.H)/32, 4)
+	f := sizeField{cell: float64(cell), cols: t.W/cell + 1, rows: t.H/cell + 1}
+	f.sizes = make([]float64, f.cols*f.rows)
+	at := func(x, y int) fem.Value { return t.Pixel(min(max(x, 0), t.W-1), min(max(y, 0), t.H-1)) }
+	for i := range f.sizes {
+		x, y := i%f.cols*cell+cell/2, i/f.cols*cell+cell/2
+		centre, bend := at(x, y), 0.0
+		for _, step := range [4][2]int{{cell, 0}, {0, cell}, {cell, cell}, {cell, -cell}} {
+			a, b := at(x-step[0], y-step[1]), at(x+step[0], y+step[1])
+			bend = max(bend, fem.Norm(fem.Sub(fem.Sub(a, centre), fem.Sub(centre, b))))
+		}
+		// Interpolation error grows as bend·size², and bend is per cell².
+		f.sizes[i] = f.cell * min(max(math.Sqrt(0.08/(bend+1e-9)), 1.5), 4)
+	}
+	return f
+}
+
+func (f *sizeField) at(p geom.Point) float64 {
+	return f.sizes[min(int(p.Y/f.cell), f.rows-1)*f.cols+min(int(p.X/f.cell), f.cols-1)]
+}

@@ -1,0 +1,123 @@
+// Package seed proposes new curves where they would remove the most error for their length.
+// Iso-contours of the residual (the paper's Algorithm 2), ridges of the predicted gain and unused
+// edges compete on one estimate of that gain.
+package seed
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// chartSide is the most cells along a chart.
+const chartSide = 256
+
+// Chart holds an evaluated model's fields on a coarse grid.
+//
+// Between two parallel curves at distances a and b, a third lowers the error by (3/2)·p²·(L/ab)³ for
+// each unit of its length, once all colours are fitted again. Here p is the adjoint and L = a + b;
+// the room w gives ab = 2w and L² = 4|∇w|² + 8w, which also serve where curves are not parallel.
+type Chart struct {
+	target *misfit.Target
+	cell   geom.Point // in pixels
+	w, h   int
+	// picture and adjoint are in weighed channels. The channels of outlook are named below.
+	picture, adjoint, outlook *field.Raster
+	component                 []int32
+	components                int
+	taken                     []bool // near a curve added in this pass
+}
+
+// The channels of Chart.outlook.
+const (
+	room = iota // w
+	span        // L
+	gain        // of an interior curve, per unit length
+)
+
+// NewChart samples a model whose last gradient was taken at its last evaluation.
+func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
+	t := m.Target
+	step := max(1, float64(max(t.W, t.H))/chartSide)
+	c := &Chart{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
+	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
+	c.picture, c.adjoint, c.outlook = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
+	c.component, c.taken = make([]int32, c.w*c.h), make([]bool, c.w*c.h)
+	labels, count := m.Space.Components()
+	c.components = count
+	par.Ranges(len(labels), 512, func(lo, hi int) {
+		var spans []fem.Span
+		for triangle := int32(lo); triangle < int32(hi); triangle++ {
+			a, b, d := m.Space.Corners(triangle)
+			a, b, d = c.toGrid(a), c.toGrid(b), c.toGrid(d)
+			chart, top := fem.NewChart(a, b, d), 0
+			top, spans = fem.Spans(spans[:0], a, b, d, c.w, c.h)
+			for row, span := range spans {
+				for x := int(span.From); x < int(span.To); x++ {
+					i := (top+row)*c.w + x
+					s, t := chart.Coordinates(geom.Pt(float64(x), float64(top+row)).Add(fem.Centre))
+					c.picture.Pix[i], c.adjoint.Pix[i] = narrow(m.Space.At(m.U, triangle, s, t)), narrow(m.Space.At(m.P, triangle, s, t))
+					c.outlook.Pix[i][room], c.component[i] = float32(m.Space.At(survey.Room, triangle, s, t)[0]), labels[triangle]
+				}
+			}
+		}
+	})
+	par.Ranges(c.h, 16, c.predict)
+	return c
+}
+
+func narrow(v fem.Value) [4]float32 {
+	return [4]float32{float32(v[0]), float32(v[1]), float32(v[2]), float32(v[3])}
+}
+
+func (c *Chart) predict(top, bottom int) {
+	at := func(x, y int) float64 {
+		return float64(c.outlook.Pix[min(max(y, 0), c.h-1)*c.w+min(max(x, 0), c.w-1)][room])
+	}
+	for y := top; y < bottom; y++ {
+		for x := range c.w {
+			w, p, out := max(at(x, y), 0), &c.adjoint.Pix[y*c.w+x], &c.outlook.Pix[y*c.w+x]
+			dx, dy := (at(x+1, y)-at(x-1, y))/c.cell.X, (at(x, y+1)-at(x, y-1))/c.cell.Y
+			l := math.Sqrt(dx*dx + dy*dy + 8*w)
+			// The margin keeps the mesh's own error in p from looking like gain close to a curve.
+			ratio := l / (2*w + l*c.cell.X*0.5 + 1e-9)
+			out[span], out[gain] = float32(l), float32(1.5*ratio*ratio*ratio)*(p[0]*p[0]+p[1]*p[1]+p[2]*p[2]+p[3]*p[3])
+		}
+	}
+}
+
+func (c *Chart) toGrid(p geom.Point) geom.Point { return geom.Pt(p.X/c.cell.X, p.Y/c.cell.Y) }
+
+func (c *Chart) fromGrid(p geom.Point) geom.Point { return geom.Pt(p.X*c.cell.X, p.Y*c.cell.Y) }
+
+// index returns the cell that holds a grid point, or −1.
+func (c *Chart) index(p geom.Point) int {
+	if p.X < 0 || p.Y < 0 || p.X >= float64(c.w) || p.Y >= float64(c.h) {
+		return -1
+	}
+	return int(p.Y)*c.w + int(p.X)
+}
+
+// claim marks in mask the cells round a line of pixels whose gain a curve there would use up.
+func (c *Chart) claim(mask []bool, line geom.Polyline, share float64) {
+	var last geom.Point
+	for i, p := range line {
+		p = c.toGrid(p)
+		radius := share * c.outlook.At(p)[span] / c.cell.X
+		if i > 0 && i < len(line)-1 && p.Dist(last) < radius/2 {
+			continue
+		}
+		last, radius = p, max(radius, 1)
+		for y := max(int(p.Y-radius+0.5), 0); y < min(int(p.Y+radius+0.5), c.h); y++ {
+			dy := float64(y) + 0.5 - p.Y
+			half := math.Sqrt(max(radius*radius-dy*dy, 0))
+			for x := max(int(p.X-half+0.5), 0); x < min(int(p.X+half+0.5), c.w); x++ {
+				mask[y*c.w+x] = true
+			}
+		}
+	}
+}

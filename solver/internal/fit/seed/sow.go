@@ -1,0 +1,236 @@
+package seed
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+const (
+	// surplus is how many times the length wanted is traced, to have a choice.
+	surplus = 2.5
+	// smoothingRounds takes the grid's staircase out of a traced line.
+	smoothingRounds = 12
+	// weakShare is the share of a candidate's mean gain below which a stretch is left out.
+	weakShare = 0.25
+	// claimShare is the share of the gap on each side of a new curve that is left to it for a pass.
+	claimShare = 0.2
+)
+
+// Sower adds curves to a network, pass after pass.
+type Sower struct {
+	// Edges are the jumps that may become boundaries.
+	Edges []edges.Edge
+	// Spacing is the usual length of a segment, and Band how far interior curves keep from others.
+	Spacing, Band float64
+	// Detail is the scale at which the edges were found.
+	Detail float64
+	Ends   budget.Ends
+
+	// tries counts, by kind and chart cell, the curves sown there. A place that is free again has
+	// had its curve pruned, so it is trusted less each time.
+	tries [2][]uint8
+}
+
+// Request is what one pass asks for.
+type Request struct {
+	Scheme Scheme
+	// Length is the most to add, and Price the least gain per unit length worth trying.
+	Length, Price float64
+	// Gain is the predicted fall in error at which to stop.
+	Gain float64
+}
+
+// candidate is a curve with the gain predicted for each of its segments.
+type candidate struct {
+	curve *network.Curve
+	rate  float64 // gain per unit of length paid for
+}
+
+// boundaryClearance is how near, in pixels, a new boundary may come to another.
+const boundaryClearance = 1.1
+
+// Sow adds the most promising curves to net and returns their length.
+func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
+	if s.tries[0] == nil {
+		s.tries = [2][]uint8{make([]uint8, len(chart.taken)), make([]uint8, len(chart.taken))}
+	}
+	index := net.Index()
+	candidates := s.candidates(net, index, chart, r)
+	var added, boundaries []*network.Curve
+	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
+	length := 0.0
+	for _, c := range candidates {
+		if r.Length-length < 2*s.Spacing || c.rate < r.Price || r.Gain < 0 {
+			break
+		}
+		for _, part := range s.untaken(net, fresh, chart, c.curve) {
+			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing+s.Ends.Of(part)) {
+				continue
+			}
+			part.Paint(chart.target.Field)
+			fresh.Add(part)
+			length, r.Gain = length+part.Length(), r.Gain-c.rate*part.Length()
+			s.remember(chart, part)
+			if added = append(added, part); part.Kind == curvedoc.Boundary {
+				boundaries = append(boundaries, part)
+			}
+		}
+	}
+	net.Yield(boundaries, boundaryClearance)
+	net.Curves = append(net.Curves, added...)
+	return length
+}
+
+// candidates returns the stretches of all proposals that promise to pay, the best first.
+func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Chart, r Request) []candidate {
+	var ridges, isolines []geom.Polyline
+	var outlines *network.Index
+	par.Do(func() { ridges = chart.ridges(surplus*r.Length, r.Price) }, func() {
+		isolines = chart.isolines(r.Scheme)
+		jumps := *net
+		jumps.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
+		outlines = jumps.Index()
+	})
+	lines := slices.Concat(ridges, isolines)
+	found := make([][]candidate, len(lines)+len(s.Edges))
+	par.Ranges(len(found), 16, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			var parts []*network.Curve
+			if i < len(lines) {
+				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(smoothingRounds)), s.Band)
+			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
+				parts = net.Clear(outlines, network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, edge.Line), boundaryClearance)
+			}
+			for _, part := range parts {
+				found[i] = s.appendPaying(found[i], chart, part, r.Price)
+			}
+		}
+	})
+	candidates := slices.Concat(found...)
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.rate, a.rate) })
+	return candidates
+}
+
+// appendPaying appends the stretches of c that carry most of its gain.
+func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Curve, price float64) []candidate {
+	pieces, keep := make([]budget.Piece, len(c.Nodes)-1), make([]bool, len(c.Nodes)-1)
+	var whole budget.Piece
+	spans := 0.0
+	for i := range pieces {
+		a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
+		middle, length := a.Lerp(b, 0.5), a.Dist(b)
+		outlook := chart.outlook.At(chart.toGrid(middle))
+		density := outlook[gain]
+		if c.Kind == curvedoc.Boundary {
+			density = chart.jumpGain(middle, c.Normal(i), outlook, s.Detail)
+		}
+		if cell := chart.index(chart.toGrid(middle)); cell >= 0 {
+			density /= 1 + float64(s.triesOf(c)[cell])
+		}
+		pieces[i] = budget.Piece{Length: length, Worth: density * length}
+		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook[span]*length
+	}
+	price = max(price, weakShare*whole.Worth/whole.Length)
+	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
+	at := 0
+	for _, part := range c.Runs(func(i int) bool { return keep[i] }) {
+		for !keep[at] {
+			at++
+		}
+		worth, length := 0.0, 0.0
+		for _, p := range pieces[at : at+len(part.Nodes)-1] {
+			worth, length = worth+p.Worth, length+p.Length
+		}
+		at += len(part.Nodes) - 1
+		if c.Kind == curvedoc.Interior {
+			// The estimate is for a curve that is long beside the gap that it lies in.
+			worth *= length / (length + 0.3*spans/whole.Length)
+			if c.Closed() {
+				// The two sides of a narrow loop cannot both have the gain.
+				worth *= min(0.4+4*math.Abs(c.Line().Area())/spans, 1)
+			}
+		}
+		if length > s.Spacing {
+			candidates = append(candidates, candidate{part, worth / (length + 2*s.Ends.Of(c))})
+		}
+	}
+	return candidates
+}
+
+// jumpGain predicts the gain per unit length of a boundary through p. A broad step shows in the
+// adjoint's slope; one side of a thin line shows only in the input itself.
+func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float64) float64 {
+	step := normal.Mul(1.2 * detail)
+	unexplained := misfit.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
+	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
+	jump := edges.Step(c.target.Field.Pixels(), p, normal, detail)
+	local := min(fem.Dot(unexplained, unexplained), 3*fem.Dot(jump, jump)) / 2
+
+	dx, dy := c.adjoint.Gradient(c.toGrid(p))
+	slope := fem.Scale(normal.X/c.cell.X, dx)
+	fem.AddScaled(&slope, normal.Y/c.cell.Y, dy)
+	l := outlook[span] + 1e-9
+	ab := min(2*max(outlook[room], 0)+l*c.cell.X/2, l*l/4)
+	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + outlook[gain]
+	// Whatever the adjoint says, a curve is no boundary unless the input jumps there.
+	return max(0.7*local, min(broad, local*l/4))
+}
+
+func (s *Sower) triesOf(c *network.Curve) []uint8 {
+	if c.Kind == curvedoc.Boundary {
+		return s.tries[1]
+	}
+	return s.tries[0]
+}
+
+// untaken returns the parts of c that keep away from the curves added in this pass.
+func (s *Sower) untaken(net *network.Network, fresh *network.Index, chart *Chart, c *network.Curve) []*network.Curve {
+	if c.Kind == curvedoc.Boundary {
+		return net.Clear(fresh, c, boundaryClearance)
+	}
+	var parts []*network.Curve
+	for _, run := range c.Runs(func(i int) bool {
+		cell := chart.index(chart.toGrid(c.Nodes[i].Point))
+		return cell >= 0 && !chart.taken[cell]
+	}) {
+		parts = append(parts, net.Clear(fresh, run, s.Band)...)
+	}
+	return parts
+}
+
+func (s *Sower) remember(chart *Chart, c *network.Curve) {
+	chart.claim(chart.taken, c.Line(), claimShare)
+	tries, seen := s.triesOf(c), map[int]bool{}
+	for _, node := range c.Nodes {
+		for _, d := range [...]geom.Point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
+			if cell := chart.index(chart.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < 255 {
+				seen[cell] = true
+				tries[cell]++
+			}
+		}
+	}
+}
+
+// shortened returns c, cut at both ends to at most the given length.
+func shortened(c *network.Curve, length float64) *network.Curve {
+	arcs := c.Line().Arcs()
+	excess := arcs[len(arcs)-1] - length
+	if excess <= 0 {
+		return c
+	}
+	lo, _ := slices.BinarySearch(arcs, excess/2)
+	hi, _ := slices.BinarySearch(arcs, excess/2+length)
+	lo = min(lo, len(arcs)-1)
+	return c.Part(lo, max(hi-1, lo))
+}

@@ -1,0 +1,67 @@
+// Package outline finds the visible jumps in a scene's colour, from its geometry.
+//
+// Every edge of every layer is cut where it meets another, so that each piece is either hidden or
+// visible along its whole length. The scene's colour just to either side of a piece tells which.
+// Pieces that repeat one another are dropped, and the rest are joined into long lines.
+package outline
+
+import (
+	"context"
+
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+const (
+	// hair is the distance in pixels under which two edges count as one.
+	hair = 0.1
+
+	// A line must jump by strongJump somewhere, and goes on for as long as it jumps by weakJump.
+	level      = 1.0 / 255
+	strongJump = 2.2 * level
+	weakJump   = 1.2 * level
+)
+
+// Result holds a scene's jumps in two forms.
+type Result struct {
+	// Lines are the outlines worth a curve. One that ends on another shares that vertex with it.
+	Lines []geom.Polyline
+	// Jumps are all visible pieces, slivers and faint ones too, as exact antialiasing needs them.
+	Jumps []plane.Segment
+}
+
+// Find returns the outlines of a prepared layer inside the canvas.
+func Find(ctx context.Context, l scene.Layer, canvas plane.Box) (Result, error) {
+	sides, err := scene.Sides(l, canvas)
+	if err != nil {
+		return Result{}, err
+	}
+	cuts, err := findCuts(ctx, sides, canvas)
+	if err != nil {
+		return Result{}, err
+	}
+	pieces := prober{l, canvas}.visiblePieces(ctx, sides, cuts)
+	result := Result{Jumps: make([]plane.Segment, len(pieces))}
+	for i, p := range pieces {
+		result.Jumps[i] = p.Segment
+	}
+	g := newGraph(canvas, len(pieces))
+	for run := range runs(pieces) {
+		if ctx.Err() != nil {
+			break
+		}
+		g.addRun(run)
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	g.closeGaps(narrowGap)
+	g.collapseKnots()
+	g.dropNeedless()
+	g.closeGaps(widestGap)
+	for _, c := range g.chains() {
+		result.Lines = append(result.Lines, g.polyline(c))
+	}
+	return result, nil
+}

@@ -1,0 +1,110 @@
+package bezier
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// sample is a point to pass within tolerance of.
+type sample struct {
+	geom.Point
+	arc, tolerance float64
+}
+
+// fitCubic fits a cubic from the first sample to the last by least squares. leaving and arriving
+// are its unit tangents, or zero where they are free. It writes each sample's parameter to params and
+// returns the worst distance, in tolerances.
+//
+// Distances are measured mostly along the normal, which lets samples slide and converges in a few
+// rounds where plain point distances crawl (Wang, Pottmann and Liu, 2006).
+func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) (geom.Cubic, float64) {
+	first, last := samples[0], samples[len(samples)-1]
+	length := last.arc - first.arc
+	for i, s := range samples {
+		params[i] = (s.arc - first.arc) / length
+	}
+	c := geom.Line(first.Point, last.Point)
+	// Each unknown moves one handle in one direction.
+	type unknown struct {
+		handle    int
+		direction geom.Point
+	}
+	unknowns := make([]unknown, 0, 4)
+	for i, tangent := range [2]geom.Point{leaving, arriving.Mul(-1)} {
+		if tangent.Len() == 0 {
+			unknowns = append(unknowns, unknown{i + 1, geom.Pt(1, 0)}, unknown{i + 1, geom.Pt(0, 1)})
+		} else {
+			unknowns, c[i+1] = append(unknowns, unknown{i + 1, tangent}), c[3*i].Add(tangent.Mul(length/3))
+		}
+	}
+	n, worst := len(unknowns), math.Inf(1)
+	var matrix [16]float64
+	var rhs [4]float64
+	for _, sliding := range [...]float64{1, 0.05, 0.01} {
+		matrix, rhs = [16]float64{}, [4]float64{}
+		for i, s := range samples {
+			basis, tangent, miss := geom.Bernstein(params[i]), c.Velocity(params[i]).Unit(), s.Sub(c.At(params[i]))
+			weight := 1 / (s.tolerance * s.tolerance)
+			var along, across [4]float64
+			for j, u := range unknowns {
+				along[j], across[j] = basis[u.handle]*u.direction.Dot(tangent), basis[u.handle]*u.direction.Cross(tangent)
+				rhs[j] += weight * (sliding*along[j]*miss.Dot(tangent) + across[j]*miss.Cross(tangent))
+				for k := range j + 1 {
+					matrix[4*k+j] += weight * (sliding*along[j]*along[k] + across[j]*across[k])
+				}
+			}
+		}
+		for j := range n {
+			matrix[5*j] += 1e-4
+		}
+		lapack := gonum.Implementation{}
+		if !lapack.Dpotf2(blas.Upper, n, matrix[:], 4) {
+			return c, math.Inf(1)
+		}
+		lapack.Dpotrs(blas.Upper, n, 1, matrix[:], 4, rhs[:], 1)
+		for j, u := range unknowns {
+			c[u.handle] = c[u.handle].Add(u.direction.Mul(rhs[j]))
+		}
+		if worst = project(c, samples, params); worst > 8 {
+			break
+		}
+	}
+	if !regular(c, leaving, arriving, length) {
+		return c, math.Inf(1)
+	}
+	return c, worst
+}
+
+// project moves each parameter towards the nearest point of c, keeping their order, and returns the
+// worst distance in tolerances.
+func project(c geom.Cubic, samples []sample, params []float64) (worst float64) {
+	for i := 1; i < len(samples)-1; i++ {
+		v := c.Velocity(params[i])
+		t := params[i] + samples[i].Sub(c.At(params[i])).Dot(v)/(v.Dot(v)+1e-12)
+		params[i] = min(max(t, params[i-1]), 1)
+		worst = max(worst, c.At(params[i]).Dist(samples[i].Point)/samples[i].tolerance)
+	}
+	return worst
+}
+
+// regular reports whether c's handles are of a size that a designer would draw: neither collapsed
+// nor turned back, and too short to make a loop.
+func regular(c geom.Cubic, leaving, arriving geom.Point, length float64) bool {
+	out, in := c[1].Sub(c[0]), c[3].Sub(c[2])
+	return out.Dot(leaving) >= 0 && in.Dot(arriving) >= 0 && min(out.Len(), in.Len()) > 0.08*length &&
+		out.Len()+in.Len() < 1.2*length && c[2].Sub(c[1]).Dot(c[3].Sub(c[0])) > 0
+}
+
+// fitLine is fitCubic for a straight line, with a floor under the tolerances.
+func fitLine(samples []sample, leastTolerance float64, params []float64) (c geom.Cubic, worst float64) {
+	first, last := samples[0], samples[len(samples)-1]
+	for i, s := range samples {
+		params[i] = (s.arc - first.arc) / (last.arc - first.arc)
+		worst = max(worst, s.SegmentDist(first.Point, last.Point)/max(s.tolerance, leastTolerance))
+	}
+	return geom.Line(first.Point, last.Point), worst
+}

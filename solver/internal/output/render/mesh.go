@@ -1,0 +1,131 @@
+package render
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+const minAngle = 18
+
+// mesh returns a space with walls along all the curves, and the arc of each wall.
+// A first, unrefined mesh finds where curves meet and end; the second is graded towards those places.
+func (n *network) mesh(ctx context.Context) (*fem.Space, []Arc, error) {
+	in := cdt.Input{Width: n.doc.Width, Height: n.doc.Height, Points: n.points, Segments: n.segments, MaxPoints: maxPoints, Interrupt: ctx.Err}
+	mesh, err := cdt.Triangulate(in)
+	if err != nil {
+		return nil, nil, err
+	}
+	in.Points, in.PointSizes = mesh.Points, n.pointSizes(fem.NewSpace(mesh, nil))
+	in.MinAngle, in.MinEdge, in.Size = minAngle, n.detail.minEdge, func(geom.Point) float64 { return n.detail.coarsest }
+	if mesh, err = cdt.Triangulate(in); err != nil {
+		return nil, nil, err
+	}
+	space := fem.NewSpace(mesh, nil)
+	arcs := n.arcs(space)
+	n.moveOntoCurves(space, arcs)
+	return space, arcs, nil
+}
+
+// arcs finds the parameters at the ends of each wall from their places along its chord.
+func (n *network) arcs(space *fem.Space) []Arc {
+	arcs, mesh := make([]Arc, len(space.Walls)), space.Mesh
+	for i, wall := range space.Walls {
+		chord, ends := n.chords[wall.Segment], n.segments[wall.Segment]
+		param := func(v int32) float64 {
+			switch v {
+			case mesh.Vertex[ends[0]]:
+				return chord.From
+			case mesh.Vertex[ends[1]]:
+				return chord.To
+			}
+			return chord.From + (chord.To-chord.From)*mesh.Points[v].Project(n.points[ends[0]], n.points[ends[1]])
+		}
+		arcs[i] = Arc{chord.Curve, param(wall.From), param(wall.To)}
+	}
+	return arcs
+}
+
+// wedge is the corner between two walls at a fixed node: one arrives there and the other leaves.
+type wedge struct {
+	arrives, leaves bool
+	point           int32
+	value           [2]fem.Value
+	slope           [2]fem.Value  // by length, in the wall's direction
+	direction       [2]geom.Point // of length one
+}
+
+// pointSizes returns the edge length that each point needs for the picture around it to be right.
+// The solution is singular where the colour jumps or kinks along the walls, and where they turn back.
+func (n *network) pointSizes(space *fem.Space) []float64 {
+	points, wedges := space.Mesh.Points, make([]wedge, space.Nodes-space.Free)
+	for i, arc := range n.arcs(space) {
+		wall, values := space.Walls[i], n.colors.along(arc)
+		along := points[wall.To].Sub(points[wall.From])
+		var slope fem.Value
+		for k := range slope {
+			slope[k] = (values[2][k] - values[0][k]) / along.Len()
+		}
+		start, end := &wedges[int(wall.Nodes[0])-space.Free], &wedges[int(wall.Nodes[2])-space.Free]
+		end.arrives, end.point, end.value[0], end.slope[0], end.direction[0] = true, wall.To, values[2], slope, along.Unit()
+		start.leaves, start.point, start.value[1], start.slope[1], start.direction[1] = true, wall.From, values[0], slope, along.Unit()
+	}
+	sizes := slices.Repeat([]float64{math.Inf(1)}, len(points))
+	for i := range wedges {
+		if w := &wedges[i]; w.arrives || w.leaves {
+			sizes[w.point] = min(sizes[w.point], w.size(n.detail))
+		}
+	}
+	return sizes
+}
+
+func (w *wedge) size(d detail) float64 {
+	const (
+		strongJump = 0.3
+		kink       = 0.07 // the most that a change of slope may add up to along one edge
+	)
+	if !w.arrives || !w.leaves {
+		return 4 * d.tip // a curve meets the bare canvas edge
+	}
+	size := d.finest * max(1, strongJump/contrast(w.value[0], w.value[1]))
+	size = min(size, max(d.finest, kink/contrast(w.slope[0], w.slope[1])))
+	// The wedge is to the right of its walls, so it opens by more than half a turn if they turn left.
+	in, out := w.direction[0], w.direction[1]
+	if in.Cross(out) < 1e-9 {
+		size = min(size, d.tip/((1-min(in.Dot(out), 1))/2))
+	}
+	return size
+}
+
+// moveOntoCurves moves the points that refinement put on chords onto the curves themselves,
+// unless that would squash a triangle.
+func (n *network) moveOntoCurves(space *fem.Space, arcs []Arc) {
+	mesh := space.Mesh
+	before := slices.Clone(mesh.Points)
+	for i, wall := range space.Walls {
+		if int(wall.From) >= len(mesh.Vertex) && n.inside(before[wall.From]) {
+			mesh.Points[wall.From] = n.doc.Curves[arcs[i].Curve].Points.At(arcs[i].From)
+		}
+	}
+	area := func(p []geom.Point, v [3]int32) float64 { return p[v[1]].Sub(p[v[0]]).Cross(p[v[2]].Sub(p[v[0]])) }
+	const mostRounds = 8
+	for range mostRounds {
+		squashed := false
+		for _, corners := range mesh.Triangles {
+			if area(mesh.Points, corners) < area(before, corners)/4 {
+				for _, v := range corners {
+					mesh.Points[v] = before[v]
+				}
+				squashed = true
+			}
+		}
+		if !squashed {
+			return
+		}
+	}
+	copy(mesh.Points, before)
+}

@@ -1,0 +1,143 @@
+package svgfile
+
+import (
+	"iter"
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// box is an upright rectangle.
+type box struct{ low, high geom.Point }
+
+func boxOf(points ...geom.Point) box {
+	b := box{points[0], points[0]}
+	for _, p := range points[1:] {
+		b = b.with(p)
+	}
+	return b
+}
+
+// with compares by hand because the built-in min and max are slower, for the sake of NaN.
+func (b box) with(p geom.Point) box {
+	if p.X < b.low.X {
+		b.low.X = p.X
+	} else if p.X > b.high.X {
+		b.high.X = p.X
+	}
+	if p.Y < b.low.Y {
+		b.low.Y = p.Y
+	} else if p.Y > b.high.Y {
+		b.high.Y = p.Y
+	}
+	return b
+}
+
+func (b box) grown(by float64) box {
+	return box{b.low.Sub(geom.Pt(by, by)), b.high.Add(geom.Pt(by, by))}
+}
+
+func (b box) meets(o box) bool {
+	return b.low.X <= o.high.X && o.low.X <= b.high.X && b.low.Y <= o.high.Y && o.low.Y <= b.high.Y
+}
+
+// edge is a straight piece of a border.
+type edge struct {
+	a, b   geom.Point
+	bounds box
+	border *border
+}
+
+// edgeGrid finds the edges near a place.
+type edgeGrid struct {
+	columns, rows int
+	buckets       [][]int32
+	edges         []edge
+}
+
+const bucketSide = 8
+
+func (d *drawing) newEdgeGrid(wanted func(*border) bool) *edgeGrid {
+	g := &edgeGrid{columns: int(d.size.X/bucketSide) + 1, rows: int(d.size.Y/bucketSide) + 1}
+	g.buckets = make([][]int32, g.columns*g.rows)
+	for i := range d.borders {
+		b := &d.borders[i]
+		for k := 1; k < len(b.line) && wanted(b); k++ {
+			e := edge{b.line[k-1], b.line[k], boxOf(b.line[k-1], b.line[k]), b}
+			x0, y0, x1, y1 := g.span(e.bounds)
+			for y := y0; y <= y1; y++ {
+				for x := x0; x <= x1; x++ {
+					g.buckets[y*g.columns+x] = append(g.buckets[y*g.columns+x], int32(len(g.edges)))
+				}
+			}
+			g.edges = append(g.edges, e)
+		}
+	}
+	return g
+}
+
+func (g *edgeGrid) span(b box) (x0, y0, x1, y1 int) {
+	bucket := func(v float64, count int) int { return min(max(int(v/bucketSide), 0), count-1) }
+	return bucket(b.low.X, g.columns), bucket(b.low.Y, g.rows), bucket(b.high.X, g.columns), bucket(b.high.Y, g.rows)
+}
+
+// near yields, once each, the edges whose bounds meet the box.
+func (g *edgeGrid) near(b box) iter.Seq[*edge] {
+	return func(yield func(*edge) bool) {
+		x0, y0, x1, y1 := g.span(b)
+		for y := y0; y <= y1; y++ {
+			for x := x0; x <= x1; x++ {
+				for _, i := range g.buckets[y*g.columns+x] {
+					e := &g.edges[i]
+					first := (x == x0 || e.bounds.low.X >= float64(x*bucketSide)) && (y == y0 || e.bounds.low.Y >= float64(y*bucketSide))
+					if first && e.bounds.meets(b) && !yield(e) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// hit returns how far along the ray from p in the direction d, in multiples of d, it crosses the edge.
+// It is infinite if it does not, or only at p.
+func (e *edge) hit(p, d geom.Point) float64 {
+	a, b := e.a.Sub(p), e.b.Sub(p)
+	if sideA, sideB := d.Cross(a), d.Cross(b); sideA*sideB <= 0 && sideA != sideB {
+		if t := a.Cross(b) / (sideB - sideA); t > 1e-9 {
+			return t
+		}
+	}
+	return math.Inf(1)
+}
+
+// blocks reports whether the edge is in the way of replacing a line by the chord between its ends:
+// whether it crosses the chord, comes within clearance of it, or lies between the two.
+func (e *edge) blocks(line geom.Polyline, clearance float64) bool {
+	a, b := line[0], line[len(line)-1]
+	if e.hit(a, b.Sub(a)) < 1-1e-9 {
+		return true
+	}
+	for _, p := range [2]geom.Point{e.a, e.b} {
+		if p != a && p != b && (p.SegmentDist(a, b) < clearance || winding(line, p) != 0) {
+			return true
+		}
+	}
+	return false
+}
+
+// winding returns how often a line, closed by a chord, winds clockwise around p.
+func winding(line geom.Polyline, p geom.Point) (turns int) {
+	a := line[len(line)-1]
+	for _, b := range line {
+		if (a.Y <= p.Y) != (b.Y <= p.Y) {
+			if side := b.Sub(a).Cross(p.Sub(a)); side > 0 && a.Y < b.Y {
+				turns++
+			} else if side < 0 && a.Y > b.Y {
+				turns--
+			}
+		}
+		a = b
+	}
+	return turns
+}

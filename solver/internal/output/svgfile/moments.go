@@ -1,0 +1,149 @@
+package svgfile
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// moments are integrals over a region. They add up when regions merge, and are enough to tell how
+// well a gradient could paint the region. Positions are taken from the middle of the canvas.
+type moments struct {
+	shape  [15]float64 // of 1, x, y, x², xy, y², x³, … y⁴
+	tones  [6]tone     // of the tone times 1, x, y, x², xy, y²
+	energy float64     // of the tone's square
+	slopes [3]float64  // of the structure tensor: xx, xy, yy
+}
+
+// quadrature is Dunavant's rule of degree four: two barycentric coordinates and a weight.
+var quadrature = func() (rule [6][3]float64) {
+	for i, orbit := range [2][2]float64{{0.445948490915965, 0.223381589678011}, {0.091576213509771, 0.109951743655322}} {
+		a, w := orbit[0], orbit[1]
+		rule[3*i], rule[3*i+1], rule[3*i+2] = [3]float64{a, a, w}, [3]float64{a, 1 - 2*a, w}, [3]float64{1 - 2*a, a, w}
+	}
+	return rule
+}()
+
+func (m *mesh) integrate(t *triangle, to *moments) {
+	p, area, origin := m.patch(t.source), m.area(t), m.size.Mul(0.5)
+	a := m.points[t.corner[0]]
+	ab, ac := m.points[t.corner[1]].Sub(a), m.points[t.corner[2]].Sub(a)
+	for _, q := range &quadrature {
+		at := a.Add(ab.Mul(q[0])).Add(ac.Mul(q[1]))
+		c, w, x, y := p.at(at), q[2]*area, at.X-origin.X, at.Y-origin.Y
+		xx, xy, yy := x*x, x*y, y*y
+		powers := [15]float64{1, x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, xx * xx, xx * xy, xx * yy, xy * yy, yy * yy}
+		for i := range powers {
+			to.shape[i] += w * powers[i]
+		}
+		for i := range to.tones {
+			sum, k := &to.tones[i], w*powers[i]
+			sum[0], sum[1], sum[2], sum[3] = sum[0]+k*c[0], sum[1]+k*c[1], sum[2]+k*c[2], sum[3]+k*c[3]
+		}
+		to.energy += w * c.dot(c)
+	}
+	dx, dy := p.gradient(a.Add(ab.Add(ac).Mul(1.0 / 3)))
+	to.slopes = [3]float64{area * dx.dot(dx), area * dx.dot(dy), area * dy.dot(dy)}
+}
+
+func (m *moments) setSum(a, b *moments) {
+	for i := range m.shape {
+		m.shape[i] = a.shape[i] + b.shape[i]
+	}
+	for i := range m.tones {
+		s, u, v := &m.tones[i], &a.tones[i], &b.tones[i]
+		s[0], s[1], s[2], s[3] = u[0]+v[0], u[1]+v[1], u[2]+v[2], u[3]+v[3]
+	}
+	m.energy = a.energy + b.energy
+	m.slopes = [3]float64{a.slopes[0] + b.slopes[0], a.slopes[1] + b.slopes[1], a.slopes[2] + b.slopes[2]}
+}
+
+func (m *moments) area() float64  { return m.shape[0] }
+func (m *moments) alpha() float64 { return 2 * m.tones[0][3] / m.shape[0] }
+
+// profile is a tone that varies along one direction, as a parabola. It stands in for a gradient
+// of a few stops: with t = direction·p − centre, it is terms[0] + t·terms[1] + (t² − skew·t − variance)·terms[2].
+type profile struct {
+	direction              geom.Point
+	centre, skew, variance float64
+	terms                  [3]tone
+}
+
+func (p *profile) at(x geom.Point) tone {
+	t := p.direction.Dot(x) - p.centre
+	return p.terms[0].plus(t, p.terms[1]).plus(t*t-p.skew*t-p.variance, p.terms[2])
+}
+
+// fit returns the cost of the best profile: its squared error, and the price of a third stop if
+// that pays. The direction is that of the steepest slopes or that of the best plane, which differ
+// in a long region.
+func (m *moments) fit(best *profile) float64 {
+	cost := m.fitAlong(principalAxis(m.slopes[0], m.slopes[1], m.slopes[2]), best)
+	if cost < leastPrice/32 {
+		return cost
+	}
+	var other profile
+	if c := m.fitAlong(m.bestPlane(), &other); c < cost {
+		cost, *best = c, other
+	}
+	return cost
+}
+
+// principalAxis returns the eigenvector of the greater eigenvalue of a symmetric matrix.
+func principalAxis(xx, xy, yy float64) geom.Point { return leadingVector(xx, xy, xy, yy) }
+
+// leadingVector does so for any matrix, given by rows, whose eigenvalues are real.
+func leadingVector(a, b, c, d float64) geom.Point {
+	half := (a - d) / 2
+	root := math.Sqrt(max(half*half+b*c, 0))
+	v := geom.Pt(half+root, c)
+	if half < 0 {
+		v = geom.Pt(b, root-half)
+	}
+	if length := v.Len(); length > 0 {
+		return v.Mul(1 / length)
+	}
+	return geom.Pt(1, 0)
+}
+
+// bestPlane returns the n that maximizes nᵀBn / nᵀCn, where C is the covariance of position and B
+// the Gram matrix of the covariances of position with tone.
+func (m *moments) bestPlane() geom.Point {
+	s := &m.shape
+	x, y := s[1]/s[0], s[2]/s[0]
+	cxx, cxy, cyy := s[3]-x*s[1], s[4]-x*s[2], s[5]-y*s[2]
+	u, v := m.tones[1].plus(-x, m.tones[0]), m.tones[2].plus(-y, m.tones[0])
+	bxx, bxy, byy := u.dot(u), u.dot(v), v.dot(v)
+	return leadingVector(cyy*bxx-cxy*bxy, cyy*bxy-cxy*byy, cxx*bxy-cxy*bxx, cxx*byy-cxy*bxy)
+}
+
+func (m *moments) fitAlong(n geom.Point, p *profile) float64 {
+	// floor stands above the rounding error of the central moments, and matters only in specks.
+	const floor = 0.01
+	s, inverse := &m.shape, 1/m.shape[0]
+	xx, xy, yy := n.X*n.X, 2*n.X*n.Y, n.Y*n.Y
+	mean := (n.X*s[1] + n.Y*s[2]) * inverse
+	t2 := (xx*s[3] + xy*s[4] + yy*s[5]) * inverse
+	t3 := (xx*(n.X*s[6]+3*n.Y*s[7]) + yy*(3*n.X*s[8]+n.Y*s[9])) * inverse
+	t4 := (xx*(xx*s[10]+2*xy*s[11]+6*yy*s[12]) + yy*(2*xy*s[13]+yy*s[14])) * inverse
+	square := mean * mean
+	variance := t2 - square
+	third := t3 - mean*(3*t2-2*square)
+	fourth := t4 - 4*mean*t3 + square*(6*t2-3*square)
+	perVariance := 1 / (max(variance, 0) + floor/100)
+	skew := third * perVariance
+	perBend := 1 / (max(fourth-skew*third-variance*variance, 0) + floor)
+
+	var flat, ramp, bend float64
+	for k := range 4 {
+		b0, b1 := m.tones[0][k], n.X*m.tones[1][k]+n.Y*m.tones[2][k]
+		b2 := xx*m.tones[3][k] + xy*m.tones[4][k] + yy*m.tones[5][k] - 2*mean*b1 + square*b0
+		b1 -= mean * b0
+		b2 -= skew*b1 + variance*b0
+		p.terms[0][k], p.terms[1][k], p.terms[2][k] = b0*inverse, b1*inverse*perVariance, b2*inverse*perBend
+		flat, ramp, bend = flat+b0*p.terms[0][k], ramp+b1*p.terms[1][k], bend+b2*p.terms[2][k]
+	}
+	p.direction, p.centre, p.skew, p.variance = n, mean, skew, variance
+	// A third stop takes fifteen sixteenths of a parabola's error, and more stops take more.
+	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/40)
+}
