@@ -33,7 +33,20 @@ type Options struct {
 	TimeLimit float64 `json:"time_limit"`
 	// Reuse starts each frame of a sequence from the curves of the one before.
 	Reuse bool `json:"reuse"`
+
+	// AutoComplexity and AutoSize say that the caller gave no MaxComplexity or no MaxSize, so that
+	// crisp artwork may have more than the default, up to [CeilingComplexity] and [CeilingSize].
+	// Each holds only while its option has the default value, and [Options.Set] of that option clears it.
+	AutoComplexity bool `json:"-"`
+	AutoSize       bool `json:"-"`
 }
+
+// The most that crisp artwork gets when the caller gives no budget or no size.
+const (
+	CeilingComplexity = 500  // in longest sides
+	CeilingSize       = 4096 // pixels on the longest side
+	CeilingPixels     = 2048 * 2048
+)
 
 // DefaultOptions returns options that suit photographs, icons and meshes alike.
 func DefaultOptions() Options {
@@ -47,6 +60,8 @@ func DefaultOptions() Options {
 		Domain:         "color",
 		MaxSize:        1024,
 		Reuse:          true,
+		AutoComplexity: true,
+		AutoSize:       true,
 	}
 }
 
@@ -124,6 +139,8 @@ func (o *Options) Set(name, value string) error {
 		if opt.parse(strings.TrimSpace(value)) != nil || !opt.inRange() {
 			return opt.refuse(value)
 		}
+		changed.AutoComplexity = changed.AutoComplexity && opt.field != &changed.MaxComplexity
+		changed.AutoSize = changed.AutoSize && opt.field != &changed.MaxSize
 		*o = changed
 		return nil
 	}

@@ -18,6 +18,8 @@ type Progress struct {
 	// RMSE and Complexity are the latest estimates for this frame, or 0 before the first.
 	RMSE       float64 `json:"rmse"`
 	Complexity float64 `json:"complexity"`
+	// Components is how many connected components the frame is cut into, or 0 before that is known.
+	Components int `json:"components"`
 	// Snapshot returns the curves as they are now. It costs nothing unless called, may be called
 	// only during the report, and is nil while there are no curves.
 	Snapshot func() Snapshot `json:"-"`

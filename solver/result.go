@@ -22,8 +22,10 @@ type Figures struct {
 	// RMSE is the error, from 0 to 1, of the document as written against the input at the fitted size.
 	RMSE float64 `json:"rmse"`
 	// Complexity is the length of the curves, but for the frame, over the image's longest side.
-	Complexity float64    `json:"complexity"`
-	Curves     int        `json:"curves"`
+	Complexity float64 `json:"complexity"`
+	Curves     int     `json:"curves"`
+	// Components is how many connected components the boundary curves cut the picture into.
+	Components int        `json:"components"`
 	Seconds    float64    `json:"seconds"`
 	StopReason StopReason `json:"stop_reason"`
 	// Warnings name whatever in the input was left out or changed. It is never nil.
@@ -32,8 +34,8 @@ type Figures struct {
 
 // Result is what [Convert] makes. As JSON it holds the figures alone.
 //
-// The figures of a sequence are the RMSE over all its frames, the greatest complexity and curve
-// count of any, the time of them all, and the most limiting reason to stop.
+// The figures of a sequence are the RMSE over all its frames, the greatest complexity and
+// counts of any, the time of them all, and the most limiting reason to stop.
 type Result struct {
 	Figures
 	Frames []Frame `json:"frames"`
@@ -64,6 +66,7 @@ func (r *Result) summarize(seconds float64) {
 	for _, f := range r.Frames {
 		r.RMSE += f.RMSE * f.RMSE / float64(len(r.Frames))
 		r.Complexity, r.Curves = max(r.Complexity, f.Complexity), max(r.Curves, f.Curves)
+		r.Components = max(r.Components, f.Components)
 		if slices.Index(byWeight, f.StopReason) > slices.Index(byWeight, r.StopReason) {
 			r.StopReason = f.StopReason
 		}
