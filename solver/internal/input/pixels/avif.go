@@ -29,6 +29,7 @@ func inspectAVIF(f *file, data []byte) error {
 		return err
 	}
 	f.bytesPerPixel = 16
+	f.lossy = true
 	for _, p := range properties {
 		f.applyProperty(p)
 		if err := f.checkLimits(); err != nil {

@@ -32,7 +32,11 @@ type Picture struct {
 	Raster *field.Raster
 	// Width and Height are the file's own, once upright. The raster may be smaller.
 	Width, Height int
-	Warnings      []string
+	// Lossy is whether the file's codec changes pixels: JPEG, also inside TIFF, lossy WebP and AVIF.
+	Lossy bool
+	// JPEG is nil unless the raster holds a YCbCr or grey JPEG's own pixels: not shrunk, turned or converted.
+	JPEG     *field.Quantization
+	Warnings []string
 }
 
 // file is what an inspector finds.
@@ -45,6 +49,8 @@ type file struct {
 	orientation   orientation
 	profile       []byte    // ICC
 	space         *rgbSpace // if there is no profile; nil is sRGB
+	lossy         bool
+	quantization  *field.Quantization
 	warnings      []string
 	// stream is what decode reads.
 	stream io.Reader
@@ -67,8 +73,12 @@ func Image(ctx context.Context, data []byte, maxSize int) (*Picture, error) {
 	}
 	w, h := Fit(float64(f.canvas.Dx()), float64(f.canvas.Dy()), min(maxSize, max(f.canvas.Dx(), f.canvas.Dy())))
 	raster := average(ctx, f.rows(img), f.canvas.Size(), w, h)
-	f.toSRGB(ctx, raster, img.inks)
-	return f.picture(raster), ctx.Err()
+	converted := f.toSRGB(ctx, raster, img.inks)
+	picture := f.picture(raster)
+	if !converted && f.orientation == 0 && f.canvas.Size() == image.Pt(w, h) {
+		picture.JPEG = f.quantization
+	}
+	return picture, ctx.Err()
 }
 
 // Values decodes a file whose pixels are data and not colours, such as object IDs or depths. It
@@ -91,7 +101,7 @@ func Fit(width, height float64, longest int) (w, h int) {
 
 func (f *file) picture(raster *field.Raster) *Picture {
 	w, h := f.orientation.size(f.canvas.Dx(), f.canvas.Dy())
-	return &Picture{Raster: f.orientation.apply(raster), Width: w, Height: h, Warnings: f.warnings}
+	return &Picture{Raster: f.orientation.apply(raster), Width: w, Height: h, Lossy: f.lossy, Warnings: f.warnings}
 }
 
 func inspect(data []byte) (*file, error) {

@@ -121,6 +121,39 @@ func TestEveryOrientationComesUpright(t *testing.T) {
 	}
 }
 
+func TestAJPEGTellsItsQuantizationOnlyForItsOwnPixels(t *testing.T) {
+	written := func(img image.Image) []byte {
+		var b bytes.Buffer
+		if err := jpeg.Encode(&b, img, &jpeg.Options{Quality: 50}); err != nil {
+			t.Fatal(err)
+		}
+		return b.Bytes()
+	}
+	file := written(noise(40, 24))
+	// Quality 50 gives tables K.1 and K.2 of ITU-T T.81.
+	q := mustDecode(t, file, 64).JPEG
+	if q == nil || q.Grey || q.SubsampleX != 2 || q.SubsampleY != 2 ||
+		!slices.Equal(q.Luma[:10], []uint16{16, 11, 10, 16, 24, 40, 51, 61, 12, 12}) ||
+		!slices.Equal(q.Luma[56:], []uint16{72, 92, 95, 98, 112, 100, 103, 99}) ||
+		!slices.Equal(q.Chroma[:5], []uint16{17, 18, 24, 47, 99}) {
+		t.Fatalf("got %+v", q)
+	}
+	if grey := mustDecode(t, written(image.NewGray(image.Rect(0, 0, 9, 9))), 64).JPEG; grey == nil || !grey.Grey || grey.Luma != q.Luma {
+		t.Errorf("grey gave %+v", grey)
+	}
+	const turned = "\xff\xe1\x00\x1eExif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x03\x00\x00"
+	const rgb = "\xff\xee\x00\x0eAdobe\x00\x64\x00\x00\x00\x00\x00"
+	for name, p := range map[string]*Picture{
+		"shrunk": mustDecode(t, file, 32),
+		"turned": mustDecode(t, slices.Concat(file[:2], []byte(turned), file[2:]), 64),
+		"RGB":    mustDecode(t, slices.Concat(file[:2], []byte(rgb), file[2:]), 64),
+	} {
+		if p.JPEG != nil || !p.Lossy {
+			t.Errorf("%s: JPEG is %v and Lossy %t", name, p.JPEG, p.Lossy)
+		}
+	}
+}
+
 func TestPNGColourChunks(t *testing.T) {
 	file := encoded(t, "png", &image.NRGBA{Pix: []byte{128, 64, 32, 255}, Stride: 4, Rect: image.Rect(0, 0, 1, 1)})
 	for _, c := range []struct {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"image"
+	"io"
 
 	"github.com/kovidgoyal/imaging/jpeg"
 
@@ -15,16 +16,19 @@ const maxScans = 100
 
 // JPEG markers.
 const (
-	markerBaseline    = 0xc0
-	markerProgressive = 0xc2
-	markerEnd         = 0xd9
-	markerScan        = 0xda
-	markerExif        = 0xe1
-	markerProfile     = 0xe2
+	markerBaseline     = 0xc0
+	markerProgressive  = 0xc2
+	markerEnd          = 0xd9
+	markerScan         = 0xda
+	markerQuantization = 0xdb
+	markerExif         = 0xe1
+	markerProfile      = 0xe2
 )
 
 func inspectJPEG(f *file, data []byte) error {
 	var profile [256][]byte // by sequence number
+	var tables quantizationTables
+	var components []byte
 	scans := 0
 	for rest := data[2:]; ; {
 		marker, body, after, err := nextSegment(rest)
@@ -36,6 +40,9 @@ func inspectJPEG(f *file, data []byte) error {
 			if err := f.readJPEGFrame(body, marker == markerProgressive); err != nil {
 				return err
 			}
+			components = body[6:]
+		case markerQuantization:
+			tables.read(body)
 		case 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf:
 			return refuseFormat("lossless, hierarchical and arithmetic-coded JPEG")
 		case markerExif:
@@ -57,11 +64,23 @@ func inspectJPEG(f *file, data []byte) error {
 			if joined := bytes.Join(profile[:], nil); len(joined) > 0 {
 				f.profile = joined
 			}
-			// Unlike the standard library's decoder, this one reads unequal subsampling of the two chroma planes.
-			f.stream, f.decode = bytes.NewReader(data), library(jpeg.Decode, fullRange)
+			f.lossy = true
+			f.quantization = tables.describe(components)
+			f.stream, f.decode = bytes.NewReader(data), library(f.decodeJPEG, fullRange)
 			return nil
 		}
 	}
+}
+
+// decodeJPEG uses a decoder that, unlike the standard library's, reads unequal subsampling of the two chroma planes.
+func (f *file) decodeJPEG(r io.Reader) (image.Image, error) {
+	img, err := jpeg.Decode(r)
+	switch img.(type) {
+	case *image.YCbCr, *image.Gray:
+	default:
+		f.quantization = nil // the three planes were red, green and blue
+	}
+	return img, err
 }
 
 // nextSegment skips entropy-coded data, restart markers and fill bytes.

@@ -21,11 +21,11 @@ const maxProfileBytes = 16 << 20
 type transform func(values, scratch []float64)
 
 // toSRGB converts a raster that was already shrunk, which costs a fraction of converting the
-// file's pixels and differs only at sharp edges.
-func (f *file) toSRGB(ctx context.Context, r *field.Raster, inks bool) {
+// file's pixels and differs only at sharp edges. It reports whether there was anything to convert.
+func (f *file) toSRGB(ctx context.Context, r *field.Raster, inks bool) bool {
 	convert := f.transform(inks)
 	if convert == nil || !inks && changesNothing(convert) {
-		return
+		return false
 	}
 	var failed atomic.Bool
 	par.Ranges(len(r.Pix), 1<<14, func(lo, hi int) {
@@ -36,6 +36,7 @@ func (f *file) toSRGB(ctx context.Context, r *field.Raster, inks bool) {
 	if failed.Load() {
 		f.warnings = append(f.warnings, "the colour profile is damaged: some colours were not converted to sRGB")
 	}
+	return true
 }
 
 func (convert transform) apply(pixels []pixel, inks bool) {

@@ -73,6 +73,7 @@ func inspectTIFF(f *file, data []byte) error {
 		}
 		f.decode = samples.unpack
 	default: // JPEG and fax
+		f.lossy = d.tag(tagBitsPerSample).at(0) > 1
 		f.bytesPerPixel, f.decode = 12, library(tiff.Decode, fullRange)
 	}
 	return nil

@@ -59,6 +59,7 @@ func inspectWebP(f *file, data []byte) error {
 	}
 	f.canvas = f.canvas.Sub(frame.at)
 	f.bytesPerPixel = 8
+	f.lossy = matches(frame.pixels, "VP8 ")
 	f.stream, f.decode = frame.still(bounds.Size()), library(webp.Decode, videoRange)
 	return nil
 }
