@@ -583,7 +583,7 @@ components:
     WebhookURL: {type: string, maxLength: 2048, description: An http or https URL to call when the job ends.}
     Options:
       type: object
-      description: How closely and by which method curves are fitted. A job shows the defaults that it got.
+      description: How closely and by which method curves are fitted. A job shows the defaults that it got. Crisp artwork may exceed the default max_complexity and max_size, but never one that was given.
       properties:
         tolerance:
           description: Stop adding curves at this RMSE. 0 spends the whole max_complexity.
@@ -697,6 +697,7 @@ components:
         pass: {type: integer}
         rmse: {type: number, description: The latest estimate for this frame. It is 0 before the first.}
         complexity: {type: number}
+        components: {$ref: "#/components/schemas/Components"}
     Pass:
       type: object
       description: The fit at the end of one pass. The last entry of a history has the final figures.
@@ -706,6 +707,7 @@ components:
         pass: {type: integer}
         rmse: {type: number}
         complexity: {type: number}
+        components: {$ref: "#/components/schemas/Components"}
         seconds: {type: number, description: Since the job began to run.}
     Sketch:
       type: object
@@ -725,12 +727,13 @@ components:
               points: {$ref: "#/components/schemas/NumberLists"}
     Result:
       type: object
-      description: For a sequence, the RMSE is over all frames, and complexity and curves are the greatest of any.
+      description: For a sequence, the RMSE is over all frames, and complexity, curves and components are the greatest of any.
       required: [rmse, complexity, curves, seconds, stop_reason, warnings, frames]
       properties:
         rmse: {type: number, description: The error from 0 to 1 of the document as written.}
         complexity: {type: number, description: The length of the curves over the image's longest side.}
         curves: {type: integer}
+        components: {$ref: "#/components/schemas/Components"}
         seconds: {type: number}
         stop_reason: {$ref: "#/components/schemas/StopReason"}
         warnings: {type: array, items: {type: string}, description: Whatever in the input was left out or changed.}
@@ -742,11 +745,18 @@ components:
         rmse: {type: number}
         complexity: {type: number}
         curves: {type: integer}
+        components: {$ref: "#/components/schemas/Components"}
         seconds: {type: number}
         stop_reason: {$ref: "#/components/schemas/StopReason"}
         warnings: {type: array, items: {type: string}}
         width: {type: number}
         height: {type: number}
+    Components:
+      type: integer
+      minimum: 0
+      description: |
+        How many connected components the boundary curves cut the picture into. It is 0 until that is known, and
+        in jobs from a version that did not count them.
     StopReason: {type: string, enum: [tolerance, max_complexity, time_limit, converged]}
     JobError:
       type: object

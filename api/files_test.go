@@ -108,7 +108,12 @@ func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
 	const succeeded, queued = "06630686b3126339ca88eae6a12407f1", "06630686d5eec61b35f2d6cd745bf2d9"
 	folder := t.TempDir()
 	Must(t, os.CopyFS(filepath.Join(folder, "v1"), os.DirFS("testdata/v1")))
-	s := startOn(t, storage.Config{Files: folder}, func(c *Config) { c.APIKeys = []string{"a"} }).work(QuickConvert)
+	s := startOn(t, storage.Config{Files: folder}, func(c *Config) { c.APIKeys = []string{"a"} })
+	run := s.puppet().Next(t)
+	if run.Options.AutoComplexity || run.Options.AutoSize {
+		t.Errorf("the queued job may exceed its options: %+v", run.Options)
+	}
+	run.End <- nil
 	j := s.do(http.StatusOK, "GET /v1/jobs/"+succeeded, nil, ann).job()
 	if j.Status != job.Succeeded || j.FileName != "edit.json" || j.Options.MaxSize != 64 || j.Result.Curves != 1 ||
 		len(j.History) != 1 || j.Webhook.Status != job.WebhookFailed {

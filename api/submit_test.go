@@ -3,11 +3,13 @@ package api
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,6 +40,7 @@ func TestEveryPartAndOptionReachesTheSolver(t *testing.T) {
 	}
 
 	run, want := puppet.Next(t), solver.DefaultOptions()
+	want.AutoSize = false
 	if want.Tolerance, want.MaxSize, want.Blur = 0.02, 64, "off"; run.Options != want {
 		t.Errorf("the options are %+v, want %+v", run.Options, want)
 	}
@@ -213,4 +216,47 @@ func TestSlowClientsTimeOutButWaitingOnesDoNot(t *testing.T) {
 	}()
 	body, header := form(t, part{"file", "a.png", picture})
 	s.do(http.StatusOK, "POST /v1/jobs", body, header, "Prefer: wait=60")
+}
+
+func TestOnlyALimitThatWasNotGivenMayBeRaised(t *testing.T) {
+	s := start(t, nil)
+	puppet, usual := s.puppet(), solver.DefaultOptions()
+	wantAuto := func(query string, complexity, size bool) reply {
+		t.Helper()
+		accepted := s.do(http.StatusAccepted, "POST /v1/jobs?"+query, picture)
+		run := puppet.Next(t)
+		if run.Options.AutoComplexity != complexity || run.Options.AutoSize != size {
+			t.Errorf("%q runs with %+v", query, run.Options)
+		}
+		run.End <- nil
+		return accepted
+	}
+	wantAuto(fmt.Sprint("max_complexity=", usual.MaxComplexity), false, true)
+	wantAuto(fmt.Sprint("max_size=", usual.MaxSize), true, false)
+	var shown struct{ Options map[string]any }
+	wantAuto("", true, true).into(&shown)
+	again := url.Values{}
+	for name, value := range shown.Options {
+		again.Set(name, fmt.Sprint(value))
+	}
+	wantAuto(again.Encode(), false, false)
+}
+
+func TestTheComponentsReachTheProgressTheHistoryAndTheResult(t *testing.T) {
+	reported := make(chan struct{})
+	s := start(t, nil).work(func(ctx context.Context, in solver.Input, o solver.Options, report func(solver.Progress)) (*solver.Result, error) {
+		report(solver.Progress{RMSE: 0.2, Components: 3})
+		report(solver.Progress{Pass: 1, RMSE: 0.1, Components: 4})
+		<-reported
+		result, err := QuickConvert(ctx, in, o, nil)
+		result.Components, result.Frames[0].Components = 5, 5
+		return result, err
+	})
+	self := "GET " + s.submit().Links["self"]
+	Eventually(t, "the progress has them", func() bool { return s.do(http.StatusOK, self, nil).job().Progress.Components == 4 })
+	close(reported)
+	j := s.do(http.StatusOK, self, nil, "Prefer: wait=60").job()
+	if j.History[0].Components != 3 || j.History[1].Components != 5 || j.Progress.Components != 5 || j.Result.Components != 5 {
+		t.Errorf("the job is %+v", j)
+	}
 }

@@ -69,12 +69,13 @@ func (r *reporter) report(p solver.Progress) {
 		r.endPass()
 	}
 	if p.RMSE > 0 {
-		r.pass = &job.Pass{Frame: p.Frame, Pass: p.Pass, RMSE: p.RMSE, Complexity: p.Complexity, Seconds: r.seconds()}
+		r.pass = &job.Pass{Frame: p.Frame, Pass: p.Pass, RMSE: p.RMSE, Complexity: p.Complexity, Components: p.Components, Seconds: r.seconds()}
 	}
 	if sketch != nil {
 		r.curves = &jobstore.Curves{Event: r.nextEvent(), Data: sketch}
 	}
-	r.setProgress(job.Progress{Fraction: p.Fraction, Stage: p.Stage, Frame: p.Frame, Pass: p.Pass, RMSE: p.RMSE, Complexity: p.Complexity})
+	r.setProgress(job.Progress{Fraction: p.Fraction, Stage: p.Stage, Frame: p.Frame, Pass: p.Pass,
+		RMSE: p.RMSE, Complexity: p.Complexity, Components: p.Components})
 }
 
 func (r *reporter) seconds() float64 { return math.Round(time.Since(r.began).Seconds()*1000) / 1000 }
@@ -108,7 +109,7 @@ func (r *reporter) finish(result *solver.Result) []job.PassEvent {
 		r.endPass()
 	}
 	r.pass = &job.Pass{Frame: last, Pass: r.progress.Pass, Seconds: r.seconds(),
-		RMSE: result.Frames[last].RMSE, Complexity: result.Frames[last].Complexity}
+		RMSE: result.Frames[last].RMSE, Complexity: result.Frames[last].Complexity, Components: result.Frames[last].Components}
 	r.endPass()
 	storing := r.progress
 	storing.Stage = "store"

@@ -55,15 +55,25 @@ func estimateMemory(j *job.Job) int64 {
 	const base, perDecodedPixel, perFittedPixel, perResultPixel = 96 << 20, 24, 400, 8
 	total, largest := int64(base), int64(0)
 	for _, in := range j.Inputs {
-		fitted := fittedPixels(in, j.Options)
+		fitted := fittedPixels(in, mostFitted(j.Options))
 		total += 2*in.Bytes + perResultPixel*fitted
 		largest = max(largest, perDecodedPixel*in.Pixels+perFittedPixel*fitted)
 	}
 	return total + largest
 }
 
-func fittedPixels(in job.Input, o solver.Options) int64 {
-	most := int64(o.MaxSize) * int64(o.MaxSize)
+// mostFitted returns the most pixels at which a frame may be fitted. Whether it is artwork, which
+// may get more than the default size, is known only once it is decoded.
+func mostFitted(o solver.Options) int64 {
+	if o.AutoSize {
+		return max(square(o.MaxSize), solver.CeilingPixels)
+	}
+	return square(o.MaxSize)
+}
+
+func square(side int) int64 { return int64(side) * int64(side) }
+
+func fittedPixels(in job.Input, most int64) int64 {
 	if in.Pixels == 0 {
 		return most
 	}
@@ -75,7 +85,7 @@ func isSmall(j *job.Job) bool {
 	usual := solver.DefaultOptions()
 	frames := j.Frames()
 	first := j.Inputs[frames[0]]
-	return len(frames) == 1 && fittedPixels(first, j.Options) <= int64(usual.MaxSize)*int64(usual.MaxSize) &&
+	return len(frames) == 1 && fittedPixels(first, square(j.Options.MaxSize)) <= square(usual.MaxSize) &&
 		j.Options.MaxComplexity <= 2*usual.MaxComplexity
 }
 

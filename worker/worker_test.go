@@ -254,3 +254,16 @@ func TestAWorkerOnTheWrongStorageSaysSo(t *testing.T) {
 		t.Errorf("the error is %+v", j.Error)
 	}
 }
+
+func TestTheEstimateAllowsForArtworkAboveTheDefaultSize(t *testing.T) {
+	estimate := func(size string) int64 {
+		j := &job.Job{Options: solver.DefaultOptions(), Inputs: []job.Input{{Role: job.RoleFile, Pixels: 3000 * 3000}}}
+		if size != "" {
+			Must(t, j.Options.Set("max_size", size))
+		}
+		return estimateMemory(j)
+	}
+	if auto := estimate(""); auto != estimate("2048") || auto <= estimate("1024") {
+		t.Errorf("with no max_size the estimate is %d MB", auto>>20)
+	}
+}

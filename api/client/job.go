@@ -40,6 +40,8 @@ type Progress struct {
 	// RMSE and Complexity are the latest estimates for the frame, or 0 before the first.
 	RMSE       float64 `json:"rmse"`
 	Complexity float64 `json:"complexity"`
+	// Components is as in [Figures], and 0 until it is known.
+	Components int `json:"components"`
 }
 
 // Figures say how good and how large a result is.
@@ -49,6 +51,9 @@ type Figures struct {
 	// Complexity is the length of the curves over the image's longest side.
 	Complexity float64 `json:"complexity"`
 	Curves     int     `json:"curves"`
+	// Components is how many connected components the boundary curves cut the picture into, or 0 if
+	// the job is from a version that did not count them.
+	Components int     `json:"components"`
 	Seconds    float64 `json:"seconds"`
 	// StopReason is "tolerance", "max_complexity", "time_limit" or "converged".
 	StopReason string `json:"stop_reason"`

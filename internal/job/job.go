@@ -100,6 +100,8 @@ type Progress struct {
 	Pass       int     `json:"pass"`
 	RMSE       float64 `json:"rmse"`
 	Complexity float64 `json:"complexity"`
+	// Components is 0 while it is not known, and in records that were stored without it.
+	Components int `json:"components"`
 }
 
 // Pass is the state of the fit at the end of one pass of the optimizer.
@@ -108,6 +110,7 @@ type Pass struct {
 	Pass       int     `json:"pass"`
 	RMSE       float64 `json:"rmse"`
 	Complexity float64 `json:"complexity"`
+	Components int     `json:"components"`
 	// Seconds have passed since the attempt began.
 	Seconds float64 `json:"seconds"`
 }
@@ -169,12 +172,27 @@ func ValidID(text string) bool {
 	return len(text) == 2*idBytes && strings.Trim(text, "0123456789abcdef") == ""
 }
 
+// record is a job as it is stored. The options' own JSON leaves out whether the caller gave them.
+type record struct {
+	*Job
+	AutoComplexity bool `json:"auto_complexity,omitempty"`
+	AutoSize       bool `json:"auto_size,omitempty"`
+}
+
+// Encode returns the record to store.
+func (j *Job) Encode() ([]byte, error) {
+	return json.Marshal(record{j, j.Options.AutoComplexity, j.Options.AutoSize})
+}
+
 // Decode reads a stored record.
 func Decode(data []byte) (*Job, error) {
 	j := &Job{Options: solver.DefaultOptions()} // an option newer than the record takes its default
-	if err := json.Unmarshal(data, j); err != nil {
+	stored := record{Job: j}
+	if err := json.Unmarshal(data, &stored); err != nil {
 		return nil, fmt.Errorf("damaged job record: %w", err)
 	}
+	j.Options.AutoComplexity = stored.AutoComplexity
+	j.Options.AutoSize = stored.AutoSize
 	if j.Version != FormatVersion {
 		return nil, fmt.Errorf("job record of format version %d; this build reads version %d", j.Version, FormatVersion)
 	}

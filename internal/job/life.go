@@ -57,7 +57,8 @@ func (j *Job) Crash(now time.Time) {
 func (j *Job) Succeed(now time.Time, result *solver.Result, history []PassEvent) {
 	j.end(now, Succeeded)
 	j.Result, j.History = result, history
-	j.Progress = Progress{Fraction: 1, Stage: "done", Frame: len(result.Frames) - 1, RMSE: result.RMSE, Complexity: result.Complexity}
+	j.Progress = Progress{Fraction: 1, Stage: "done", Frame: len(result.Frames) - 1,
+		RMSE: result.RMSE, Complexity: result.Complexity, Components: result.Components}
 	if len(history) > 0 {
 		j.Progress.Pass = history[len(history)-1].Pass.Pass
 	}

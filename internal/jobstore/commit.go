@@ -83,7 +83,7 @@ func (s *Store) commit(ctx context.Context, c change, j *job.Job) (err error) {
 	ctx = context.WithoutCancel(ctx) // the journal and Redis must not come apart
 	var record []byte
 	if j != nil {
-		if record, err = json.Marshal(j); err != nil {
+		if record, err = j.Encode(); err != nil {
 			return err
 		}
 	}

@@ -76,10 +76,11 @@ export function showProgress(progress, frames) {
 }
 
 /** @param {Partial<Figures>} figures */
-export function showFigures({ rmse, complexity, curves, seconds }) {
+export function showFigures({ rmse, complexity, curves, components, seconds }) {
   byId("rmse").textContent = rmse?.toFixed(4) ?? "–";
   byId("complexity").textContent = complexity?.toFixed(1) ?? "–";
   byId("curve-count").textContent = curves?.toLocaleString() ?? "–";
+  byId("components").textContent = components ? components.toLocaleString() : "–"; // 0 is not known
   byId("seconds").textContent = seconds === undefined ? "–" : `${seconds.toFixed(1)} s`;
 }
 

@@ -93,7 +93,7 @@ export class Session {
           turnTo(progress.frame);
           showProgress(progress, this.job.frames);
           showPlot([...passes.filter((pass) => pass.frame === frame), progress]);
-          showFigures(progress.rmse ? { rmse: progress.rmse, complexity: progress.complexity, curves } : {});
+          showFigures(progress.rmse ? { ...progress, curves } : {});
         },
         curves: (sketch) => {
           this.#sized = true;

@@ -3,7 +3,7 @@
 /**
  * @typedef {[number, number]} Point
  * @typedef {"frame" | "boundary" | "interior"} CurveKind
- * @typedef {{rmse: number, complexity: number}} Fit
+ * @typedef {{rmse: number, complexity: number, components?: number}} Fit
  * @typedef {Fit & {frame: number}} Pass
  * @typedef {Pass & {fraction: number, stage: string, pass: number}} Progress
  * @typedef {{width: number, height: number}} Size
