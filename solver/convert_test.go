@@ -111,7 +111,7 @@ func TestFiguresAgreeWithTheOracle(t *testing.T) {
 		t.Fatal(err)
 	}
 	var want solver.Figures
-	if err := json.Unmarshal(testenv.Oracle(t, "score", document, input), &want); err != nil {
+	if err := json.Unmarshal(testenv.Oracle(t, "score", "--fine", document, input), &want); err != nil {
 		t.Fatal(err)
 	}
 	if math.Abs(result.RMSE-want.RMSE) > max(0.001, 0.1*want.RMSE) || math.Abs(result.Complexity/want.Complexity-1) > 0.02 {

@@ -163,9 +163,9 @@ func (t *tile) blend(l ladder) (sampled bool) {
 		} else if !sampled {
 			// The neighbouring tiles may be blurred already, so the halo is drawn afresh.
 			area := t.area.Inset(-halo).Intersect(t.out.bounds)
-			t.sampleColor(area)
+			t.sampleColor(area, 2)
 			b.pixels.reset(area)
-			b.pixels.average(&t.samples, area)
+			b.pixels.average(&t.samples, area, 2)
 			sampled = true
 		}
 		for _, at := range runs {

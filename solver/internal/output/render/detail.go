@@ -6,14 +6,26 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 )
 
-// maxPoints bounds the mesh, and with it the time and memory that any document can take.
-const maxPoints = 300_000
+// These bound the mesh, and the part of it that is solved on, and with them the time and memory that
+// any document can take.
+const (
+	maxPoints       = 600_000
+	maxSolvedPoints = 300_000
+)
+
+// tolerance says how closely to follow a curve. Lengths are in the document's pixels.
+type tolerance struct {
+	sag     float64 // the farthest that a chord strays from its curve
+	join    float64 // an open end this near to a curve is meant to be on it
+	crowded float64 // points on a curve that are nearer than this are kept only if they matter
+}
 
 // detail says how finely to mesh. Lengths are in the document's pixels.
 type detail struct {
-	sag      float64 // the farthest that a chord strays from its curve
-	join     float64 // an open end this near to a curve is meant to be on it
-	crowded  float64 // points on a curve that are nearer than this are kept only if they matter
+	// shading grows with the canvas. crisp is for a boundary with one colour all along a side, which
+	// may be that of a dot or a hairline however large the canvas is.
+	shading, crisp tolerance
+
 	finest   float64 // the edge length at a strong jump in colour along the walls
 	tip      float64 // the edge length at the open end of a curve of one colour
 	minEdge  float64 // elsewhere, slivers thinner than this are left as they are
@@ -29,10 +41,18 @@ func details(doc *curvedoc.Document) (ladder []detail) {
 		stops += len(doc.Curves[i].Left) + len(doc.Curves[i].Right) + doc.Curves[i].Points.Segments()
 	}
 	grain, thrift := grainOf(doc), min(1, max(0.25, math.Sqrt(float64(stops)/usualStops)))
-	for _, size := range [...]float64{grain, 4 * grain, 16 * grain} {
+	// No picture is drawn with more pixels a side than this, so nothing smaller needs to be told apart.
+	const mostPixels = 8192
+	longest := max(doc.Width, doc.Height)
+	pixel := min(grain, max(1, longest/mostPixels))
+	for _, coarseness := range [...]float64{1, 4, 16} {
+		within := func(unit float64) tolerance {
+			return tolerance{sag: unit * min(0.12*coarseness*thrift, 1), join: 0.2 * unit, crowded: 2 * unit * coarseness}
+		}
+		size := coarseness * grain
 		ladder = append(ladder, detail{
-			sag: min(0.12*size*thrift, grain), join: 0.2 * grain, crowded: 2 * size, finest: 0.5 * size * thrift, tip: 3 * size * thrift,
-			minEdge: 0.5 * size, coarsest: max(doc.Width, doc.Height) / 24,
+			shading: within(grain), crisp: within(pixel),
+			finest: 0.5 * size * thrift, tip: 3 * size * thrift, minEdge: 0.5 * size, coarsest: longest / 24,
 		})
 	}
 	return ladder

@@ -114,17 +114,26 @@ func draw(t testing.TB, doc *curvedoc.Document, w, h int) *field.Raster {
 // frameOf runs clockwise on the screen, so the canvas is on its right.
 func frameOf(w, h float64) geom.Spline { return polygon(0, 0, w, 0, w, h, 0, h, 0, 0) }
 
-// expectGrey fails unless got is within an RMSE of an opaque grey field, sampled as Raster does.
+// expectGrey fails unless got is within an RMSE of the means of an opaque grey field over its pixels.
 func expectGrey(t *testing.T, got *field.Raster, doc *curvedoc.Document, level func(geom.Point) float64, limit float64) {
 	t.Helper()
+	size := geom.Pt(doc.Width/float64(got.W), doc.Height/float64(got.H))
+	// mean halves a square, given in the pixels drawn, for as long as it is large or holds a jump.
+	var mean func(x, y, side float64) float64
+	mean = func(x, y, side float64) float64 {
+		at := func(dx, dy float64) float64 { return level(geom.Pt((x+dx*side)*size.X, (y+dy*side)*size.Y)) }
+		const in = 1e-6
+		centre, corners := at(0.5, 0.5), (at(in, in)+at(1-in, in)+at(in, 1-in)+at(1-in, 1-in))/4
+		if side < 1.0/64 || math.Abs(centre-corners) < 0.5 && side*size.Len() < 4 {
+			return (2*centre + corners) / 3
+		}
+		side /= 2
+		return (mean(x, y, side) + mean(x+side, y, side) + mean(x, y+side, side) + mean(x+side, y+side, side)) / 4
+	}
 	want := field.NewRaster(got.W, got.H)
 	for i := range want.Pix {
-		var mean float32
-		for k := range 4 {
-			x, y := float64(2*(i%got.W)+k%2)+0.5, float64(2*(i/got.W)+k/2)+0.5
-			mean += float32(level(geom.Pt(x*doc.Width/float64(2*got.W), y*doc.Height/float64(2*got.H))) / 255 / 4)
-		}
-		want.Pix[i] = pixel{mean, mean, mean, 1}
+		v := float32(mean(float64(i%got.W), float64(i/got.W), 1) / 255)
+		want.Pix[i] = pixel{v, v, v, 1}
 	}
 	rmse := field.RMSE(got, want)
 	if t.Logf("RMSE %.6f", rmse); !(rmse <= limit) {

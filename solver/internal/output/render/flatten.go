@@ -19,6 +19,10 @@ type network struct {
 	colors, blurs paint
 	gradient      [2]paint // along x and y; nil in the colour domain
 
+	tolerances []tolerance // by curve
+	// junctions counts the knots between cubics, and the ends, that lie at each open end of a curve.
+	junctions map[geom.Point]int
+
 	points   []geom.Point
 	segments [][2]int32
 	chords   []Arc // by segment
@@ -36,12 +40,18 @@ func flatten(ctx context.Context, doc *curvedoc.Document, d detail) (*network, e
 	if doc.Domain == curvedoc.GradientDomain {
 		n.gradient = gradientPaint(doc)
 	}
+	n.findJunctions()
 	var knots []knot
 	for i := range doc.Curves {
 		spline, breaks := doc.Curves[i].Points, n.breaks(i)
+		within := d.shading
+		if doc.Curves[i].Kind == curvedoc.Boundary && (n.colors[i][0].constant() || n.colors[i][1].constant()) {
+			within = d.crisp
+		}
+		n.tolerances = append(n.tolerances, within)
 		knots = knots[:0]
 		for k := 1; k < len(breaks); k++ {
-			if knots = n.subdivide(knots, spline, breaks[k-1], breaks[k]); len(knots) > 4*maxPoints {
+			if knots = n.subdivide(knots, spline, breaks[k-1], breaks[k], within.sag); len(knots) > 4*maxPoints {
 				return nil, cdt.ErrTooLarge
 			}
 		}
@@ -79,7 +89,7 @@ func (n *network) breaks(curve int) []float64 {
 }
 
 // subdivide appends knots for the spline from t0 to t1, within one cubic, skipping what is off the canvas.
-func (n *network) subdivide(knots []knot, spline geom.Spline, t0, t1 float64) []knot {
+func (n *network) subdivide(knots []knot, spline geom.Spline, t0, t1, sag float64) []knot {
 	const evenSteps = 16 // a longer stretch is halved first, since much of it may be out of sight
 	i := min(int(t0), spline.Segments()-1)
 	c := spline.Segment(i).Between(t0-float64(i), t1-float64(i))
@@ -87,9 +97,9 @@ func (n *network) subdivide(knots []knot, spline geom.Spline, t0, t1 float64) []
 		max(c[0].Y, c[1].Y, c[2].Y, c[3].Y) < -n.margin || min(c[0].Y, c[1].Y, c[2].Y, c[3].Y) > n.doc.Height+n.margin {
 		return knots
 	}
-	steps := c.Steps(n.detail.sag)
+	steps := c.Steps(sag)
 	if middle := (t0 + t1) / 2; steps > evenSteps && t0 < middle && middle < t1 {
-		return n.subdivide(n.subdivide(knots, spline, t0, middle), spline, middle, t1)
+		return n.subdivide(n.subdivide(knots, spline, t0, middle, sag), spline, middle, t1, sag)
 	}
 	if len(knots) == 0 || knots[len(knots)-1].t != t0 {
 		knots = append(knots, knot{t0, spline.At(t0), true})
@@ -113,8 +123,8 @@ func (n *network) addCurve(curve int, knots []knot) {
 			continue
 		}
 		if i+1 < len(knots) && !knots[i+1].start && i-from <= mostSkipped {
-			crowded := min(knots[i].at.Dist(knots[from].at), knots[i].at.Dist(knots[i+1].at)) < n.detail.crowded
-			if crowded && n.oneChordServes(curve, knots[from:i+2]) {
+			crowded := min(knots[i].at.Dist(knots[from].at), knots[i].at.Dist(knots[i+1].at)) < n.tolerances[curve].crowded
+			if crowded && n.junctions[knots[i].at] == 0 && n.oneChordServes(curve, knots[from:i+2]) {
 				continue
 			}
 		}
@@ -127,16 +137,19 @@ func (n *network) addCurve(curve int, knots []knot) {
 func (n *network) oneChordServes(curve int, knots []knot) bool {
 	const unseen = 2.0 / 255
 	a, b := knots[0], knots[len(knots)-1]
+	// A bend is not cut off if it is sharp for its size, or a small shape would fold flat.
+	const mostSagPerLength = 0.1
+	sag := min(n.tolerances[curve].sag, mostSagPerLength*a.at.Dist(b.at))
 	for _, k := range knots[1 : len(knots)-1] {
 		share := (k.t - a.t) / (b.t - a.t)
-		if k.at.Dist(a.at.Lerp(b.at, share)) > n.detail.sag {
+		if k.at.Dist(a.at.Lerp(b.at, share)) > sag {
 			return false
 		}
 		straight := func(p paint, tolerance float64) bool {
 			return p == nil || p[curve][0].bend(a.t, k.t, b.t) <= tolerance && p[curve][1].bend(a.t, k.t, b.t) <= tolerance
 		}
 		slight := unseen / n.detail.coarsest
-		if !straight(n.colors, unseen) || !straight(n.blurs, n.detail.sag) || !straight(n.gradient[0], slight) || !straight(n.gradient[1], slight) {
+		if !straight(n.colors, unseen) || !straight(n.blurs, sag) || !straight(n.gradient[0], slight) || !straight(n.gradient[1], slight) {
 			return false
 		}
 	}

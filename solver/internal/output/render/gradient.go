@@ -2,47 +2,38 @@ package render
 
 import (
 	"context"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // integrate finds the colours of a gradient-domain document: it diffuses the curves' gradients to g
-// and solves ∫∇u·∇φ = ∫g·∇φ. It replaces s.Space, which has walls on all the curves, by one that
-// has none on interior curves.
-func (s *Solution) integrate(ctx context.Context, net *network, walled *fem.Laplace) error {
-	dx, dy := diffuse(walled, s.Arcs, net.gradient[0]), diffuse(walled, s.Arcs, net.gradient[1])
-	space := fem.NewSpace(walled.Mesh, func(segment int32) bool { return net.fixesColor(net.chords[segment]) })
-	var arcs []Arc
-	for _, arc := range s.Arcs {
-		if net.fixesColor(arc) {
-			arcs = append(arcs, arc)
-		}
-	}
+// and solves ∫∇u·∇φ = ∫g·∇φ. It returns u in a space that has no walls on interior curves.
+func (n *network) integrate(ctx context.Context, walled *fem.Laplace, allArcs []Arc) (*fem.Space, []fem.Value, error) {
+	dx, dy := diffuse(walled, allArcs, n.gradient[0]), diffuse(walled, allArcs, n.gradient[1])
+	space, arcs := n.withoutInteriorWalls(walled.Mesh, allArcs)
 	laplace, err := factor(ctx, space)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	u := net.colors.onWalls(space, arcs)
+	u := n.colors.onWalls(space, arcs)
 	for t := range space.Elements {
 		addGradientLoad(u, space, int32(t), &walled.Elements[t], dx, dy)
 	}
 	laplace.Poisson(u)
 	if len(arcs) == 0 {
-		level(u, space, walled.Space, net.colors.onWalls(walled.Space, s.Arcs))
+		level(u, space, walled.Space, n.colors.onWalls(walled.Space, allArcs))
 	}
-	if s.Sigma != nil {
-		sigma := make([]float64, space.Nodes)
-		for t, nodes := range space.Elements {
-			for k, node := range nodes {
-				sigma[node] = s.Sigma[walled.Elements[t][k]]
-			}
-		}
-		s.Sigma = sigma
-	}
-	s.Space, s.Arcs, s.Color = space, arcs, u
-	return nil
+	return space, u, nil
+}
+
+// withoutInteriorWalls takes the arcs of a space that has walls on all the curves.
+func (n *network) withoutInteriorWalls(mesh *cdt.Mesh, arcs []Arc) (*fem.Space, []Arc) {
+	space := fem.NewSpace(mesh, func(segment int32) bool { return n.fixesColor(n.chords[segment]) })
+	return space, slices.DeleteFunc(slices.Clone(arcs), func(a Arc) bool { return !n.fixesColor(a) })
 }
 
 func (n *network) fixesColor(a Arc) bool {

@@ -21,8 +21,28 @@ type looseEnd struct {
 	distance float64
 }
 
+func (n *network) findJunctions() {
+	n.junctions = make(map[geom.Point]int)
+	for i := range n.doc.Curves {
+		if spline := n.doc.Curves[i].Points; spline[0] != spline[len(spline)-1] {
+			n.junctions[spline[0]], n.junctions[spline[len(spline)-1]] = 0, 0
+		}
+	}
+	for i := range n.doc.Curves {
+		spline := n.doc.Curves[i].Points
+		for k := 0; k < len(spline); k += 3 {
+			if count, ok := n.junctions[spline[k]]; ok && (k == 0 || spline[k] != spline[k-3]) {
+				n.junctions[spline[k]] = count + 1
+			}
+		}
+	}
+}
+
 func (n *network) joinEnds() {
 	ends := n.looseEnds()
+	if len(ends) == 0 {
+		return
+	}
 	n.findMeetings(ends)
 	ends = slices.DeleteFunc(ends, func(e looseEnd) bool { return e.segment < 0 })
 	slices.SortStableFunc(ends, func(a, b looseEnd) int {
@@ -44,7 +64,7 @@ func (n *network) joinEnds() {
 			e, target := ends[0], segment[0]
 			at := n.clamp(n.doc.Curves[chord.Curve].Points.At(e.meets))
 			before, after := at.Dist(n.points[segment[0]]), at.Dist(n.points[segment[1]])
-			if min(before, after) > n.detail.join {
+			if min(before, after) > n.tolerances[e.curve].join {
 				target, n.points = int32(len(n.points)), append(n.points, at)
 				segments, chords = append(segments, [2]int32{segment[0], target}), append(chords, Arc{chord.Curve, chord.From, e.meets})
 				segment[0], chord.From = target, e.meets
@@ -63,14 +83,14 @@ func (n *network) joinEnds() {
 	n.segments, n.chords = segments, chords
 }
 
-// looseEnds lists the ends of open curves that are inside the canvas.
+// looseEnds lists the ends of open curves that are inside the canvas and exactly on no other knot.
 func (n *network) looseEnds() (ends []looseEnd) {
 	for i, chord := range n.chords {
 		spline := n.doc.Curves[chord.Curve].Points
 		for k, t := range [2]float64{chord.From, chord.To} {
 			v := n.segments[i][k]
-			if t == float64(k*spline.Segments()) && spline[0] != spline[len(spline)-1] && n.inside(n.points[v]) {
-				ends = append(ends, looseEnd{point: v, curve: chord.Curve, t: t, segment: -1, distance: n.detail.join})
+			if t == float64(k*spline.Segments()) && spline[0] != spline[len(spline)-1] && n.junctions[n.points[v]] < 2 && n.inside(n.points[v]) {
+				ends = append(ends, looseEnd{point: v, curve: chord.Curve, t: t, segment: -1, distance: n.tolerances[chord.Curve].join})
 			}
 		}
 	}
@@ -82,7 +102,7 @@ func (n *network) findMeetings(ends []looseEnd) {
 	// A cell with more ends than this is a scribble, and joining them all would take quadratic time.
 	const cells, mostInCell = 64, 64
 	cell := func(x, side float64) int { return min(max(int(x/side*cells), 0), cells-1) }
-	w, h, reach := n.doc.Width, n.doc.Height, n.detail.join+n.detail.sag
+	w, h, reach := n.doc.Width, n.doc.Height, n.detail.shading.join+n.detail.shading.sag
 	grid := make([][]int32, cells*cells)
 	for i, e := range ends {
 		p := n.points[e.point]
@@ -113,7 +133,7 @@ func (n *network) tryMeeting(e *looseEnd, segment int32) {
 	// Project onto the chord, then again onto the chord moved to where the curve is.
 	share := p.Project(a, b)
 	t := param(p.Sub(spline.At(param(share)).Sub(a.Lerp(b, share))).Project(a, b))
-	if chord.Curve == e.curve && spline.At((t+e.t)/2).Dist(p) < 2*n.detail.join {
+	if chord.Curve == e.curve && spline.At((t+e.t)/2).Dist(p) < 2*n.tolerances[e.curve].join {
 		return // the stretch that leads up to this very end
 	}
 	if d := n.clamp(spline.At(t)).Dist(p); d < e.distance {

@@ -12,23 +12,88 @@ import (
 
 const minAngle = 18
 
-// mesh returns a space with walls along all the curves, and the arc of each wall.
-// A first, unrefined mesh finds where curves meet and end; the second is graded towards those places.
-func (n *network) mesh(ctx context.Context) (*fem.Space, []Arc, error) {
-	in := cdt.Input{Width: n.doc.Width, Height: n.doc.Height, Points: n.points, Segments: n.segments, MaxPoints: maxPoints, Interrupt: ctx.Err}
+// mesh returns a subdivision that is fine enough to solve on. A first, unrefined mesh finds the faces,
+// and where curves meet and end. Only the faces that have to be solved for are refined.
+func (n *network) mesh(ctx context.Context) (*subdivision, error) {
+	in := cdt.Input{Width: n.doc.Width, Height: n.doc.Height, Points: n.points, Segments: n.segments, Interrupt: ctx.Err}
+	in.MaxPoints = min(maxPoints, len(n.points)+maxSolvedPoints) // a crossing is seldom between flat faces
 	mesh, err := cdt.Triangulate(in)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	in.Points, in.PointSizes = mesh.Points, n.pointSizes(fem.NewSpace(mesh, nil))
-	in.MinAngle, in.MinEdge, in.Size = minAngle, n.detail.minEdge, func(geom.Point) float64 { return n.detail.coarsest }
+	coarse, given := n.subdivisionOf(fem.NewSpace(mesh, nil), len(mesh.Points)), len(mesh.Points)
+	if !slices.ContainsFunc(coarse.faces, func(f face) bool { return !f.settled() }) {
+		return coarse, nil
+	}
+	in.Points = mesh.Points
+	if slices.ContainsFunc(coarse.faces, func(f face) bool { return f.settled() }) {
+		added, err := n.refinementPoints(in, coarse)
+		if err != nil {
+			return nil, err
+		}
+		in.Points, in.MaxPoints = slices.Concat(in.Points, added), maxPoints
+	} else {
+		n.askRefinement(&in, n.pointSizes(coarse))
+	}
 	if mesh, err = cdt.Triangulate(in); err != nil {
-		return nil, nil, err
+		return nil, err
+	}
+	fine := n.subdivisionOf(fem.NewSpace(mesh, nil), given)
+	n.moveOntoCurves(fine, given)
+	return fine, nil
+}
+
+func (n *network) askRefinement(in *cdt.Input, pointSizes []float64) {
+	in.PointSizes = pointSizes
+	in.Size = func(geom.Point) float64 { return n.detail.coarsest }
+	in.MinAngle, in.MinEdge = minAngle, n.detail.minEdge
+	in.MaxPoints = maxSolvedPoints
+}
+
+// refinementPoints meshes the unsettled faces by themselves, and returns the points that they gain.
+func (n *network) refinementPoints(in cdt.Input, coarse *subdivision) ([]geom.Point, error) {
+	in.Points, in.Segments = nil, nil
+	sizes, number := n.pointSizes(coarse), make([]int32, len(coarse.Mesh.Points)) // one more than the new index
+	var keptSizes []float64
+	keep := func(v int32) int32 {
+		if number[v] == 0 {
+			in.Points, keptSizes = append(in.Points, coarse.Mesh.Points[v]), append(keptSizes, sizes[v])
+			number[v] = int32(len(in.Points))
+		}
+		return number[v] - 1
+	}
+	var bothSides []bool // by segment; its right side is always unsettled
+	for _, wall := range coarse.Walls {
+		both := coarse.unsettled(coarse.beyond(wall))
+		if coarse.unsettled(coarse.faceOf[wall.Triangle]) && (!both || wall.From < wall.To) {
+			in.Segments, bothSides = append(in.Segments, [2]int32{keep(wall.From), keep(wall.To)}), append(bothSides, both)
+		}
+	}
+	n.askRefinement(&in, keptSizes)
+	mesh, err := cdt.Triangulate(in)
+	if err != nil {
+		return nil, err
 	}
 	space := fem.NewSpace(mesh, nil)
-	arcs := n.arcs(space)
-	n.moveOntoCurves(space, arcs)
-	return space, arcs, nil
+	faceOf, count := space.Components()
+	unsettled := make([]bool, count)
+	for _, wall := range space.Walls {
+		ends := in.Segments[wall.Segment]
+		forward := mesh.Points[wall.To].Sub(mesh.Points[wall.From]).Dot(in.Points[ends[1]].Sub(in.Points[ends[0]])) > 0
+		if forward || bothSides[wall.Segment] {
+			unsettled[faceOf[wall.Triangle]] = true
+		}
+	}
+	var added []geom.Point
+	taken := make([]bool, len(mesh.Points))
+	for t, corners := range mesh.Triangles {
+		for _, v := range corners {
+			if unsettled[faceOf[t]] && int(v) >= len(in.Points) && !taken[v] {
+				added, taken[v] = append(added, mesh.Points[v]), true
+			}
+		}
+	}
+	return added, nil
 }
 
 // arcs finds the parameters at the ends of each wall from their places along its chord.
@@ -61,10 +126,13 @@ type wedge struct {
 
 // pointSizes returns the edge length that each point needs for the picture around it to be right.
 // The solution is singular where the colour jumps or kinks along the walls, and where they turn back.
-func (n *network) pointSizes(space *fem.Space) []float64 {
+func (n *network) pointSizes(space *subdivision) []float64 {
 	points, wedges := space.Mesh.Points, make([]wedge, space.Nodes-space.Free)
-	for i, arc := range n.arcs(space) {
+	for i, arc := range space.arcs {
 		wall, values := space.Walls[i], n.colors.along(arc)
+		if !space.unsettled(space.faceOf[wall.Triangle]) {
+			continue
+		}
 		along := points[wall.To].Sub(points[wall.From])
 		var slope fem.Value
 		for k := range slope {
@@ -102,12 +170,12 @@ func (w *wedge) size(d detail) float64 {
 }
 
 // moveOntoCurves moves the points that refinement put on chords onto the curves themselves,
-// unless that would squash a triangle.
-func (n *network) moveOntoCurves(space *fem.Space, arcs []Arc) {
-	mesh := space.Mesh
+// unless that would squash a triangle. They are those from the given one on.
+func (n *network) moveOntoCurves(space *subdivision, given int) {
+	mesh, arcs := space.Mesh, space.arcs
 	before := slices.Clone(mesh.Points)
 	for i, wall := range space.Walls {
-		if int(wall.From) >= len(mesh.Vertex) && n.inside(before[wall.From]) {
+		if int(wall.From) >= given && n.inside(before[wall.From]) {
 			mesh.Points[wall.From] = n.doc.Curves[arcs[i].Curve].Points.At(arcs[i].From)
 		}
 	}

@@ -20,7 +20,7 @@ func expectOracle(t *testing.T, doc *curvedoc.Document, scale, limit float64) {
 	if err := os.WriteFile(in, doc.JSON(), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	testenv.Oracle(t, "render", in, out, "--scale", fmt.Sprint(scale))
+	testenv.Oracle(t, "render", in, out, "--fine", "--scale", fmt.Sprint(scale))
 	picture, err := png.Decode(bytes.NewReader(testenv.Read(t, out)))
 	if err != nil {
 		t.Fatal(err)

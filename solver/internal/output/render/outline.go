@@ -11,20 +11,24 @@ import (
 // Neighbours share the points between them exactly, so the outlines' winding numbers add up to one
 // everywhere and no sample is missed, however coarse the mesh.
 type outlines struct {
-	scale    geom.Point   // from the document's pixels to those drawn
-	accuracy float64      // of the bends, in the pixels drawn
-	start    []int32      // by triangle, into points
-	points   []geom.Point // in the pixels drawn
+	scale  geom.Point   // from the document's pixels to those drawn
+	start  []int32      // by triangle, into points
+	points []geom.Point // in the pixels drawn; each outline ends with its first point
+
+	firstJump []int32 // by triangle, into jumps
+	jumps     []jump  // each is listed with one of its two triangles
 }
+
+// bendAccuracy, in the pixels drawn, keeps what a pixel is covered by within one level of 255.
+const bendAccuracy = 0.005
 
 func newOutlines(s *Solution, w, h int) *outlines {
 	mesh, walls := s.Space.Mesh, s.Space.Walls
 	o := &outlines{
-		scale: geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
-		// One sample on the wrong side of a curve counts for much in a small picture's RMSE.
-		accuracy: min(0.05, max(0.0005, float64(max(w, h))*4e-6)),
-		start:    make([]int32, 1, len(mesh.Triangles)+1),
-		points:   make([]geom.Point, 0, 3*len(mesh.Triangles)+2*len(walls)),
+		scale:     geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
+		start:     make([]int32, 1, len(mesh.Triangles)+1),
+		points:    make([]geom.Point, 0, 4*len(mesh.Triangles)+2*len(walls)),
+		firstJump: make([]int32, 1, len(mesh.Triangles)+1),
 	}
 	first := 0 // walls are in the order of their triangles
 	for t, corners := range mesh.Triangles {
@@ -33,14 +37,24 @@ func newOutlines(s *Solution, w, h int) *outlines {
 			end++
 		}
 		for k, v := range corners {
+			from, edge := int32(len(o.points)), (k+2)%3
 			o.add(mesh.Points[v])
 			for i := first; i < end; i++ {
-				if walls[i].From == v && mesh.Neighbors[t][(k+2)%3] >= 0 {
-					o.bend(s.splines[s.Arcs[i].Curve], s.Arcs[i], mesh.Points[v], mesh.Points[walls[i].To])
+				if walls[i].From != v || mesh.Neighbors[t][edge] < 0 {
+					continue
+				}
+				o.bend(s.splines[s.Arcs[i].Curve], s.Arcs[i], mesh.Points[v], mesh.Points[walls[i].To])
+				if int(mesh.Neighbors[t][edge]) < t {
+					continue
+				}
+				if rise := riseAcross(s, int32(t), edge); rise != [3]pixel{} {
+					o.jumps = append(o.jumps, jump{from, int32(len(o.points)), rise})
 				}
 			}
 		}
-		first, o.start = end, append(o.start, int32(len(o.points)))
+		o.add(mesh.Points[corners[0]])
+		first = end
+		o.start, o.firstJump = append(o.start, int32(len(o.points))), append(o.firstJump, int32(len(o.jumps)))
 	}
 	return o
 }
@@ -52,7 +66,7 @@ func (o *outlines) add(p geom.Point) {
 // bend adds the points between a and b that follow the arc. Where a or b is a little off the
 // curve, as at a crossing of chords, the difference is spread along the way.
 func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
-	const mostSteps = 32
+	const mostSteps = 64
 	// Both sides work in the curve's direction, to get the same bits.
 	backwards := arc.From > arc.To
 	if backwards {
@@ -63,7 +77,7 @@ func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
 		return spline.At(arc.From + share*(arc.To-arc.From)).Sub(from.Lerp(to, share))
 	}
 	sag := max(sagAt(0.25).Len(), sagAt(0.75).Len()) * 4 / 3 * max(o.scale.X, o.scale.Y)
-	steps := min(int(math.Ceil(math.Sqrt(sag/o.accuracy))), mostSteps)
+	steps := min(int(math.Ceil(math.Sqrt(sag/bendAccuracy))), mostSteps)
 	for k := 1; k < steps; k++ {
 		share := float64(k) / float64(steps)
 		if backwards {

@@ -2,6 +2,7 @@ package render
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -26,6 +27,11 @@ func (r ramp) at(t, toward float64) fem.Value {
 		return r[max(i-1, 0)].value
 	}
 	return fem.Mix(r[i-1].value, r[i].value, (t-r[i-1].t)/(r[i].t-r[i-1].t))
+}
+
+// constant reports whether the ramp has one value throughout.
+func (r ramp) constant() bool {
+	return !slices.ContainsFunc(r, func(s stop) bool { return s.value != r[0].value })
 }
 
 // bend returns how far the ramp at t is from the straight line between its values at t0 and t1.

@@ -3,6 +3,8 @@ package render
 import (
 	"image"
 	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // plane is a window on a grid of pixels. Beyond its bounds, the nearest pixel stands in.
@@ -29,14 +31,37 @@ func (p *plane) rowStart(y int) int {
 // run returns the pixels x0 ≤ x < x1 of row y.
 func (p *plane) run(y, x0, x1 int) []pixel { return p.row(y)[x0-p.bounds.Min.X : x1-p.bounds.Min.X] }
 
-// average sets each pixel of area to the mean of its four samples.
-func (p *plane) average(samples *plane, area image.Rectangle) {
+// average sets each pixel of area to the mean of its density by density samples, clamped to [0, 1].
+func (p *plane) average(samples *plane, area image.Rectangle, density int) {
+	from := scaled(area, density)
 	for y := area.Min.Y; y < area.Max.Y; y++ {
-		upper, lower := samples.run(2*y, 2*area.Min.X, 2*area.Max.X), samples.run(2*y+1, 2*area.Min.X, 2*area.Max.X)
-		average(p.run(y, area.Min.X, area.Max.X), upper, lower)
+		out := p.run(y, area.Min.X, area.Max.X)
+		row := func(k int) []pixel { return samples.run(density*y+k, from.Min.X, from.Max.X) }
+		switch density {
+		case 1:
+			copy(out, row(0))
+			clampAll(out)
+		case 2:
+			average(out, row(0), row(1))
+		default:
+			for x := range out {
+				var sum [4]float64
+				for k := range density {
+					for _, v := range row(k)[density*x:][:density] {
+						fem.AddScaled(&sum, 1, fem.Value{float64(v[0]), float64(v[1]), float64(v[2]), float64(v[3])})
+					}
+				}
+				for k, v := range sum {
+					out[x][k] = unit(float32(v / float64(density*density)))
+				}
+			}
+		}
 	}
 }
 
-func doubled(r image.Rectangle) image.Rectangle {
-	return image.Rectangle{Min: r.Min.Mul(2), Max: r.Max.Mul(2)}
+// clampAll clamps to [0, 1], by climbing from the pixels to themselves.
+func clampAll(pix []pixel) { climb(pix, pix, pix, 0) }
+
+func scaled(r image.Rectangle, factor int) image.Rectangle {
+	return image.Rectangle{Min: r.Min.Mul(factor), Max: r.Max.Mul(factor)}
 }

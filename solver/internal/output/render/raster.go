@@ -3,6 +3,7 @@ package render
 import (
 	"context"
 	"image"
+	"math"
 	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
@@ -14,9 +15,14 @@ const (
 	// tileSide, in pixels, keeps a tile's samples in the cache.
 	tileSide  = 96
 	maxPixels = 1 << 28
+	// Shading is sampled this often each way in one of the document's pixels, but at least once and
+	// at most mostDensity times in a pixel that is drawn.
+	shadingSamples = 2
+	mostDensity    = 8
 )
 
-// Raster draws the picture w by h pixels, blurred, with 2 × 2 evenly spaced samples a pixel.
+// Raster draws the picture w by h pixels, blurred. Each pixel is the picture's mean over its area:
+// jumps in colour are integrated exactly, and the shading between them by the midpoint rule.
 // Beyond the result it needs a few megabytes a core, and with blur a third of the result again.
 func (s *Solution) Raster(ctx context.Context, w, h int) (*field.Raster, error) {
 	if w < 1 || h < 1 {
@@ -27,9 +33,13 @@ func (s *Solution) Raster(ctx context.Context, w, h int) (*field.Raster, error) 
 	}
 	out := field.NewRaster(w, h)
 	c := newCanvas(s, &plane{image.Rect(0, 0, w, h), out.Pix})
+	density := min(int(math.Ceil(shadingSamples/max(c.outlines.scale.X, c.outlines.scale.Y))), mostDensity)
+	if s.flat {
+		density = 1
+	}
 	err := c.eachTile(ctx, func(t *tile) {
-		t.sampleColor(t.area)
-		c.out.average(&t.samples, t.area)
+		t.sampleColor(t.area, density)
+		c.out.average(&t.samples, t.area, density)
 	})
 	if err == nil && s.Sigma != nil {
 		err = c.blur(ctx)
@@ -94,8 +104,9 @@ func (c *canvas) eachTile(ctx context.Context, work func(*tile)) error {
 	return ctx.Err()
 }
 
-// sampleColor fills t.samples for the pixels of area.
-func (t *tile) sampleColor(area image.Rectangle) {
-	t.samples.reset(doubled(area))
-	t.scanner.fill(&t.samples, 2, t.Color, t.triangles)
+// sampleColor fills t.samples with the mean colours of density by density cells in each pixel of area.
+func (t *tile) sampleColor(area image.Rectangle, density int) {
+	t.samples.reset(scaled(area, density))
+	t.scanner.fill(&t.samples, float64(density), t.Color, t.triangles)
+	t.outlines.antialias(&t.samples, float64(density), t.triangles)
 }

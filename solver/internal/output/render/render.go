@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
@@ -26,8 +27,13 @@ type Solution struct {
 	// Arcs holds the stretch of curve that each of Space.Walls stands for.
 	Arcs []Arc
 
-	splines []geom.Spline // by curve
+	splines    []geom.Spline // by curve
+	components int
+	flat       bool // whether every face is of one colour
 }
+
+// Components returns how many connected regions the curves of the kind boundary cut the canvas into.
+func (s *Solution) Components() int { return s.components }
 
 // Arc is the part of a curve between two spline parameters, at a wall's From and To.
 // The wall's triangle is on the curve's right if From < To, and on its left otherwise.
@@ -44,7 +50,7 @@ func Solve(ctx context.Context, doc *curvedoc.Document) (*Solution, error) {
 			return s, err
 		}
 	}
-	return nil, fault.TooLargef("the curves are too intricate to draw: with their crossings they need more than the limit of %d mesh points", maxPoints)
+	return nil, fault.TooLargef("the curves are too intricate to draw: with their crossings they need more than the limit of %d mesh points", maxSolvedPoints)
 }
 
 func solve(ctx context.Context, doc *curvedoc.Document, d detail) (*Solution, error) {
@@ -52,30 +58,73 @@ func solve(ctx context.Context, doc *curvedoc.Document, d detail) (*Solution, er
 	if err != nil {
 		return nil, err
 	}
-	space, arcs, err := net.mesh(ctx)
+	whole, err := net.mesh(ctx)
 	if err != nil {
 		return nil, err
 	}
-	s := &Solution{Width: doc.Width, Height: doc.Height, Space: space, Arcs: arcs}
+	s := &Solution{Width: doc.Width, Height: doc.Height, Space: whole.Space, Arcs: whole.arcs, components: whole.components(doc)}
+	s.flat = !slices.ContainsFunc(whole.faces, func(f face) bool { return !f.flat() })
 	for i := range doc.Curves {
 		s.splines = append(s.splines, doc.Curves[i].Points)
 	}
-	laplace, err := factor(ctx, space)
+	if doc.Domain == curvedoc.GradientDomain {
+		s.Space, s.Arcs = net.withoutInteriorWalls(whole.Mesh, whole.arcs)
+	}
+	part, err := net.solveUnsettled(ctx, whole)
 	if err != nil {
 		return nil, err
 	}
+	s.Color = make([]fem.Value, s.Space.Nodes)
 	if net.blurs != nil {
-		s.Sigma = make([]float64, space.Nodes)
-		for i, v := range diffuse(laplace, arcs, net.blurs) {
-			s.Sigma[i] = max(v[0], 0)
+		s.Sigma = make([]float64, s.Space.Nodes)
+	}
+	solved := 0 // the part's triangles are in the same order
+	for t, nodes := range s.Space.Elements {
+		f := &whole.faces[whole.faceOf[t]]
+		for k, node := range nodes {
+			color, sigma := f.color.value, f.blur.value[0]
+			if !f.flat() {
+				color = part.color[part.colorNodes[solved][k]]
+			}
+			if f.blur.varies {
+				sigma = max(part.sigma[part.sigmaNodes[solved][k]][0], 0)
+			}
+			if s.Color[node] = color; s.Sigma != nil {
+				s.Sigma[node] = sigma
+			}
+		}
+		if !f.settled() {
+			solved++
 		}
 	}
-	if doc.Domain != curvedoc.GradientDomain {
-		s.Color = diffuse(laplace, arcs, net.colors)
-	} else if err := s.integrate(ctx, net, laplace); err != nil {
-		return nil, err
-	}
 	return s, ctx.Err()
+}
+
+// partial is the solution in the unsettled faces: values by node, and nodes by triangle.
+type partial struct {
+	color, sigma           []fem.Value
+	colorNodes, sigmaNodes [][6]int32
+}
+
+func (n *network) solveUnsettled(ctx context.Context, whole *subdivision) (p partial, err error) {
+	space, arcs := whole.unsettledPart()
+	if len(space.Elements) == 0 {
+		return p, nil
+	}
+	laplace, err := factor(ctx, space)
+	if err != nil {
+		return p, err
+	}
+	if n.blurs != nil {
+		p.sigma, p.sigmaNodes = diffuse(laplace, arcs, n.blurs), space.Elements
+	}
+	if n.doc.Domain != curvedoc.GradientDomain {
+		p.color = diffuse(laplace, arcs, n.colors)
+	} else if space, p.color, err = n.integrate(ctx, laplace, arcs); err != nil {
+		return p, err
+	}
+	p.colorNodes = space.Elements
+	return p, nil
 }
 
 func factor(ctx context.Context, space *fem.Space) (*fem.Laplace, error) {

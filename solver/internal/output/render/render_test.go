@@ -37,8 +37,8 @@ func TestRingIsLogarithmicAndRoundAtAnySize(t *testing.T) {
 		}
 		return 0
 	}
-	for _, size := range []int{128, 1024} {
-		expectGrey(t, draw(t, doc, size, size), doc, ring, 0.0015)
+	for _, size := range []int{24, 128, 1024} {
+		expectGrey(t, draw(t, doc, size, size), doc, ring, 0.0005)
 	}
 }
 

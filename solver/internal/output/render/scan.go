@@ -1,6 +1,7 @@
 package render
 
 import (
+	"image"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
@@ -14,6 +15,7 @@ type scanner struct {
 	// crossings holds, for each row of the plane, where the current outline crosses it, in order:
 	// twice the first sample after the crossing, plus one if the outline is left there.
 	crossings [][]int32
+	folds     []run
 }
 
 // fill samples u in the triangles onto dst, which has density samples to a pixel each way.
@@ -21,20 +23,59 @@ func (s *scanner) fill(dst *plane, density float64, u []fem.Value, triangles []i
 	for len(s.crossings) < dst.bounds.Dy() {
 		s.crossings = append(s.crossings, make([]int32, 0, 4))
 	}
+	s.folds = s.folds[:0]
+	s.scan(dst.bounds, density, u, triangles, func(e *element, r run, winding int32) {
+		if winding != 1 {
+			s.folds = append(s.folds, r)
+		}
+		e.sample(dst.run(r.y, r.x0, r.x1), r.x0, r.y)
+	})
+	if len(s.folds) > 0 {
+		s.unfold(dst, density, u, triangles)
+	}
+}
+
+// unfold redoes the samples where a bent wall has swept over a thin triangle and into the next.
+// Several outlines wind around those, and the value is their sum, each times its winding number.
+func (s *scanner) unfold(dst *plane, density float64, u []fem.Value, triangles []int32) {
+	var area image.Rectangle
+	for _, r := range s.folds {
+		area = area.Union(image.Rect(r.x0, r.y, r.x1, r.y+1))
+	}
+	sums, values := make([]fem.Value, area.Dx()*area.Dy()), make([]pixel, area.Dx())
+	sumsOf := func(r run) []fem.Value { return sums[(r.y-area.Min.Y)*area.Dx()+r.x0-area.Min.X:][:r.x1-r.x0] }
+	s.scan(area, density, u, triangles, func(e *element, r run, winding int32) {
+		row := sumsOf(r)
+		e.sample(values[:len(row)], r.x0, r.y)
+		for i := range row {
+			for k, v := range values[i] {
+				row[i][k] += float64(winding) * float64(v)
+			}
+		}
+	})
+	for _, r := range s.folds {
+		for i, v := range sumsOf(r) {
+			dst.run(r.y, r.x0, r.x1)[i] = pixel{float32(v[0]), float32(v[1]), float32(v[2]), float32(v[3])}
+		}
+	}
+}
+
+// scan visits the runs of samples in area that each triangle's outline winds around.
+func (s *scanner) scan(area image.Rectangle, density float64, u []fem.Value, triangles []int32, visit func(e *element, r run, winding int32)) {
 	step := geom.Pt(1/(density*s.outlines.scale.X), 1/(density*s.outlines.scale.Y))
 	var e element
 	for _, t := range triangles {
-		top, bottom := s.cross(dst, density, s.outlines.of(t))
+		top, bottom := s.cross(area, density, s.outlines.of(t))
 		if top >= bottom {
 			continue
 		}
 		e.set(s.space, t, u, step)
 		for y := top; y < bottom; y++ {
-			row := &s.crossings[y-dst.bounds.Min.Y]
+			row := &s.crossings[y-area.Min.Y]
 			winding, from := int32(0), int32(0)
 			for _, c := range *row {
-				if to := c >> 1; winding > 0 && to > from {
-					e.sample(dst.run(y, int(from), int(to)), int(from), y)
+				if to := c >> 1; winding != 0 && to > from {
+					visit(&e, run{y, int(from), int(to)}, winding)
 				}
 				winding, from = winding+1-2*(c&1), c>>1
 			}
@@ -43,14 +84,13 @@ func (s *scanner) fill(dst *plane, density float64, u []fem.Value, triangles []i
 	}
 }
 
-// cross records where an outline crosses the rows of dst, and returns the range of those rows.
-func (s *scanner) cross(dst *plane, density float64, outline []geom.Point) (top, bottom int) {
-	r := dst.bounds
+// cross records where an outline crosses the rows of r, and returns the range of those rows.
+func (s *scanner) cross(r image.Rectangle, density float64, outline []geom.Point) (top, bottom int) {
 	top, bottom = r.Max.Y, r.Min.Y
 	rowAfter := func(p geom.Point) int { return min(max(int(math.Ceil(p.Y)), r.Min.Y), r.Max.Y) }
-	from := outline[len(outline)-1].Mul(density).Sub(fem.Centre)
+	from := outline[0].Mul(density).Sub(fem.Centre)
 	fromRow := rowAfter(from)
-	for _, p := range outline {
+	for _, p := range outline[1:] {
 		to := p.Mul(density).Sub(fem.Centre)
 		// Each edge is followed from its upper end, so both of its triangles get the same crossings.
 		a, b, y0, y1, leaves := from, to, fromRow, rowAfter(to), int32(1)
@@ -79,14 +119,20 @@ func (s *scanner) cross(dst *plane, density float64, outline []geom.Point) (top,
 type element struct {
 	origin, ds, dt geom.Point // the chart, in samples
 	quadratic
+	flat bool
 }
 
 // set prepares a triangle for a grid whose samples are step apart.
 func (e *element) set(space *fem.Space, triangle int32, u []fem.Value, step geom.Point) {
-	chart, nodes := space.Chart(triangle), &space.Elements[triangle]
+	nodes := &space.Elements[triangle]
+	a, b, c, bc, ca, ab := &u[nodes[0]], &u[nodes[1]], &u[nodes[2]], &u[nodes[3]], &u[nodes[4]], &u[nodes[5]]
+	if e.flat = *a == *b && *a == *c && *a == *bc && *a == *ca && *a == *ab; e.flat {
+		e.c = pixel{float32(a[0]), float32(a[1]), float32(a[2]), float32(a[3])}
+		return
+	}
+	chart := space.Chart(triangle)
 	e.origin = geom.Pt(chart.Origin.X/step.X, chart.Origin.Y/step.Y).Sub(fem.Centre)
 	e.ds, e.dt = geom.Pt(chart.DS.X*step.X, chart.DS.Y*step.Y), geom.Pt(chart.DT.X*step.X, chart.DT.Y*step.Y)
-	a, b, c, bc, ca, ab := &u[nodes[0]], &u[nodes[1]], &u[nodes[2]], &u[nodes[3]], &u[nodes[4]], &u[nodes[5]]
 	for k := range 4 {
 		e.c[k] = float32(a[k])
 		e.cs[k], e.ct[k] = float32(4*ab[k]-3*a[k]-b[k]), float32(4*ca[k]-3*a[k]-c[k])
@@ -98,6 +144,12 @@ func (e *element) set(space *fem.Space, triangle int32, u []fem.Value, step geom
 // sample fills out with the values from sample (x, y) rightwards. A sample between a wall and its
 // curve lies outside the triangle, where the quadratic cannot be trusted, and takes the wall's value.
 func (e *element) sample(out []pixel, x, y int) {
+	if e.flat {
+		for i := range out {
+			out[i] = e.c
+		}
+		return
+	}
 	d := geom.Pt(float64(x), float64(y)).Sub(e.origin)
 	s, t := d.Dot(e.ds), d.Dot(e.dt)
 	inside := func(s, t float64) bool { return s >= 0 && t >= 0 && s+t <= 1 }

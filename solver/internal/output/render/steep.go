@@ -28,7 +28,7 @@ func (t *tile) redoSteepPixels(l ladder, sigma []fem.Value) {
 				continue
 			}
 			if b.sigmas.bounds.Empty() {
-				b.sigmas.reset(doubled(t.area))
+				b.sigmas.reset(scaled(t.area, 2))
 				t.scanner.fill(&b.sigmas, 2, sigma, t.triangles)
 			}
 			upper, lower := b.sigmas.run(2*y, 2*x, 2*x+2), b.sigmas.run(2*y+1, 2*x, 2*x+2)
