@@ -7,6 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/output/pdffile"
 	"github.com/diffcurve/diffcurve/solver/internal/output/pngfile"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 	"github.com/diffcurve/diffcurve/solver/internal/output/svgfile"
@@ -62,6 +63,16 @@ func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
 		return nil, err
 	}
 	return svgfile.SVG(ctx, d.curves, solution)
+}
+
+// PDF returns the picture as a vector PDF of one page, on which a pixel is 1/96 inch.
+func (d *Document) PDF(ctx context.Context) (pdf []byte, err error) {
+	defer guard(&err)
+	solution, err := render.Solve(ctx, d.curves)
+	if err != nil {
+		return nil, err
+	}
+	return pdffile.PDF(ctx, d.curves, solution)
 }
 
 // PNG draws the picture at the given width, or at its own size, up to [MaxRenderSize], if width

@@ -59,14 +59,14 @@ func wantFolder(t *testing.T, names string) {
 
 func TestConvertWritesEveryFormatAndRenderReadsThemBack(t *testing.T) {
 	inScratchFolder(t)
-	stdout, stderr := runLine(t, "convert -o c.svg --optimize false a.png --max-complexity=4 -o c.json -o c.PNG -o c.xml --strokes s.svg --error-map e.png --report -", 0)
+	stdout, stderr := runLine(t, "convert -o c.svg --optimize false a.png --max-complexity=4 -o c.json -o c.PNG -o c.xml -o c.pdf --strokes s.svg --error-map e.png --report -", 0)
 	var report solver.Result
 	if err := json.Unmarshal([]byte(stdout), &report); err != nil || report.Curves == 0 || report.StopReason == "" || stderr != "" {
 		t.Errorf("got the report %s and the messages %q: %v", stdout, stderr, err)
 	}
-	wantFolder(t, "a.png b.png c.PNG c.json c.svg c.xml e.png s.svg")
-	runLine(t, "render c.svg -o d.json -o d.svg -o d.png", 0)
-	for first, second := range map[string]string{"c.json": "d.json", "c.svg": "d.svg", "c.PNG": "d.png"} {
+	wantFolder(t, "a.png b.png c.PNG c.json c.pdf c.svg c.xml e.png s.svg")
+	runLine(t, "render c.svg -o d.json -o d.svg -o d.png -o d.pdf", 0)
+	for first, second := range map[string]string{"c.json": "d.json", "c.svg": "d.svg", "c.PNG": "d.png", "c.pdf": "d.pdf"} {
 		if !bytes.Equal(testenv.Read(t, first), testenv.Read(t, second)) {
 			t.Errorf("%s and %s differ", first, second)
 		}
@@ -106,7 +106,7 @@ func TestAFailureNamesItsCauseAndChangesNoFile(t *testing.T) {
 		{"vectorize", 2, `unknown command "vectorize"`},
 		{"convert a.png", 2, "name an output"},
 		{"convert -o old.svg", 2, "name an input"},
-		{"convert a.png -o x.pdf", 2, ".svg, .json, .png or .xml"},
+		{"convert a.png -o x.eps", 2, ".svg, .pdf, .json, .png or .xml"},
 		{"convert a.png -o old.svg --tolerance 7", 2, "tolerance must be a number from 0 to 1"},
 		{"convert a.png -o old.svg --detail 7", 2, "detail"},
 		{"convert a.png b.png -o old.svg", 2, "needs a %d"},

@@ -26,13 +26,13 @@ type export struct{ name, format string }
 func (e *exports) addFlags(flags *flag.FlagSet) {
 	output := func(name string) error {
 		format := strings.ToLower(filepath.Ext(name))
-		if !slices.Contains([]string{".svg", ".json", ".png", ".xml"}, format) {
-			return errors.New("the name must end in .svg, .json, .png or .xml")
+		if !slices.Contains([]string{".svg", ".pdf", ".json", ".png", ".xml"}, format) {
+			return errors.New("the name must end in .svg, .pdf, .json, .png or .xml")
 		}
 		e.list = append(e.list, export{name, format})
 		return nil
 	}
-	flags.Func("o", "Write `OUT`: the picture (.svg, .png), the curve document (.json) or Orzan XML (.xml).\n"+
+	flags.Func("o", "Write `OUT`: the picture (.svg, .pdf, .png), the curve document (.json) or Orzan XML (.xml).\n"+
 		"      May be repeated. A %d or %03d in it becomes the frame number, from 0.", output)
 	flags.Func("strokes", "Write the curves as named, grouped strokes to the SVG `FILE`.", func(name string) error {
 		e.list = append(e.list, export{name, "strokes"})
@@ -62,6 +62,8 @@ func (e *exports) stage(ctx context.Context, files *fileSet, frame int, doc *sol
 				return doc.JSON(), nil
 			case out.format == ".xml":
 				return doc.OrzanXML()
+			case out.format == ".pdf":
+				return doc.PDF(ctx)
 			case out.format == ".png":
 				return doc.PNG(ctx, e.width)
 			case out.format == "strokes":

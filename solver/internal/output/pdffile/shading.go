@@ -1,0 +1,105 @@
+package pdffile
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// shading is a mesh as free-form Gouraud-shaded triangles (8.7.4.5.5), ready to be written.
+type shading struct {
+	color, alpha stream // alpha is empty if the mesh is opaque
+}
+
+// stripped is a vertex in the order of writing. Its flag says which triangle it makes: with the
+// next two vertices (0), or on the second (1) or third (2) side of the triangle before.
+type stripped struct {
+	vertex int32
+	flag   byte
+}
+
+// strips orders the triangles so that most of them take one vertex rather than three.
+func (m *mesh) strips() (order []stripped) {
+	// onSide holds the triangles at each edge, each plus one.
+	onSide := make(map[[2]int32][2]int32, 2*len(m.triangles))
+	for t, v := range m.triangles {
+		for k := range v {
+			side := ordered(v[k], v[(k+1)%3])
+			onSide[side] = [2]int32{int32(t) + 1, onSide[side][0]}
+		}
+	}
+	done := make([]bool, len(m.triangles))
+	waiting := func(a, b int32) int32 {
+		for _, t := range onSide[ordered(a, b)] {
+			if t > 0 && !done[t-1] {
+				return t - 1
+			}
+		}
+		return -1
+	}
+	for t, v := range m.triangles {
+		if done[t] {
+			continue
+		}
+		done[t] = true
+		if waiting(v[1], v[2]) < 0 && waiting(v[0], v[2]) < 0 {
+			v = [3]int32{v[2], v[0], v[1]}
+		}
+		order = append(order, stripped{v[0], 0}, stripped{v[1], 0}, stripped{v[2], 0})
+		for {
+			// Of two ways on, the earlier triangle is the likelier to be left stranded.
+			next, flag, kept := waiting(v[1], v[2]), byte(1), v[1]
+			if other := waiting(v[0], v[2]); other >= 0 && (next < 0 || other < next) {
+				next, flag, kept = other, 2, v[0]
+			}
+			if next < 0 {
+				break
+			}
+			done[next] = true
+			corners := m.triangles[next]
+			v = [3]int32{kept, v[2], corners[0] + corners[1] + corners[2] - kept - v[2]}
+			order = append(order, stripped{v[2], flag})
+		}
+	}
+	return order
+}
+
+func (m *mesh) encode(opaque bool) (s shading) {
+	low, high := m.vertices[0].at, m.vertices[0].at
+	var sum fem.Value
+	for _, v := range m.vertices {
+		low = geom.Pt(min(low.X, v.at.X), min(low.Y, v.at.Y))
+		high = geom.Pt(max(high.X, v.at.X), max(high.Y, v.at.Y))
+		fem.AddScaled(&sum, 1, v.color)
+	}
+	// The box is rounded outwards, so that it is written exactly and is never empty.
+	low = geom.Pt(math.Floor(low.X), math.Floor(low.Y))
+	high = geom.Pt(math.Floor(high.X)+1, math.Floor(high.Y)+1)
+	level := func(v float64) byte { return byte(math.Round(255 * min(v, 1))) }
+	order := m.strips()
+	write := func(space, ranges string, components func(data []byte, c fem.Value) []byte) stream {
+		var data []byte
+		for _, o := range order {
+			v := &m.vertices[o.vertex]
+			data = append(data, o.flag)
+			data = binary.BigEndian.AppendUint16(data, uint16(math.Round((v.at.X-low.X)/(high.X-low.X)*math.MaxUint16)))
+			data = binary.BigEndian.AppendUint16(data, uint16(math.Round((v.at.Y-low.Y)/(high.Y-low.Y)*math.MaxUint16)))
+			data = components(data, v.color)
+		}
+		return newStream(fmt.Sprintf("/ShadingType 4/ColorSpace/%s/BitsPerFlag 8/BitsPerCoordinate 16/BitsPerComponent 8/Decode[%.0f %.0f %.0f %.0f %s]",
+			space, low.X, high.X, low.Y, high.Y, ranges), data)
+	}
+	s.color = write("DeviceRGB", "0 1 0 1 0 1", func(data []byte, c fem.Value) []byte {
+		// A clear vertex has no colour, yet one is interpolated from it. It takes the mesh's mean.
+		const trace = 1e-4
+		fem.AddScaled(&c, trace/sum[3], sum)
+		return append(data, level(c[0]/c[3]), level(c[1]/c[3]), level(c[2]/c[3]))
+	})
+	if !opaque {
+		s.alpha = write("DeviceGray", "0 1", func(data []byte, c fem.Value) []byte { return append(data, level(c[3])) })
+	}
+	return s
+}
