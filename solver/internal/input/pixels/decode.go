@@ -12,7 +12,6 @@ import (
 	"io"
 	"math"
 
-	"github.com/hhrutter/tiff"
 	"github.com/kovidgoyal/imaging/jpeg"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
@@ -63,6 +62,16 @@ const animationWarning = "the image is animated: only its first frame was used"
 func Check(data []byte) error {
 	_, err := inspect(data)
 	return err
+}
+
+// Size returns a file's width and height, once upright, without decoding it.
+func Size(data []byte) (w, h int, err error) {
+	f, err := inspect(data)
+	if err != nil {
+		return 0, 0, err
+	}
+	w, h = f.orientation.size(f.canvas.Dx(), f.canvas.Dy())
+	return w, h, nil
 }
 
 // Image decodes a file, and shrinks it by area averaging if its longest side is above maxSize.
@@ -142,9 +151,6 @@ func (f *file) blame(err error) error {
 	}
 	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok {
 		return fault.Unsupportedf("this kind of JPEG (its %s) is not read: export the picture as PNG", string(feature))
-	}
-	if feature, ok := errors.AsType[tiff.UnsupportedError](err); ok {
-		return unsupportedTIFF("%s", string(feature))
 	}
 	if errors.Is(err, errTruncated) || errors.Is(err, io.EOF) {
 		return fault.Invalidf("the %s file is truncated: it ends before the image does", f.format)

@@ -16,9 +16,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hhrutter/tiff"
 	"github.com/jsummers/gobmp"
 	"github.com/kovidgoyal/imaging/prism/meta/icc"
+	"golang.org/x/image/tiff"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 )
@@ -38,7 +38,7 @@ func encoded(t testing.TB, format string, img image.Image) []byte {
 		"jpeg": func() error { return jpeg.Encode(&b, img, nil) },
 		"gif":  func() error { return gif.Encode(&b, img, nil) },
 		"bmp":  func() error { return gobmp.Encode(&b, img) },
-		"tiff": func() error { return tiff.Encode(&b, img, &tiff.Options{Compression: tiff.LZW}) },
+		"tiff": func() error { return tiff.Encode(&b, img, &tiff.Options{Compression: tiff.Deflate}) },
 	}[format]()
 	if err != nil {
 		t.Fatal(err)
@@ -154,6 +154,14 @@ func TestAJPEGTellsItsQuantizationOnlyForItsOwnPixels(t *testing.T) {
 	}
 }
 
+func TestAWebcamsJPEGGetsTheUsualHuffmanTables(t *testing.T) {
+	file := encoded(t, "jpeg", noise(40, 24))
+	bare := slices.Concat(file[:bytes.Index(file, []byte{0xff, markerHuffman})], file[bytes.Index(file, []byte{0xff, markerScan}):])
+	if len(file)-len(bare) < 400 || !slices.Equal(mustDecode(t, bare, 64).Raster.Pix, mustDecode(t, file, 64).Raster.Pix) {
+		t.Errorf("without %d bytes of tables, the pixels differ", len(file)-len(bare))
+	}
+}
+
 func TestPNGColourChunks(t *testing.T) {
 	file := encoded(t, "png", &image.NRGBA{Pix: []byte{128, 64, 32, 255}, Stride: 4, Rect: image.Rect(0, 0, 1, 1)})
 	for _, c := range []struct {
@@ -245,6 +253,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	}{
 		{nil, fault.Invalid, "empty"},
 		{[]byte("hello"), fault.Unsupported, "not an image"},
+		{[]byte("glTF\x02\x00\x00\x00"), fault.Unsupported, "as boundaries"},
 		{[]byte("%PDF-1.7"), fault.Unsupported, "PDF"},
 		{[]byte("\x00\x00\x00\x18ftypheic\x00\x00\x00\x00mif1heic"), fault.Unsupported, "HEIC"},
 		{[]byte("II*\x00\x08\x00\x00\x00\x01\x00\x12\xc6\x01\x00\x04\x00\x00\x00\x01\x04\x00\x00"), fault.Unsupported, "camera raw"},

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"image"
 	"io"
+	"net"
 
 	"github.com/kovidgoyal/imaging/jpeg"
 
@@ -18,6 +19,7 @@ const maxScans = 100
 const (
 	markerBaseline     = 0xc0
 	markerProgressive  = 0xc2
+	markerHuffman      = 0xc4
 	markerEnd          = 0xd9
 	markerScan         = 0xda
 	markerQuantization = 0xdb
@@ -66,7 +68,8 @@ func inspectJPEG(f *file, data []byte) error {
 			}
 			f.lossy = true
 			f.quantization = tables.describe(components)
-			f.stream, f.decode = bytes.NewReader(data), library(f.decodeJPEG, fullRange)
+			f.stream = &net.Buffers{data[:2], usualHuffmanTables(), data[2:]}
+			f.decode = library(f.decodeJPEG, fullRange)
 			return nil
 		}
 	}

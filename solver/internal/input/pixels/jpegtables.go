@@ -1,8 +1,22 @@
 package pixels
 
 import (
+	"bytes"
+	"image"
+	"image/jpeg"
+	"sync"
+
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 )
+
+// usualHuffmanTables returns a segment with the tables of ITU-T T.81, annex K, which the standard
+// encoder writes. Motion JPEG, and so many webcams, leave them out. A file's own tables replace them.
+var usualHuffmanTables = sync.OnceValue(func() []byte {
+	var file bytes.Buffer
+	_ = jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil)
+	segment := file.Bytes()[bytes.Index(file.Bytes(), []byte{0xff, markerHuffman}):]
+	return segment[:2+be.Uint16(segment[2:])]
+})
 
 // quantizationTables holds a JPEG's tables by their number, each row by row.
 type quantizationTables [4][64]uint16

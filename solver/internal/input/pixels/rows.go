@@ -132,9 +132,13 @@ func ycbcrReader(m *image.YCbCr, limitedRange bool) rowReader {
 			l := (float32(luma[i]) - black) * lumaScale
 			cb := (lerp(u.of(cb0), u.of(cb1), v.share) - 128) * chromaScale
 			cr := (lerp(u.of(cr0), u.of(cr1), v.share) - 128) * chromaScale
-			row[i] = pixel{unit(l + 1.402*cr), unit(l - 0.344136*cb - 0.714136*cr), unit(l + 1.772*cb), 1}
+			row[i] = fromYCbCr(l, cb, cr)
 		}
 	}
+}
+
+func fromYCbCr(l, cb, cr float32) pixel {
+	return pixel{unit(l + 1.402*cr), unit(l - 0.344136*cb - 0.714136*cr), unit(l + 1.772*cb), 1}
 }
 
 // tap places a pixel between two chroma samples.

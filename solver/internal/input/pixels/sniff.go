@@ -58,6 +58,9 @@ func sniff(data []byte) (format, error) {
 				"(on an iPhone, Settings > Camera > Formats > Most Compatible saves JPEG)")
 		}
 	}
+	if matches(data, "glTF") {
+		return format{}, fault.Unsupportedf("a glTF scene is not a picture: give its rendering as the file, and the scene as boundaries")
+	}
 	for _, f := range formats {
 		if matches(data, f.signature) {
 			if f.inspect == nil {

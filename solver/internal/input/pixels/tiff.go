@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"image"
 
-	"github.com/hhrutter/tiff"
-
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 )
 
@@ -24,6 +22,7 @@ const (
 	tagRowsPerStrip    = 278
 	tagStripByteCounts = 279
 	tagPlanar          = 284
+	tagGroup3Options   = 292
 	tagPredictor       = 317
 	tagColorMap        = 320
 	tagTileWidth       = 322
@@ -33,6 +32,8 @@ const (
 	tagSubDirectories  = 330
 	tagExtraSamples    = 338
 	tagSampleFormat    = 339
+	tagJPEGTables      = 347
+	tagSubsampling     = 530
 	tagProfile         = 34675
 	tagDNGVersion      = 50706
 )
@@ -65,16 +66,14 @@ func inspectTIFF(f *file, data []byte) error {
 	f.orientation = fromEXIF(d.tag(tagOrientation).at(0))
 	f.profile = d.tag(tagProfile).bytes
 	f.stream = bytes.NewReader(data)
-	switch d.tag(tagCompression).at(0) {
-	case 0, uncompressed, compressedLZW, compressedZip, compressedOldZip, compressedPackBits:
-		samples, err := planSamples(d, f.canvas.Size())
-		if err != nil {
-			return err
-		}
-		f.decode = samples.unpack
-	default: // JPEG and fax
-		f.lossy = d.tag(tagBitsPerSample).at(0) > 1
-		f.bytesPerPixel, f.decode = 12, library(tiff.Decode, fullRange)
+	samples, err := planSamples(d, f.canvas.Size())
+	if err != nil {
+		return err
+	}
+	f.decode = samples.unpack
+	if samples.compression == compressedJPEG {
+		f.lossy = true
+		f.bytesPerPixel = 12 // the samples, and a strip's decoder beside them
 	}
 	return nil
 }

@@ -56,6 +56,8 @@ func (t *tiffSamples) pixel(v [5]float32, palette tagValues) pixel {
 		for k := range 3 {
 			p[k] = float32(palette.at(k*n+int(unit(v[0])*float32(max(n-1, 0))+0.5))) / 0xffff
 		}
+	case photometricYCbCr:
+		p = fromYCbCr(v[0], v[1]-128.0/255, v[2]-128.0/255)
 	case photometricCMYK:
 		if !t.alpha {
 			return pixel(v[:4])
