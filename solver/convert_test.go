@@ -157,7 +157,7 @@ func TestEverySampleFormatConverts(t *testing.T) {
 }
 
 func TestSmallArtworkIsFittedFinely(t *testing.T) {
-	icon := []byte(`<svg xmlns="http://www.w3.org/2000/svg" width="16" height="8"><circle cx="8" cy="4" r="3" fill="teal"/><text>a</text></svg>`)
+	icon := []byte(`<svg xmlns="http://www.w3.org/2000/svg" width="16" height="8"><circle cx="8" cy="4" r="3" fill="teal"/><text y="-9">a</text></svg>`)
 	for maxSize, want := range map[string]image.Point{"1024": {512, 256}, "100": {100, 50}} {
 		result := convert(t, frames(icon), "max_size="+maxSize)
 		frame := result.Frames[0]

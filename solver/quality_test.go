@@ -6,9 +6,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
@@ -84,39 +82,5 @@ func TestATorusFittedSmallHasTwoClosedOutlinesAndNoFalseEdge(t *testing.T) {
 	}
 	if len(segments) != 2 || segments[0]+segments[1] > 12 {
 		t.Errorf("boundaries of %v segments", segments)
-	}
-}
-
-// offEdges returns the RMSE over the pixels that are not next to a jump in the reference, and their share.
-func offEdges(got, reference *field.Raster) (rmse, share float64) {
-	const jump = 0.1
-	sum, count, w := 0.0, 0.0, reference.W
-	for i, pixel := range reference.Pix {
-		calm := true
-		for k := range 9 {
-			x, y := min(max(i%w+k%3-1, 0), w-1), min(max(i/w+k/3-1, 0), reference.H-1)
-			calm = calm && field.SquaredError(pixel, reference.Pix[y*w+x]) < jump*jump
-		}
-		if calm {
-			sum, count = sum+field.SquaredError(got.Pix[i], pixel), count+1
-		}
-	}
-	return math.Sqrt(sum / count), count / float64(len(got.Pix))
-}
-
-// Inkscape draws a mesh's own border with no antialiasing, which no smooth outline can match. So the
-// bound on the whole picture is loose, and a tight one holds away from its jumps.
-func TestMeshesMatchInkscapesRendering(t *testing.T) {
-	pixels := decoder(t)
-	for _, path := range testenv.Glob(t, "meshes/*.svg") {
-		frame := convert(t, frames(testenv.Read(t, path)), fullBudget).Frames[0]
-		reference := pixels(testenv.Read(t, strings.TrimSuffix(path, ".svg")+".ref.png"), nil)
-		got := pixels(frame.Document.PNG(t.Context(), reference.W))
-		whole := field.RMSE(got, reference)
-		calm, share := offEdges(got, reference)
-		t.Logf("%-32s RMSE %.4f, %.4f on the %.0f%% away from jumps; complexity %.1f %q", filepath.Base(path), whole, calm, 100*share, frame.Complexity, frame.Warnings)
-		if len(frame.Warnings) == 0 && (whole > 0.02 || calm > 0.006) {
-			t.Errorf("%s is too far from its reference", path)
-		}
 	}
 }

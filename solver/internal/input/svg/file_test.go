@@ -93,27 +93,28 @@ func TestSize(t *testing.T) {
 func TestWhatIsLeftOutIsNamed(t *testing.T) {
 	const shape = `<rect width="100" height="100" `
 	for body, want := range map[string]string{
-		`<text>Hello <tspan>"there"</tspan></text>`:                                                 `text was left out (convert it to paths to keep it): "Hello \"there\""`,
-		`<circle style="r:9px"/>`:                                                                   "r as a CSS property",
-		`<foreignObject/>`:                                                                          "foreignobject",
-		`<pattern id="p"/>` + shape + `fill="url(#p)"/>`:                                            `pattern paint was left out: "#p"`,
-		`<filter id="f"><feOffset/></filter>` + shape + `filter="url(#f)"/>`:                        "feOffset",
-		shape + `filter="drop-shadow(1px 1px)"/>`:                                                   "drop-shadow",
-		shape + `clip-path="circle(5px)"/>`:                                                         "circle(5px)",
-		shape + `fill="reddish"/>`:                                                                  "fill: reddish",
-		shape + `transform="spin(3)"/>`:                                                             "spin(3)",
-		shape + `fill="url(#gone)"/>`:                                                               "#gone",
-		shape + `><animate/></rect>`:                                                                "animation",
-		`<image width="9" height="9" href="photo.png"/>`:                                            `external files were not loaded: "photo.png"`,
-		`<use href="other.svg#a"/>`:                                                                 "other.svg#a",
-		`<style>@import url(a.css);</style>`:                                                        "a.css",
-		`<style>rect:nth-child(2){fill:red}</style>`:                                                "nth-child",
-		`<image width="9" height="9" href="data:image/png;base64,iVBORw0KGgoAAAA"/>`:                "embedded images that could not be read",
-		`<g id="a"><use href="#a"/></g>`:                                                            "circular",
-		`<path id="p" d="M0 0h9v9L3"/>`:                                                             `error in their data: "p"`,
-		meshOnCanvas("", patch("l 9,0", "red")):                                                     "mesh patches",
-		meshOnCanvas("", strip("red", "9", "red", "9", "red"), wavy):                                "mesh patches",
-		`<filter id="f"><feGaussianBlur in="SourceAlpha"/></filter>` + shape + `filter="url(#f)"/>`: "SourceGraphic",
+		`<flowRoot>Hello <flowPara>"there"</flowPara></flowRoot>`: `flowed text was left out (convert it to text or paths to keep it): "Hello \"there\""`,
+		`<text>漢</text>`:                               `fonts lack were left out (convert text to paths to keep them): "漢"`,
+		`<circle style="r:9px"/>`:                      "r as a CSS property",
+		`<foreignObject/>`:                             "foreignobject",
+		`<hatch id="p"/>` + shape + `fill="url(#p)"/>`: `hatch paint was left out: "#p"`,
+		`<filter id="f"><feTurbulence/></filter>` + shape + `filter="url(#f)"/>`:                        "feTurbulence",
+		shape + `filter="drop-shadow(1px)"/>`:                                                           "drop-shadow",
+		shape + `clip-path="circle(5px)"/>`:                                                             "circle(5px)",
+		shape + `fill="reddish"/>`:                                                                      "fill: reddish",
+		shape + `transform="spin(3)"/>`:                                                                 "spin(3)",
+		shape + `fill="url(#gone)"/>`:                                                                   "#gone",
+		shape + `><animate/></rect>`:                                                                    "animation",
+		`<image width="9" height="9" href="photo.png"/>`:                                                `external files were not loaded: "photo.png"`,
+		`<use href="other.svg#a"/>`:                                                                     "other.svg#a",
+		`<style>@import url(a.css);</style>`:                                                            "a.css",
+		`<style>rect:nth-child(2){fill:red}</style>`:                                                    "nth-child",
+		`<image width="9" height="9" href="data:image/png;base64,iVBORw0KGgoAAAA"/>`:                    "embedded images that could not be read",
+		`<g id="a"><use href="#a"/></g>`:                                                                "circular",
+		`<path id="p" d="M0 0h9v9L3"/>`:                                                                 `error in their data: "p"`,
+		meshOnCanvas("", patch("l 9,0", "red")):                                                         "mesh patches",
+		meshOnCanvas("", strip("red", "9", "red", "9", "red"), wavy):                                    "mesh patches",
+		`<filter id="f"><feGaussianBlur in="BackgroundAlpha"/></filter>` + shape + `filter="url(#f)"/>`: "BackgroundAlpha",
 	} {
 		if a := read(t, wrap(body), 16); len(a.Warnings) != 1 || !strings.Contains(a.Warnings[0], want) {
 			t.Errorf("%s: warnings %q, want one with %q", body, a.Warnings, want)
@@ -161,7 +162,7 @@ func TestCancel(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, file := range ownFiles(f) {
+	for _, file := range append(ownFiles(f, ""), ownFiles(f, "browser")...) {
 		f.Add(testenv.Read(f, file))
 	}
 	f.Add(wrap(meshOnCanvas(`x="20" y="20" type="bicubic"`, wavy+wavy, wavy+wavy)))
@@ -195,7 +196,7 @@ func expectSoundOrRefused(t *testing.T, data []byte) {
 // A fuzzer seldom finds the numbers that overflow, so each number of each file is replaced by them.
 func TestExtremeNumbers(t *testing.T) {
 	files := [][]byte{wrap(meshOnCanvas(`x="20" y="20" type="bicubic" gradientTransform="scale(1 1)"`, wavy))}
-	for _, file := range ownFiles(t) {
+	for _, file := range append(ownFiles(t, ""), ownFiles(t, "browser")...) {
 		files = append(files, testenv.Read(t, file))
 	}
 	extremes := []string{"0", "-1", "1e-300", "1e-9", "3e9", "-1e17", "1e308"}

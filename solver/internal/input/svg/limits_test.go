@@ -1,7 +1,11 @@
 package svg
 
 import (
+	"bytes"
+	"encoding/base64"
 	"fmt"
+	"image"
+	"image/png"
 	"runtime"
 	"runtime/metrics"
 	"strings"
@@ -68,15 +72,27 @@ var pastLimits = []struct {
 	}},
 	{"overdraw", "canvas areas", func() []byte { return wrap(strings.Repeat(`<rect width="100" height="100"/>`, 11_000)) }},
 	{"blur", "samples", func() []byte { return wrap(tenfold(`<circle r="99" filter="blur(.2)"/>`, 3)) }},
+	{"filter steps", "steps for one colour", func() []byte { return wrap(filtered(strings.Repeat(`<feComposite operator="xor"/>`, 40), disc)) }},
+	{"nested filters", "steps for one colour", func() []byte {
+		return wrap(strings.Repeat(`<g filter="drop-shadow(1 1)">`, 40) + disc + strings.Repeat("</g>", 40))
+	}},
+	{"text", "characters", func() []byte { return wrap("<text>" + strings.Repeat("word ", 1<<20) + "</text>") }},
+	{"lettering", "points", func() []byte { return wrap("<text>" + strings.Repeat("@", 99_000) + "</text>") }},
+	{"images", "pixels in its embedded images", func() []byte {
+		var file bytes.Buffer
+		_ = png.Encode(&file, image.NewGray(image.Rect(0, 0, 3000, 3000)))
+		return wrap(strings.Repeat(`<image width="9" height="9" href="data:image/png;base64,`+base64.StdEncoding.EncodeToString(file.Bytes())+`"/>`, 30))
+	}},
+	{"blurred length", "longest side", func() []byte { return wrap(`<path filter="blur(1)" d="M0 0` + strings.Repeat("h99L0 1", 6000) + `"/>`) }},
 	{"length", "longest side", func() []byte { return wrap(`<path d="M0 0` + strings.Repeat("h99L0 1", 6000) + `"/>`) }},
 	{"crossings", "cross", func() []byte {
 		return wrap(`<path transform="scale(.05)" d="` + numbered(1500, "M0 %dH1500v.5zM%d 0V1500h.5z") + `"/>`)
 	}},
 }
 
-func TestLimitsAreNamed(t *testing.T) {
+func TestCheckNamesEachLimit(t *testing.T) {
 	for _, c := range pastLimits {
-		if _, err := Read(t.Context(), c.file(), 512); !isFault(err, fault.TooLarge) || !strings.Contains(err.Error(), c.words) {
+		if err := Check(c.file()); !isFault(err, fault.TooLarge) || !strings.Contains(err.Error(), c.words) {
 			t.Errorf("%s: %v, want a limit on %s", c.name, err, c.words)
 		}
 	}

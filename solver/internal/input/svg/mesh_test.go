@@ -48,14 +48,14 @@ func TestPatchIsInvertedExactly(t *testing.T) {
 	}
 }
 
-func TestMeshBorderIsOneOutlineJustOutsideItsSides(t *testing.T) {
+func TestMeshBorderIsOneOutlineOnItsSides(t *testing.T) {
 	a := draw(t, meshOnCanvas(`x="20" y="20"`, wavy))
 	if len(a.Outlines) != 1 || !a.Outlines[0].Closed() {
 		t.Fatalf("%d outlines, want one closed", len(a.Outlines))
 	}
 	for s := 0.1; s < 0.9; s += 0.01 {
 		for _, side := range []geom.Cubic{wavyTop, wavyRight, wavyBottom, wavyLeft} {
-			if d := distanceToLines(side.At(s), a.Outlines); d > 0.6 {
+			if d := distanceToLines(side.At(s), a.Outlines); d > 0.03 {
 				t.Fatalf("the outline is %g from the side at %v", d, side.At(s))
 			}
 		}
@@ -142,11 +142,25 @@ func TestFoldShowsItsLaterSheetAndItsCrease(t *testing.T) {
 	if len(a.Outlines) != 3 || math.Abs(totalLength(a.Outlines)-300) > 0.1 {
 		t.Fatalf("%d outlines of length %g, want 3 of 100", len(a.Outlines), totalLength(a.Outlines))
 	}
-	for at, within := range map[float64]float64{20: 1e-6, 40: 1e-6, x(2 - math.Sqrt2): 0.6} {
+	for at, within := range map[float64]float64{20: 1e-6, 40: 1e-6, x(2 - math.Sqrt2): 0.03} {
 		if d := distanceToLines(geom.Pt(at, 50), a.Outlines); d > within {
 			t.Errorf("no outline at x = %g: the nearest is %g away", at, d)
 		}
 	}
+}
+
+func TestOnlyHairlinesBetweenMeshesAreClosed(t *testing.T) {
+	pair := func(x string) *Artwork {
+		second := strings.NewReplacer(`"m"`, `"n"`, "#m", "#n").Replace(meshOnCanvas(`x="`+x+`"`, strip("blue", "70", "blue")))
+		return draw(t, meshOnCanvas("", strip("red", "40", "red"))+second)
+	}
+	if a := pair("40.2"); !a.Field.Pixels().Opaque() || len(a.Outlines) != 1 || a.Outlines[0][0].X != 40 {
+		t.Errorf("a hairline: opaque %t, outlines %v", a.Field.Pixels().Opaque(), a.Outlines)
+	}
+	if a := pair("40.4"); math.Abs(paintedArea(a)-9960) > 0.01 || len(a.Outlines) != 2 {
+		t.Errorf("a gap: area %g, outlines %v", paintedArea(a), a.Outlines)
+	}
+	expectColor(t, pair("39.9"), geom.Pt(39.89, 50), red, 0)
 }
 
 func TestConeHasNoSeam(t *testing.T) {

@@ -1,16 +1,24 @@
 package svg
 
 import (
+	"bytes"
+	"encoding/base64"
+	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
+
+	"codeberg.org/go-fonts/dejavu/dejavusans"
+	"codeberg.org/go-fonts/liberation/liberationmonoregular"
+	"codeberg.org/go-fonts/liberation/liberationsansbold"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"codeberg.org/go-fonts/liberation/liberationserifbolditalic"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
-	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 )
 
 const referenceSize = 512
@@ -27,8 +35,8 @@ func pixelsOf(t *testing.T, png []byte, like *field.Raster) *field.Raster {
 	return p.Raster
 }
 
-func ownFiles(t testing.TB) []string {
-	files, err := filepath.Glob("testdata/*.svg")
+func ownFiles(t testing.TB, folder string) []string {
+	files, err := filepath.Glob(filepath.Join("testdata", folder, "*.svg"))
 	if err != nil || len(files) == 0 {
 		t.Fatalf("no test files: %v", err)
 	}
@@ -37,7 +45,7 @@ func ownFiles(t testing.TB) []string {
 
 func TestOrdinarySVGMatchesLibrsvg(t *testing.T) {
 	rsvg := testenv.Tool(t, "rsvg-convert")
-	for _, file := range ownFiles(t) {
+	for _, file := range ownFiles(t, "") {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			png, err := exec.Command(rsvg, "-w", "512", file).Output()
 			if err != nil {
@@ -52,36 +60,52 @@ func TestOrdinarySVGMatchesLibrsvg(t *testing.T) {
 	}
 }
 
-// offOutlines returns the reference with our own pixels in a band along the outlines.
-func offOutlines(a *Artwork, reference *field.Raster) *field.Raster {
-	out := &field.Raster{W: reference.W, H: reference.H, Pix: slices.Clone(reference.Pix)}
-	cells := plane.NewCells(plane.Rect(0, 0, float64(out.W), float64(out.H)), out.W, out.H)
-	for _, line := range a.Outlines {
-		for i, p := range line[1:] {
-			cells.Along(plane.Segment{A: line[i], B: p}, 0.5, func(pixel int) { out.Pix[pixel] = a.Field.Pixels().Pix[pixel] })
+// inChromium draws a square file, with the built-in fonts under their own names.
+func inChromium(t *testing.T, file []byte) []byte {
+	t.Helper()
+	var fonts bytes.Buffer
+	for face, data := range map[string][]byte{
+		`"Liberation Sans"`:                                     liberationsansregular.TTF,
+		`"Liberation Sans";font-weight:bold`:                    liberationsansbold.TTF,
+		`"Liberation Mono"`:                                     liberationmonoregular.TTF,
+		`"Liberation Serif";font-weight:bold;font-style:italic`: liberationserifbolditalic.TTF,
+		`"DejaVu Sans"`:                                         dejavusans.TTF,
+	} {
+		fmt.Fprintf(&fonts, "@font-face{font-family:%s;src:url(data:font/ttf;base64,%s)}", face, base64.StdEncoding.EncodeToString(data))
+	}
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"in.svg":    strings.Replace(string(file), "</svg>", "<style>"+fonts.String()+"</style></svg>", 1),
+		"page.html": `<body style="margin:0"><img src="in.svg" style="display:block;width:1024px">`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
 		}
 	}
-	return out
+	out := filepath.Join(dir, "out.png")
+	if output, err := exec.CommandContext(t.Context(), testenv.Tool(t, "chromium"),
+		"--headless", "--no-sandbox", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+		"--hide-scrollbars", "--default-background-color=00000000", "--user-data-dir="+filepath.Join(dir, "profile"),
+		"--window-size=1024,2048", "--screenshot="+out, "file://"+filepath.Join(dir, "page.html")).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	return testenv.Read(t, out)
 }
 
-// Inkscape does not antialias a mesh's own border. That staircase is most of the difference,
-// which this test shows by scoring each file with and without its outlines' pixels.
-func TestRealMeshesMatchInkscape(t *testing.T) {
-	leftOut := map[string]string{"lechner-conical2": "Some text", "oxygen-kdebugsettings": "KDebugSettings", "trixie-plymouth": "feTurbulence"}
-	for _, file := range testenv.Glob(t, "meshes/*.svg") {
-		name := strings.TrimSuffix(filepath.Base(file), ".svg")
+// librsvg 2.54 lacks feDropShadow and textPath, caps morphology, and runs CSS functions in linear light.
+func TestFiltersPatternsAndTextMatchChromium(t *testing.T) {
+	for name, within := range map[string]float64{"filters": 0.005, "shadows": 0.005, "patterns": 0.005, "text": 0.012} {
 		t.Run(name, func(t *testing.T) {
-			a := read(t, testenv.Read(t, file), referenceSize)
-			if want, some := leftOut[name]; some && (len(a.Warnings) != 1 || !strings.Contains(a.Warnings[0], want)) || !some && a.Warnings != nil {
-				t.Errorf("warnings %q, want %q", a.Warnings, want)
+			t.Parallel()
+			file := testenv.Read(t, "testdata/browser/"+name+".svg")
+			page, err := pixels.Image(t.Context(), inChromium(t, file), 2*referenceSize)
+			if err != nil {
+				t.Fatal(err)
 			}
-			if name == "lechner-conical2" {
-				return // it is nothing but text
-			}
-			reference := pixelsOf(t, testenv.Read(t, strings.TrimSuffix(file, ".svg")+".ref.png"), a.Field.Pixels())
-			whole, inside := field.RMSE(a.Field.Pixels(), reference), field.RMSE(a.Field.Pixels(), offOutlines(a, reference))
-			if t.Logf("RMSE %.4f, off the outlines %.4f", whole, inside); whole > 0.015 || inside > 0.005 {
-				t.Error("want at most 0.015 and 0.005")
+			a := read(t, file, referenceSize)
+			rmse := field.RMSE(a.Field.Pixels(), page.Raster) // over the top half of the page
+			if t.Logf("RMSE %.4f", rmse); rmse > within || len(a.Warnings) > 0 != (name == "text") {
+				t.Errorf("RMSE %.4f, warnings %q", rmse, a.Warnings)
 			}
 		})
 	}

@@ -1,8 +1,8 @@
 // Package svg reads SVG files, gradient meshes above all, as vectors: a colour field that is
 // evaluated from the shapes and paints themselves, and the outlines on which it visibly jumps.
 //
-// Data goes from xmltree, through css, path and svg, to a scene of paint and coons layers, and
-// from that to outline.
+// Data goes from xmltree, through css, path, typeset and elements, to a scene of paint, coons and
+// filter layers, and from that to outline.
 package svg
 
 import (
@@ -48,6 +48,10 @@ func Read(ctx context.Context, data []byte, size int) (*Artwork, error) {
 		return nil, err
 	}
 	w, h := pixels.Fit(doc.Width, doc.Height, size)
+	// Measuring first is cheap, and spares a refusal the wait for images and blurs.
+	if err := doc.Check(ctx, w, h); err != nil {
+		return nil, err
+	}
 	drawing, err := doc.Draw(ctx, w, h)
 	if err != nil {
 		return nil, err

@@ -11,10 +11,6 @@ import (
 // link is a side of one of the grid's triangles.
 type link struct{ from, to place }
 
-func (m *Mesh) segment(l link) plane.Segment {
-	return plane.Segment{A: m.node(l.from), B: m.node(l.to)}
-}
-
 // line returns the points along links that follow one another.
 func (m *Mesh) line(links []link) geom.Polyline {
 	line := geom.Polyline{m.node(links[0].from)}
@@ -74,15 +70,11 @@ func (m *Mesh) findFolds() (folds []link) {
 	return folds
 }
 
-// Edges gives the rim, the folds, and the sides of all patches, which jump where the mesh lies over
+// Edges gives the border, the folds, and the sides of all patches, which jump where the mesh lies over
 // itself. It adds the lines on which a patch passes through itself, or is so thin as to be a step.
 func (m *Mesh) Edges(_ plane.Box, emit func(scene.Edge)) {
-	if m.nodes == nil {
+	if m.bounds.Empty() {
 		return
-	}
-	emit(scene.Edge{Line: m.rim.limit.Outline()})
-	for _, loop := range m.rim.region.Loops {
-		emit(scene.Edge{Line: loop})
 	}
 	emit(scene.Edge{Line: m.line(m.border())})
 	for row, v := range m.vs {

@@ -33,20 +33,21 @@ type Mesh struct {
 	slopes   []slopes // nil if bilinear
 	bounds   plane.Box
 	us, vs   []strip
+	seams    *Seams
+	number   int // among the seams
 
 	nodes []geom.Point // the corners of the quads, row by row
 	quads []place      // the top left corners of those in view, bottom first
 	index *plane.Grid
 	folds []link
-	rim   rim
 }
 
 // place names a node of the grid.
 type place struct{ row, column int32 }
 
 // New places patches, given row by row with their shared sides equal, on the canvas.
-func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh {
-	m := &Mesh{columns: columns, bounds: plane.BoxOf(), patches: make([]Patch, len(patches)), surfaces: make([]surface, len(patches))}
+func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix, seams *Seams) *Mesh {
+	m := &Mesh{columns: columns, seams: seams, bounds: plane.BoxOf(), patches: make([]Patch, len(patches)), surfaces: make([]surface, len(patches))}
 	if smooth {
 		m.slopes = findSlopes(patches, columns)
 	}
@@ -58,7 +59,7 @@ func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh
 		}
 		m.patches[i], m.surfaces[i] = p, p.surface()
 		// The inside strays from the sides' box by no more than the left and right sides bulge.
-		m.bounds = m.bounds.Union(box.Grow(max(offChord(p.Left), offChord(p.Right)) + rimMiter*rimWidth))
+		m.bounds = m.bounds.Union(box.Grow(max(offChord(p.Left), offChord(p.Right)) + hairline))
 		m.folded = append(m.folded, m.surfaces[i].folded())
 		u, v := steps(&p, &m.surfaces[i], m.folded[i])
 		uSteps[i%columns], vSteps[i/columns] = max(uSteps[i%columns], u), max(vSteps[i/columns], v)
@@ -70,6 +71,7 @@ func New(patches []Patch, columns int, smooth bool, toCanvas plane.Matrix) *Mesh
 	for keep := 1.0; m.us == nil || len(m.us)*len(m.vs) > max(maxQuads, len(patches)); keep *= 0.7 {
 		m.us, m.vs = strips(uSteps, keep), strips(vSteps, keep)
 	}
+	m.number = seams.add(m)
 	return m
 }
 
@@ -108,8 +110,8 @@ func strips(steps []float64, keep float64) (list []strip) {
 	return list
 }
 
-// Cost returns the memory that Prepare will take, counted in quads. The rim takes many for each
-// quad on the border.
+// Cost returns the memory that Prepare will take, counted in quads. Each quad on the border takes
+// several more among the seams.
 func (m *Mesh) Cost() int { return len(m.us)*len(m.vs) + 8*(len(m.us)+len(m.vs)) }
 
 // Bounds returns a box around the patches.
@@ -117,14 +119,10 @@ func (m *Mesh) Bounds() plane.Box { return m.bounds }
 
 // Prepare cuts the patches into quads, and indexes those in view.
 func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
-	rows := len(m.patches) / m.columns
-	us := append(m.us[:len(m.us):len(m.us)], strip{patch: m.columns - 1, from: 1})
-	vs := append(m.vs[:len(m.vs):len(m.vs)], strip{patch: rows - 1, from: 1})
-	m.nodes = make([]geom.Point, 0, len(us)*len(vs))
-	for _, v := range vs {
-		for _, u := range us {
-			p, _, _ := m.surfaces[v.patch*m.columns+u.patch].at(u.from, v.from)
-			m.nodes = append(m.nodes, p)
+	m.nodes = make([]geom.Point, 0, (len(m.us)+1)*(len(m.vs)+1))
+	for row := range int32(len(m.vs) + 1) {
+		for column := range int32(len(m.us) + 1) {
+			m.nodes = append(m.nodes, m.node(place{row, column}))
 		}
 	}
 	m.quads = make([]place, 0, len(m.nodes))
@@ -146,11 +144,16 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 	cells := min(float64(4*len(m.quads)), view.Size().X*view.Size().Y/4)
 	m.index = plane.IndexBoxes(view, int(max(1, cells)), len(boxes), func(i int) plane.Box { return boxes[i] })
 	m.folds = m.findFolds()
-	m.rim = m.newRim()
 	return ctx.Err()
 }
 
-func (m *Mesh) node(p place) geom.Point { return m.nodes[int(p.row)*(len(m.us)+1)+int(p.column)] }
+// node works out where a node lies, which needs no preparing.
+func (m *Mesh) node(at place) geom.Point {
+	column, u := parameter(m.us, float64(at.column))
+	row, v := parameter(m.vs, float64(at.row))
+	p, _, _ := m.surfaces[row*m.columns+column].at(u, v)
+	return p
+}
 
 // corners returns a quad's corners in reading order. Its triangles are abc and dcb.
 func (m *Mesh) corners(q place) (a, b, c, d geom.Point) {
@@ -177,7 +180,7 @@ func barycentric(p, a, b, c geom.Point) (s, t float64, inside bool) {
 func (m *Mesh) At(p geom.Point) field.Color {
 	patch, u, v := m.locate(p)
 	if patch < 0 {
-		row, column, ok := m.onRim(p)
+		row, column, ok := m.seams.across(m.number, p)
 		if !ok {
 			return field.Color{}
 		}

@@ -99,7 +99,7 @@ func functionColor(name string, args []string) (Color, bool) {
 	if len(args) == 4 {
 		alpha, ok = Fraction(args[3])
 	}
-	c = each(space.toSRGB(c), clamp)
+	c = each(space.toSRGB(c), Clamp)
 	return Color{c[0], c[1], c[2], alpha}, ok
 }
 
@@ -129,8 +129,8 @@ func multiply(m [3]triple, c triple) (out triple) {
 }
 
 func fromHSL(c triple) triple {
-	light := clamp(c[2] / 100)
-	reach := clamp(c[1]/100) * min(light, 1-light)
+	light := Clamp(c[2] / 100)
+	reach := Clamp(c[1]/100) * min(light, 1-light)
 	return each(triple{0, 8, 4}, func(phase float64) float64 {
 		k := phase + c[0]*6/math.Pi
 		k -= 12 * math.Floor(k/12)

@@ -94,10 +94,11 @@ func Length(s string, whole, em float64) (float64, bool) {
 // Fraction reads a number or a percentage, and clamps it to [0, 1].
 func Fraction(s string) (float64, bool) {
 	value, ok := Length(s, 1, 0)
-	return clamp(value), ok
+	return Clamp(value), ok
 }
 
-func clamp(x float64) float64 {
+// Clamp limits x to [0, 1].
+func Clamp(x float64) float64 {
 	if x > 0 {
 		return min(x, 1)
 	}
@@ -113,6 +114,26 @@ func Angle(s string) (float64, bool) {
 	value, unit, ok := Number(s)
 	scale, known := radiansPerUnit[strings.ToLower(strings.TrimSpace(unit))]
 	return value * scale, ok && known
+}
+
+// Function splits "name(arguments) rest". The name is in lower case, and empty if there is no bracket.
+func Function(s string) (name, arguments, rest string) {
+	name, rest, found := strings.Cut(s, "(")
+	if !found {
+		return "", "", ""
+	}
+	end := indexOutside(rest, ')')
+	return strings.ToLower(name), strings.TrimSpace(rest[:end]), strings.TrimSpace(rest[min(end+1, len(rest)):])
+}
+
+// Words splits a value at the white space outside quotes and brackets.
+func Words(s string) (words []string) {
+	for s = strings.Join(strings.Fields(s), " "); s != ""; {
+		end := indexOutside(s, ' ')
+		words = append(words, s[:end])
+		s = s[min(end+1, len(s)):]
+	}
+	return words
 }
 
 // URL splits "url(target) rest".

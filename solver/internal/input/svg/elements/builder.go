@@ -7,10 +7,12 @@ import (
 	"strings"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/coons"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/css"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/paint"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/typeset"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/xmltree"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -36,6 +38,11 @@ type job struct {
 	omitted omissions
 	sampled bool
 	paths   []geom.Polyline
+	seams   coons.Seams
+	shaper  typeset.Shaper
+	// filterSteps is the most that any filter takes inside the element being drawn.
+	filterSteps float64
+	hidden      []scene.Layer // those that are sampled, whose edges the drawing does not give
 }
 
 // builder turns one document into layers.
@@ -183,8 +190,12 @@ func (b *builder) draw(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 	if !invertible || f.fraction(opacity) == 0 && !f.clipping && b.purpose != tracing {
 		return nil, m.Bounds(b.geometry(n, f).Bounds())
 	}
+	beside := b.filterSteps
+	b.filterSteps = 0
 	layers, box := b.content(n, f)
-	return b.applyEffects(layers, box, f), m.Bounds(box)
+	layers = b.applyEffects(layers, box, f)
+	b.filterSteps = max(b.filterSteps, beside)
+	return layers, m.Bounds(box)
 }
 
 func (b *builder) content(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
@@ -205,14 +216,16 @@ func (b *builder) content(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 			return b.draw(target, f)
 		}
 	case "image":
-		return b.image(n, f)
+		return b.image(n, f, f.rect(n, 0, -1))
 	case "mesh": // the drafts' paint server, which shows nothing by itself unless it is a shape
 		if !slices.ContainsFunc(n.Children, isMeshRow) {
 			b.omitted.add(omittedElement, n.Name)
 		}
-	case "text", "flowroot":
+	case "text":
+		return b.text(n, f)
+	case "flowroot":
 		if words := b.textOf(n); words != "" && !f.is(visibility, "hidden", "collapse") {
-			b.omitted.add(omittedText, words)
+			b.omitted.add(omittedFlow, words)
 		}
 	default:
 		b.omitted.add(omittedElement, n.Name)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/css"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/outline"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/xmltree"
@@ -123,11 +124,18 @@ func (d *Document) Draw(ctx context.Context, w, h int) (*Drawing, error) {
 	return &Drawing{scene.Stack(layers), b.sampled, b.omitted.warnings()}, nil
 }
 
-// Check refuses a document that Draw would refuse, without decoding its images.
+// Check refuses a document that is past a limit, without decoding its images or finding a colour.
 func (d *Document) Check(ctx context.Context, w, h int) error {
 	b := newBuilder(ctx, d, measuring, w, h)
-	b.drawRoot(b.rootFrame())
-	return b.err
+	layers, _ := b.drawRoot(b.rootFrame())
+	if b.err != nil {
+		return b.err
+	}
+	if err := outline.Check(ctx, scene.Stack(layers), b.canvas); err != nil {
+		return err
+	}
+	_, err := scene.Sides(scene.Stack(b.hidden), b.canvas)
+	return err
 }
 
 // Paths returns the centre line of every displayed shape, painted or not, stretched over w by h pixels.

@@ -11,13 +11,16 @@ import (
 // applyEffects filters, clips, masks, fades and blends an element's layers, in that order.
 // An element with none of these leaves its layers apart, so that they blend with what is under it.
 func (b *builder) applyEffects(layers []scene.Layer, box plane.Box, f frame) []scene.Layer {
+	var mode scene.BlendMode
+	if !f.clipping && b.purpose != tracing {
+		layers, mode = b.filter(layers, box, f) // which may paint where there is nothing
+	}
 	if len(layers) == 0 {
 		return nil
 	}
 	if f.clipping {
 		return b.clip(layers, box, f)
 	}
-	layers, mode := b.filter(layers, box, f)
 	layers = b.mask(b.clip(layers, box, f), box, f)
 	if own := scene.BlendModes[strings.ToLower(f.values[blendMode])]; own != nil {
 		mode = own
@@ -69,16 +72,12 @@ func (b *builder) mask(layers []scene.Layer, box plane.Box, f frame) []scene.Lay
 	cover, _ := b.children(n, inner)
 	// Inkscape writes masks in user units with no rectangle, and means them to have none.
 	if n.Attr("maskUnits") != "userSpaceOnUse" || n.Attr("width") != "" || n.Attr("height") != "" {
-		cover = f.cutToRegion(cover, n, "maskUnits", box)
+		cover = f.cut(cover, f.region(template{n}, "maskUnits", box))
 	}
 	return masked(layers, cover, !inner.is(maskType, "alpha"))
 }
 
-// cutToRegion keeps the part of the layers inside the rectangle of a mask or a filter.
-func (f frame) cutToRegion(layers []scene.Layer, n *xmltree.Node, units string, box plane.Box) []scene.Layer {
-	f, ok := f.inUnits(n.Attr(units), box)
-	if !ok {
-		return nil
-	}
-	return f.cut(layers, f.rect(n, -0.1, 1.2))
+// region returns the rectangle of a mask or a filter, in user space.
+func (f frame) region(t template, units string, box plane.Box) plane.Box {
+	return f.placeIn(t, t.attr(units) != "userSpaceOnUse", box, plane.Rect(-0.1, -0.1, 1.2, 1.2))
 }

@@ -2,13 +2,14 @@ package elements
 
 import (
 	"math"
-	"slices"
 	"strings"
 
+	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/css"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/filter"
+	"github.com/diffcurve/diffcurve/solver/internal/input/svg/paint"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
-	"github.com/diffcurve/diffcurve/solver/internal/input/svg/xmltree"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -18,125 +19,170 @@ const (
 	slightBlur = 1.5  // under this an edge still looks like a jump
 )
 
-// primitiveNames restores the spelling of filter primitives, for warnings.
-var primitiveNames = strings.Fields(`feBlend feColorMatrix feComponentTransfer feComposite feConvolveMatrix
-	feDiffuseLighting feDisplacementMap feDropShadow feFlood feGaussianBlur feImage feMerge feMorphology feOffset
-	feSpecularLighting feTile feTurbulence`)
-
-// effect is what a filter does, as far as we can tell.
-type effect struct {
-	sigma  geom.Point
-	linear bool
-	mode   scene.BlendMode
-	blank  bool // it is transparent everywhere
-	other  bool // it does something that we cannot
-}
-
-// filter applies the filter property. Inkscape once wrote blend modes as filters, so it may give one.
-func (b *builder) filter(layers []scene.Layer, box plane.Box, f frame) ([]scene.Layer, scene.BlendMode) {
-	value := f.values[filter]
-	if radius, ok := strings.CutPrefix(value, "blur("); ok && strings.Index(radius, ")") == len(radius)-1 {
-		sigma := f.length(strings.TrimSuffix(radius, ")"), 0, 0)
-		return b.blur(layers, effect{sigma: geom.Pt(sigma, sigma)}, f), nil
+// filter applies the filter property, a list of functions and of references to filter elements.
+// Inkscape once wrote blend modes as filters, so it may give one.
+func (b *builder) filter(layers []scene.Layer, box plane.Box, f frame) (_ []scene.Layer, mode scene.BlendMode) {
+	if f.values[filterList] == "" || f.is(filterList, "none") {
+		return layers, nil
 	}
-	if _, rest, isURL := css.URL(value); rest != "" && !f.is(filter, "none") {
-		if b.omitted.add(omittedFilter, rest); !isURL {
+	result := layerNode(layers, b.filterSteps)
+	for rest := f.values[filterList]; rest != "" && b.err == nil; {
+		next := result
+		if target, after, isURL := css.URL(rest); isURL {
+			if n := b.find(target, "filter"); n != nil && b.begin(n) {
+				next, mode = b.filterElement(n, result, box, f)
+				b.end()
+			}
+			rest = after
+		} else {
+			var name, arguments string
+			name, arguments, rest = css.Function(rest)
+			next = b.filterFunction(name, arguments, result, f)
+		}
+		if next == nil { // one faulty function voids the whole list
+			b.omitted.add(omittedValue, "filter: "+f.values[filterList])
 			return layers, nil
 		}
+		b.spendSteps(next)
+		result = next
 	}
-	n := b.referenced(f, filter, "filter")
-	if n == nil {
-		return layers, nil
-	}
-	e := b.effectOf(n)
-	if e.other {
-		return layers, nil
-	}
-	if e.blank {
+	if result.Bounds().Empty() {
 		return nil, nil
 	}
-	if n.Attr("primitiveUnits") == "objectBoundingBox" {
-		e.sigma = geom.Pt(e.sigma.X*box.Size().X, e.sigma.Y*box.Size().Y)
-	}
-	layers = b.blur(f.cutToRegion(layers, n, "filterUnits", box), e, f)
-	return f.cutToRegion(layers, n, "filterUnits", box), e.mode
+	b.filterSteps = max(b.filterSteps, result.Steps)
+	b.spendOverdraw(result.Bounds(), result.Steps)
+	b.sampled = b.sampled || result.Softness < slightBlur && result.Bounds().Overlaps(b.canvas)
+	return []scene.Layer{result.Layer()}, mode
 }
 
-// effectOf follows a filter's primitives. A blur inside some other effect, such as a shadow, is not
-// a blur of the element, so the whole filter is then left out.
-func (b *builder) effectOf(filter *xmltree.Node) effect {
-	if href := filter.Attr("href"); href != "" && len(filter.Children) == 0 {
-		if filter = b.find(href, "filter"); filter == nil {
-			return effect{other: true}
-		}
+func (b *builder) spendSteps(n *filter.Node) {
+	if b.spend(drawnBytes, declarationCost*n.Steps); n.Steps > maxFilterSteps {
+		b.fail(fault.TooLargef("the SVG's filters take more than the limit of %d steps for one colour", maxFilterSteps))
 	}
-	results, last, first := map[string]effect{"SourceGraphic": {}}, effect{}, true
-	input := func(name string) effect {
-		if e, ok := results[name]; ok {
-			return e
-		}
-		if name == "" {
-			return last
-		}
-		return effect{other: true}
-	}
-	var others []string
-	b.spend(drawnBytes, float64(len(filter.Children)))
-	for _, n := range filter.Children {
-		if !strings.HasPrefix(n.Name, "fe") || !b.spend(drawnElements, 1) {
-			continue
-		}
-		s, e := b.computeStyle(n, b.styleInPlace(filter)), input(n.Attr("in"))
-		mode, known := scene.BlendModes[n.Attr("mode")]
-		switch {
-		case n.Name == "fegaussianblur":
-			x, rest, _ := css.Number(n.Attr("stdDeviation"))
-			y, _, hasY := css.Number(rest)
-			if !hasY {
-				y = x
-			}
-			e.sigma = geom.Pt(math.Hypot(e.sigma.X, max(x, 0)), math.Hypot(e.sigma.Y, max(y, 0)))
-			e.linear = !s.is(filterColorSpace, "sRGB")
-		case n.Name == "feflood" && s.fraction(floodOpacity) == 0: // Figma starts every filter so
-			e = effect{blank: true}
-		case n.Name == "feblend" && input(n.Attr("in2")).blank:
-		case n.Name == "feblend" && n.Attr("in2") == "BackgroundImage" && known:
-			e.mode = mode
-		default:
-			name := n.Name
-			if i := slices.IndexFunc(primitiveNames, func(p string) bool { return strings.EqualFold(p, name) }); i >= 0 {
-				name = primitiveNames[i]
-			}
-			e, others = effect{other: true}, append(others, name)
-		}
-		last, first = e, false
-		if name := n.Attr("result"); name != "" {
-			results[name] = e
-		}
-	}
-	if last.other {
-		if len(others) == 0 {
-			others = []string{"an input other than SourceGraphic"}
-		}
-		for _, name := range others {
-			b.omitted.add(omittedFilter, name)
-		}
-	}
-	last.blank = last.blank || first
-	return last
 }
 
-func (b *builder) blur(layers []scene.Layer, e effect, f frame) []scene.Layer {
+// filterFunction applies a CSS function, all of which work in sRGB. It returns nil if it is invalid.
+func (b *builder) filterFunction(name, arguments string, in *filter.Node, f frame) *filter.Node {
+	amount, ok := css.Length(arguments, 1, f.fontSize)
+	switch {
+	case name == "drop-shadow":
+		return b.shadowFunction(arguments, in, f)
+	case arguments == "" && (name == "blur" || name == "hue-rotate"):
+		return in
+	case arguments == "":
+		amount = 1
+	case name == "hue-rotate":
+		if amount, ok = css.Angle(arguments); !ok {
+			return nil
+		}
+	case !ok || amount < 0:
+		return nil
+	}
+	var m filter.Matrix
+	switch share := min(amount, 1); name {
+	case "blur":
+		return b.blur(in, filter.SRGB, geom.Pt(amount, amount), f)
+	case "brightness":
+		m = filter.Linear(amount, 0, 1)
+	case "contrast":
+		m = filter.Linear(amount, (1-amount)/2, 1)
+	case "grayscale":
+		m = filter.Saturate(1 - share)
+	case "hue-rotate":
+		m = filter.RotateHue(amount)
+	case "invert":
+		m = filter.Linear(1-2*share, share, 1)
+	case "opacity":
+		m = filter.Linear(1, 0, share)
+	case "saturate":
+		m = filter.Saturate(amount)
+	case "sepia":
+		m = filter.Sepia(share)
+	default:
+		return nil
+	}
+	return in.Transform(filter.SRGB, m)
+}
+
+// shadowFunction reads two or three lengths, with a colour before or after them.
+func (b *builder) shadowFunction(arguments string, in *filter.Node, f frame) *filter.Node {
+	var lengths []float64
+	ink := "currentColor"
+	for _, word := range css.Words(arguments) {
+		if length, ok := css.Length(word, 0, f.fontSize); ok {
+			lengths = append(lengths, length)
+		} else {
+			ink = word
+		}
+	}
+	c, ok := f.parseColor(ink)
+	if !ok || len(lengths) < 2 || len(lengths) > 3 {
+		return nil
+	}
+	sigma := append(lengths, 0)[2]
+	return b.dropShadow(in, filter.SRGB, geom.Pt(lengths[0], lengths[1]), geom.Pt(sigma, sigma), c, f)
+}
+
+func (b *builder) dropShadow(in *filter.Node, s filter.Space, by, sigma geom.Point, c css.Color, f frame) *filter.Node {
+	shade := f.offset(b.blur(in.Alpha(), filter.SRGB, sigma, f), by)
+	return filter.Blend(s, in, filter.Composite(filter.SRGB, flood(c), shade, filter.Operators["in"]), nil)
+}
+
+func flood(c css.Color) *filter.Node {
+	if c[3] == 0 {
+		return filter.Empty()
+	}
+	return filter.Source(paint.Solid(c), 0)
+}
+
+func (f frame) offset(in *filter.Node, by geom.Point) *filter.Node {
+	by = f.toCanvas.Apply(by).Sub(f.toCanvas.Apply(geom.Point{}))
+	if !(by.Len() <= MaxSide) {
+		return filter.Empty()
+	}
+	return in.Offset(by)
+}
+
+// mostSamples is what one sampled layer may take before its grid is coarsened.
+func (j *job) mostSamples() float64 { return 4*j.canvasArea() + 1<<16 }
+
+func (b *builder) blur(in *filter.Node, s filter.Space, sigma geom.Point, f frame) *filter.Node {
 	axes := f.toCanvas.Axes()
-	x, y := e.sigma.X*axes.X, e.sigma.Y*axes.Y
-	if len(layers) == 0 || !(max(x, y) >= sharpBlur && min(x, y) >= 0) {
-		return layers
+	x, y := sigma.X*axes.X, sigma.Y*axes.Y
+	if in.Bounds().Empty() || !(max(x, y) >= sharpBlur && min(x, y) >= 0) {
+		return in
 	}
 	if max(x, y) > MaxSide {
-		return nil // spread too thin to see
+		return filter.Empty() // spread too thin to see
 	}
-	l := scene.NewBlur(scene.Stack(layers), e.sigma, f.toCanvas, e.linear, 4*b.canvasArea()+1<<16)
-	b.spend(rasterSamples, l.Samples())
-	b.sampled = b.sampled || min(x, y) < slightBlur && l.Bounds().Overlaps(b.canvas)
-	return []scene.Layer{l}
+	l := scene.NewBlur(in, sigma, f.toCanvas, s == filter.LinearRGB, b.mostSamples())
+	b.spendSamples(in, l.Samples())
+	out := in.Through(l, l.Reach(), 0)
+	out.Softness = min(x, y)
+	return out
+}
+
+func (b *builder) dilate(in *filter.Node, erode bool, radius geom.Point, f frame) *filter.Node {
+	if in.Bounds().Empty() || !(min(radius.X, radius.Y) >= 0 && max(radius.X, radius.Y) > 0) {
+		return in
+	}
+	farthest := MaxSide / f.toCanvas.Stretch()
+	out, samples := in.Dilate(erode, geom.Pt(math.Min(radius.X, farthest), math.Min(radius.Y, farthest)), f.toCanvas, b.mostSamples())
+	b.spendSamples(in, samples)
+	return out
+}
+
+// spendSamples pays for sampling a filter's result.
+func (b *builder) spendSamples(in *filter.Node, samples float64) {
+	b.spend(rasterSamples, samples)
+	b.spend(overdraw, in.Steps*samples/max(b.canvasArea(), samples))
+	b.hidden = append(b.hidden, in)
+}
+
+// keyword returns an attribute's value without the space around it, or the default.
+func keyword(value, fallback string) string {
+	if value = strings.TrimSpace(value); value != "" {
+		return value
+	}
+	return fallback
 }

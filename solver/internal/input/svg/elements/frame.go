@@ -67,15 +67,19 @@ func (f frame) rect(n *xmltree.Node, corner, size float64) plane.Box {
 	return plane.Rect(f.x(n.Attr("x"), corner), f.y(n.Attr("y"), corner), f.x(n.Attr("width"), size), f.y(n.Attr("height"), size))
 }
 
+// holds reports whether a box of user space holds all of a box on the canvas.
+func (f frame) holds(box, onCanvas plane.Box) bool {
+	toUser, ok := f.toCanvas.Invert()
+	reach := toUser.Bounds(onCanvas)
+	return ok && box.Contains(reach.Min) && box.Contains(reach.Max)
+}
+
 // cut returns the part of the layers that is inside a box of user space.
 func (f frame) cut(layers []scene.Layer, box plane.Box) []scene.Layer {
 	if len(layers) == 0 || !box.Sane() {
 		return nil
 	}
-	if toUser, ok := f.toCanvas.Invert(); ok && !slices.ContainsFunc(layers, func(l scene.Layer) bool {
-		reach := toUser.Bounds(l.Bounds())
-		return !box.Contains(reach.Min) || !box.Contains(reach.Max)
-	}) {
+	if !slices.ContainsFunc(layers, func(l scene.Layer) bool { return !f.holds(box, l.Bounds()) }) {
 		return layers
 	}
 	return []scene.Layer{scene.Cut(scene.Stack(layers), plane.NewRegion([]geom.Polyline{f.toCanvas.Move(box.Outline())}, false))}
@@ -87,6 +91,10 @@ func viewBoxOf(n *xmltree.Node) plane.Box {
 	if value == "" {
 		value = n.Attr("viewbox") // as HTML tools spell it
 	}
+	return parseViewBox(value)
+}
+
+func parseViewBox(value string) plane.Box {
 	if v, _ := css.Numbers(value[:min(len(value), 1<<10)]); len(v) == 4 && v[2] > 0 && v[3] > 0 {
 		return plane.Rect(v[0], v[1], v[2], v[3])
 	}
@@ -162,4 +170,16 @@ func (b *builder) ownTransform(n *xmltree.Node, f frame) plane.Matrix {
 		origin = origin.Add(geom.Pt(f.length(words[0], size.X, share[words[0]]*size.X), f.length(words[1], size.Y, share[words[1]]*size.Y)))
 	}
 	return plane.Translate(origin.X, origin.Y).Mul(b.parseTransform(f.values[transform], box.Size())).Mul(plane.Translate(-origin.X, -origin.Y))
+}
+
+// placeIn reads x, y, width and height, as shares of a box or else in user space, and returns them
+// in user space. What is not given comes from the fallback, in shares of the box or the viewport.
+func (f frame) placeIn(t template, relative bool, box, fallback plane.Box) plane.Box {
+	toUser := plane.Identity()
+	if relative {
+		f.viewport = geom.Pt(1, 1)
+		toUser = plane.Onto(box)
+	}
+	size := fallback.Size()
+	return toUser.Bounds(plane.Rect(f.x(t.attr("x"), fallback.Min.X), f.y(t.attr("y"), fallback.Min.Y), f.x(t.attr("width"), size.X), f.y(t.attr("height"), size.Y)))
 }

@@ -33,11 +33,15 @@ func (b *builder) paint(which, alpha property, f frame, box plane.Box) scene.Lay
 		switch server := b.find(target); {
 		case server == nil:
 		case slices.Contains(gradientKinds, server.Name):
-			if ink := b.gradient(b.templateOf(server), f, box); ink != nil {
+			if ink := b.gradient(b.templateOf(server, gradientKinds...), f, box); ink != nil {
 				return scene.Fade(ink, opacity)
 			}
-		case server.Name == "pattern" || server.Name == "hatch":
-			b.omitted.add(omittedPattern, target)
+		case server.Name == "pattern":
+			if ink := b.pattern(b.templateOf(server, "pattern"), f, box); ink != nil {
+				return scene.Fade(ink, opacity)
+			}
+		case server.Name == "hatch":
+			b.omitted.add(omittedHatch, target)
 		default:
 			b.omitted.add(omittedMissing, target)
 		}
@@ -52,10 +56,10 @@ func (b *builder) paint(which, alpha property, f frame, box plane.Box) scene.Lay
 	return paint.Solid(c)
 }
 
-// template is a gradient followed by those that it inherits from by href.
+// template is a gradient, a pattern or a filter, followed by those that it inherits from by href.
 type template []*xmltree.Node
 
-func (b *builder) templateOf(n *xmltree.Node) (t template) {
+func (b *builder) templateOf(n *xmltree.Node, kinds ...string) (t template) {
 	const longest = 32
 	for n != nil {
 		if slices.Contains(t, n) || len(t) == longest {
@@ -69,7 +73,7 @@ func (b *builder) templateOf(n *xmltree.Node) (t template) {
 		if b.spend(drawnBytes, float64(len(n.Children))); n.Attr("href") == "" {
 			break
 		}
-		n = b.find(n.Attr("href"), gradientKinds...)
+		n = b.find(n.Attr("href"), kinds...)
 	}
 	return t
 }
@@ -86,7 +90,7 @@ func (t template) attr(names ...string) string {
 	return ""
 }
 
-// owner returns the nearest gradient with a child of the wanted kind, or nil.
+// owner returns the nearest element with a child of the wanted kind, or nil.
 func (t template) owner(wanted func(*xmltree.Node) bool) *xmltree.Node {
 	for _, n := range t {
 		if slices.ContainsFunc(n.Children, wanted) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/paint"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
@@ -21,8 +22,9 @@ import (
 type embedded struct {
 	svg     *builder
 	data    []byte
-	picture *pixels.Picture // as last decoded
-	maxSize int             // at which it was
+	w, h    int
+	raster  *field.Raster // as last decoded
+	maxSize int           // at which it was
 }
 
 func dataURL(href string) ([]byte, error) {
@@ -73,8 +75,10 @@ func (b *builder) embeddedIn(n *xmltree.Node) *embedded {
 	case !b.readable(err):
 	case textfile.IsMarkup(data):
 		e.svg = b.embeddedSVG(data)
-	case b.readable(pixels.Check(data)):
-		e.data = data
+	default:
+		if e.w, e.h, err = pixels.Size(data); b.readable(err) {
+			e.data = data
+		}
 	}
 	return e
 }
@@ -101,14 +105,25 @@ func (b *builder) embeddedSVG(data []byte) *builder {
 	return b.builderFor(d)
 }
 
-// pixels decodes an image finely enough to be drawn over so many fitted pixels.
-func (b *builder) pixels(e *embedded, across float64) *pixels.Picture {
+// pixels decodes an image finely enough to be drawn over so many fitted pixels. When measuring, it
+// pays the same, but returns a raster that has only a size.
+func (b *builder) pixels(e *embedded, across float64) *field.Raster {
 	// At twice the resolution, interpolating at a pixel's centre is close to averaging over it.
-	size := int(math.Ceil(min(2*across, 4*max(b.canvas.Max.X, b.canvas.Max.Y), 4096)))
-	if e.data == nil || b.purpose != drawing || size < 1 {
+	size := int(math.Ceil(min(2*across, 4*max(b.canvas.Max.X, b.canvas.Max.Y), 4096, float64(max(e.w, e.h)))))
+	if e.data == nil || size < 1 {
 		return nil
 	}
-	if size != e.maxSize {
+	if size == e.maxSize {
+		return e.raster
+	}
+	const setup = 1 << 14 // what starting a decoder costs, as pixels
+	w, h := pixels.Fit(float64(e.w), float64(e.h), size)
+	if !b.spend(imagePixels, float64(e.w*e.h+len(e.data)+setup)) || !b.spend(rasterSamples, float64(w*h)) {
+		return nil
+	}
+	e.raster = &field.Raster{W: w, H: h}
+	e.maxSize = size
+	if b.purpose == drawing {
 		p, err := pixels.Image(b.ctx, e.data, size)
 		if !b.readable(err) {
 			e.data = nil
@@ -117,16 +132,13 @@ func (b *builder) pixels(e *embedded, across float64) *pixels.Picture {
 		for _, warning := range p.Warnings {
 			b.omitted.add(imageWarning+": "+warning, "")
 		}
-		const setup = 1 << 14 // what starting a decoder costs, as pixels
-		b.spend(imagePixels, float64(p.Width*p.Height+len(e.data)+setup))
-		b.spend(rasterSamples, float64(len(p.Raster.Pix)))
-		e.picture, e.maxSize = p, size
+		e.raster = p.Raster
 	}
-	return e.picture
+	return e.raster
 }
 
-func (b *builder) image(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
-	port := f.rect(n, 0, -1) // a side that is not given comes out negative
+// image draws the file that an element names into a port. A negative side is one that was not given.
+func (b *builder) image(n *xmltree.Node, f frame, port plane.Box) ([]scene.Layer, plane.Box) {
 	if f.clipping || b.purpose == tracing || f.is(visibility, "hidden", "collapse") {
 		return nil, port
 	}
@@ -135,10 +147,10 @@ func (b *builder) image(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 		across = f.toCanvas.Mul(plane.Onto(port)).Stretch()
 	}
 	var own geom.Point
-	picture := b.pixels(e, across)
+	raster := b.pixels(e, across)
 	switch {
-	case picture != nil:
-		own = geom.Pt(float64(picture.Width), float64(picture.Height))
+	case raster != nil:
+		own = geom.Pt(float64(e.w), float64(e.h))
 	case e.svg != nil:
 		own = geom.Pt(e.svg.doc.Width, e.svg.doc.Height)
 	default:
@@ -165,7 +177,7 @@ func (b *builder) image(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 	}
 	const softened = 4 // enlarged so many times, an image has no sharp edge left
 	enlarged := inner.toCanvas.Axes()
-	ink := paint.Image(picture.Raster, toUnit, f.is(imageRendering, "pixelated", "crisp-edges", "optimizeSpeed"))
+	ink := paint.Image(raster, toUnit, f.is(imageRendering, "pixelated", "crisp-edges", "optimizeSpeed"))
 	layers := b.fillRegion(nil, ink, []geom.Polyline{inner.toCanvas.Move(whole.Outline())}, false)
 	b.sampled = b.sampled || min(enlarged.X, enlarged.Y) < softened && f.toCanvas.Bounds(port).Overlaps(b.canvas)
 	return f.cut(layers, port), port

@@ -7,7 +7,8 @@ const (
 	MaxBytes = 32 << 20
 	MaxSide  = 1_000_000
 
-	maxNesting = 400 // of elements and the references between them
+	maxNesting     = 400  // of elements and the references between them
+	maxFilterSteps = 2000 // primitives visited for one colour, through all nested filters
 )
 
 // quota is something that drawing uses up.
@@ -17,6 +18,7 @@ const (
 	drawnElements quota = iota
 	drawnBytes
 	drawnPoints
+	drawnCharacters
 	drawnPatches
 	meshQuads
 	overdraw
@@ -29,14 +31,15 @@ var limits = [quotas]struct {
 	most float64
 	unit string
 }{
-	drawnElements: {200_000, "drawn elements, counting each <use> in full"},
-	drawnBytes:    {2 * MaxBytes, "bytes of attributes, counting each <use> in full"},
-	drawnPoints:   {3_000_000, "points on its outlines"},
-	drawnPatches:  {50_000, "mesh patches"},
-	meshQuads:     {4_000_000, "cells in its subdivided meshes"},
-	overdraw:      {10_000, "canvas areas covered by the boxes of its shapes"},
-	rasterSamples: {32_000_000, "samples in its blurred layers and images"},
-	imagePixels:   {250_000_000, "pixels in its embedded images"},
+	drawnElements:   {200_000, "drawn elements, counting each <use> in full"},
+	drawnBytes:      {2 * MaxBytes, "bytes of attributes, counting each <use> in full"},
+	drawnPoints:     {3_000_000, "points on its outlines"},
+	drawnCharacters: {100_000, "characters of text"},
+	drawnPatches:    {50_000, "mesh patches"},
+	meshQuads:       {4_000_000, "cells in its subdivided meshes"},
+	overdraw:        {10_000, "canvas areas covered by the boxes of its shapes"},
+	rasterSamples:   {32_000_000, "samples in its blurred layers and images"},
+	imagePixels:     {250_000_000, "pixels in its embedded images"},
 }
 
 // spend reports whether drawing may go on.

@@ -45,7 +45,7 @@ func (b *builder) mesh(t template, f frame) scene.Layer {
 	if len(array.patches) == 0 {
 		return nil
 	}
-	m := coons.New(array.patches, array.columns, strings.HasSuffix(t.attr("type"), "bicubic"), f.toCanvas)
+	m := coons.New(array.patches, array.columns, strings.HasSuffix(t.attr("type"), "bicubic"), f.toCanvas, &b.seams)
 	b.spend(meshQuads, float64(m.Cost()))
 	return m
 }

@@ -84,17 +84,22 @@ func (b *builder) flatten(p path.Path, f frame) []geom.Polyline {
 	return p.Flatten(accuracy)
 }
 
-func (b *builder) shape(n *xmltree.Node, f frame) (layers []scene.Layer, box plane.Box) {
+func (b *builder) shape(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 	p := b.geometry(n, f)
-	box = p.Bounds()
+	box := p.Bounds()
+	return b.paintPath(n, p, f, box), box
+}
+
+// paintPath fills, strokes and marks a path. Paint in bounding-box units spans the box.
+func (b *builder) paintPath(n *xmltree.Node, p path.Path, f frame, box plane.Box) (layers []scene.Layer) {
 	switch {
 	case len(p) == 0 || f.is(visibility, "hidden", "collapse"):
-		return nil, box
+		return nil
 	case b.purpose == tracing:
 		b.paths = append(b.paths, b.flatten(p, f)...)
-		return nil, box
+		return nil
 	case f.clipping:
-		return b.fillRegion(nil, paint.Solid(css.Color{1, 1, 1, 1}), b.flatten(p, f), f.is(clipRule, "evenodd")), box
+		return b.fillRegion(nil, paint.Solid(css.Color{1, 1, 1, 1}), b.flatten(p, f), f.is(clipRule, "evenodd"))
 	}
 	parts := append(strings.Fields(f.values[paintOrder]), "fill", "stroke", "markers")
 	for i, part := range parts {
@@ -108,11 +113,11 @@ func (b *builder) shape(n *xmltree.Node, f frame) (layers []scene.Layer, box pla
 			if ink := b.paint(stroke, strokeOpacity, f, box); ink != nil {
 				layers = b.fillRegion(layers, ink, b.strokeOutline(n, p, f), false)
 			}
-		case part == "markers" && n.Name != "rect" && n.Name != "circle" && n.Name != "ellipse":
+		case part == "markers" && (n.Name == "path" || n.Name == "line" || strings.HasPrefix(n.Name, "poly")):
 			layers = append(layers, b.markers(p, f)...)
 		}
 	}
-	return layers, box
+	return layers
 }
 
 // fillRegion appends the ink inside the loops.
@@ -122,12 +127,19 @@ func (b *builder) fillRegion(layers []scene.Layer, ink scene.Layer, loops []geom
 		return layers
 	}
 	if seen := l.Bounds().Intersect(b.canvas); !seen.Empty() {
-		b.spend(overdraw, seen.Size().X*seen.Size().Y/b.canvasArea())
+		b.spendOverdraw(seen, 1)
 		if b.err == nil { // hard stops can make far more lines than the shape has
 			ink.Edges(seen, func(e scene.Edge) { b.spend(drawnPoints, float64(len(e.Line))) })
 		}
 	}
 	return append(layers, l)
+}
+
+// spendOverdraw pays for finding the colours in a box so many times.
+func (j *job) spendOverdraw(box plane.Box, times float64) {
+	if seen := box.Intersect(j.canvas); !seen.Empty() {
+		j.spend(overdraw, times*seen.Size().X*seen.Size().Y/j.canvasArea())
+	}
 }
 
 func (j *job) canvasArea() float64 { return j.canvas.Max.X * j.canvas.Max.Y }

@@ -11,7 +11,8 @@ import (
 
 const (
 	defaultFontSize = 16
-	declarationCost = 16 // reading one takes about as long as so many bytes of path data
+	declarationCost = 16      // reading one takes about as long as so many bytes of path data
+	longestValue    = 1 << 12 // bytes; an inherited value is read again by every descendant
 )
 
 type property int
@@ -38,6 +39,16 @@ const (
 	filterColorSpace
 	colorSpace
 	imageRendering
+	fontFamily
+	fontWeight
+	fontStyle
+	letterSpacing
+	wordSpacing
+	textAnchor
+	dominantBaseline
+	direction
+	writingMode
+	whiteSpace
 
 	display // from here on, properties are not inherited
 	opacity
@@ -45,17 +56,22 @@ const (
 	clipPath
 	mask
 	maskType
-	filter
+	filterList
 	blendMode
 	isolation
 	stopColor
 	stopOpacity
+	floodColor
 	floodOpacity
+	lightingColor
 	vectorEffect
 	transform
 	transformOrigin
 	transformBox
 	background
+	alignmentBaseline
+	baselineShift
+	textDecoration
 	properties
 )
 
@@ -68,11 +84,17 @@ var propertyNamed = map[string]property{
 	"marker-start": markerStart, "marker-mid": markerMid, "marker-end": markerEnd,
 	"color-interpolation-filters": filterColorSpace, "color-interpolation": colorSpace, "image-rendering": imageRendering,
 	"display": display, "opacity": opacity, "overflow": overflow,
-	"clip-path": clipPath, "mask": mask, "mask-image": mask, "mask-type": maskType, "filter": filter,
+	"clip-path": clipPath, "mask": mask, "mask-image": mask, "mask-type": maskType, "filter": filterList,
 	"mix-blend-mode": blendMode, "isolation": isolation,
-	"stop-color": stopColor, "stop-opacity": stopOpacity, "flood-opacity": floodOpacity, "vector-effect": vectorEffect,
+	"stop-color": stopColor, "stop-opacity": stopOpacity,
+	"flood-color": floodColor, "flood-opacity": floodOpacity, "lighting-color": lightingColor, "vector-effect": vectorEffect,
 	"transform": transform, "transform-origin": transformOrigin, "transform-box": transformBox,
 	"background": background, "background-color": background,
+	"font-family": fontFamily, "font-weight": fontWeight, "font-style": fontStyle,
+	"letter-spacing": letterSpacing, "word-spacing": wordSpacing, "text-anchor": textAnchor,
+	"dominant-baseline": dominantBaseline, "alignment-baseline": alignmentBaseline, "baseline-shift": baselineShift,
+	"direction": direction, "writing-mode": writingMode, "white-space": whiteSpace, "xml:space": whiteSpace,
+	"text-decoration": textDecoration, "text-decoration-line": textDecoration,
 }
 
 // geometryProperties are read only as attributes.
@@ -122,7 +144,7 @@ func (s *style) valid(p property, value string) (ok bool) {
 			return true
 		}
 		fallthrough
-	case color, stopColor:
+	case color, stopColor, floodColor, lightingColor:
 		_, ok = s.parseColor(value)
 	case fillOpacity, strokeOpacity, opacity, stopOpacity, strokeWidth, strokeMiterlimit, strokeDashoffset:
 		_, ok = css.Length(value, 1, 1)
@@ -166,9 +188,11 @@ func (b *builder) computeStyle(n *xmltree.Node, parent *style) *style {
 				b.set(s, parent, p, name, value, lookup)
 			}
 		} else if name == "font-size" {
-			if length, ok := css.Length(value, parent.fontSize, parent.fontSize); ok {
+			if length, ok := parseFontSize(value, parent.fontSize); ok {
 				s.fontSize = length
 			}
+		} else if name == "font" {
+			s.setFont(value, parent.fontSize)
 		}
 	}
 	for _, a := range n.Attrs {
@@ -188,8 +212,7 @@ func (b *builder) computeStyle(n *xmltree.Node, parent *style) *style {
 }
 
 func (b *builder) set(s, parent *style, p property, name, written string, lookup func(string) (string, bool)) {
-	const longest = 1 << 12 // an inherited value is read again by every descendant
-	value, ok := written, len(written) <= longest
+	value, ok := written, len(written) <= longestValue
 	if ok && strings.Contains(value, "var(") {
 		value, ok = css.Substitute(value, lookup)
 	}
@@ -202,7 +225,7 @@ func (b *builder) set(s, parent *style, p property, name, written string, lookup
 	case ok && s.valid(p, value):
 		s.values[p] = value
 	default:
-		b.omitted.add(omittedValue, name+": "+written[:min(len(written), longest)])
+		b.omitted.add(omittedValue, name+": "+written[:min(len(written), longestValue)])
 	}
 }
 

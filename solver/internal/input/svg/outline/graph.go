@@ -12,7 +12,7 @@ const (
 	// Dropping slivers and repeats leaves ends up to about two hairs from the line that stands in
 	// for them. Those are moved onto it.
 	narrowGap = 3 * hair
-	// An end that stops this close to a line, as at the rim of a mesh, is extended to it.
+	// An end that stops this close to a line, as at the end of a seam, is extended to it.
 	widestGap = 0.9
 )
 

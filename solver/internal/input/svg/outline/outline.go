@@ -31,21 +31,46 @@ type Result struct {
 	Jumps []plane.Segment
 }
 
+// Check refuses a layer whose edges are too long or too tangled. The layer need not be prepared.
+func Check(ctx context.Context, l scene.Layer, canvas plane.Box) error {
+	_, _, err := cutSides(ctx, l, canvas)
+	return err
+}
+
+func cutSides(ctx context.Context, l scene.Layer, view plane.Box) ([]scene.Side, [][]geom.Point, error) {
+	sides, err := scene.Sides(l, view)
+	if err != nil {
+		return nil, nil, err
+	}
+	cuts, err := findCuts(ctx, sides, view)
+	return sides, cuts, err
+}
+
+// Jumps returns the visible pieces of a prepared layer's edges, in order along each edge.
+func Jumps(ctx context.Context, l scene.Layer, view plane.Box) ([]plane.Segment, error) {
+	sides, cuts, err := cutSides(ctx, l, view)
+	if err != nil {
+		return nil, err
+	}
+	return segments(prober{l, view}.visiblePieces(ctx, sides, cuts)), ctx.Err()
+}
+
+func segments(pieces []piece) []plane.Segment {
+	list := make([]plane.Segment, len(pieces))
+	for i, p := range pieces {
+		list[i] = p.Segment
+	}
+	return list
+}
+
 // Find returns the outlines of a prepared layer inside the canvas.
 func Find(ctx context.Context, l scene.Layer, canvas plane.Box) (Result, error) {
-	sides, err := scene.Sides(l, canvas)
-	if err != nil {
-		return Result{}, err
-	}
-	cuts, err := findCuts(ctx, sides, canvas)
+	sides, cuts, err := cutSides(ctx, l, canvas)
 	if err != nil {
 		return Result{}, err
 	}
 	pieces := prober{l, canvas}.visiblePieces(ctx, sides, cuts)
-	result := Result{Jumps: make([]plane.Segment, len(pieces))}
-	for i, p := range pieces {
-		result.Jumps[i] = p.Segment
-	}
+	result := Result{Jumps: segments(pieces)}
 	g := newGraph(canvas, len(pieces))
 	for run := range runs(pieces) {
 		if ctx.Err() != nil {

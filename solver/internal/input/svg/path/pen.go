@@ -136,3 +136,26 @@ func Ellipse(center geom.Point, rx, ry float64) Path {
 	p.close()
 	return p.path
 }
+
+// Pen builds a path of closed loops, such as a glyph.
+type Pen struct{ pen pen }
+
+// StartLoop closes the loop being drawn, and starts another.
+func (p *Pen) StartLoop(at geom.Point) {
+	if p.pen.drawing {
+		p.pen.close()
+	}
+	p.pen.move(at)
+}
+
+// Line draws straight on.
+func (p *Pen) Line(to geom.Point) { p.pen.line(to) }
+
+// Quadratic draws a parabola.
+func (p *Pen) Quadratic(control, to geom.Point) { p.pen.add(quadratic(p.pen.at, control, to)) }
+
+// Loops returns what was drawn.
+func (p *Pen) Loops() Path {
+	p.StartLoop(geom.Point{})
+	return p.pen.path
+}

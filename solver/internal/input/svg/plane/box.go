@@ -62,6 +62,9 @@ func (b Box) Union(c Box) Box {
 // Grow returns b with each side moved out by d.
 func (b Box) Grow(d float64) Box { return Box{b.Min.Sub(geom.Pt(d, d)), b.Max.Add(geom.Pt(d, d))} }
 
+// Moved returns b shifted.
+func (b Box) Moved(by geom.Point) Box { return Box{b.Min.Add(by), b.Max.Add(by)} }
+
 // Whole returns b with each side moved out to a whole number.
 func (b Box) Whole() Box {
 	return Box{geom.Pt(math.Floor(b.Min.X), math.Floor(b.Min.Y)), geom.Pt(math.Ceil(b.Max.X), math.Ceil(b.Max.Y))}

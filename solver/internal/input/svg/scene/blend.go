@@ -41,7 +41,8 @@ var BlendModes = map[string]BlendMode{
 	"luminosity": withLuminosity,
 }
 
-func composite(under, over field.Color, mode BlendMode) field.Color {
+// Composite returns one colour painted over another.
+func Composite(under, over field.Color, mode BlendMode) field.Color {
 	out := over
 	addScaled(&out, under, 1-over[3])
 	if both := under[3] * over[3]; mode != nil && both > 0 {

@@ -41,12 +41,13 @@ func NewBlur(content Layer, sigma geom.Point, userToCanvas plane.Matrix, linear 
 	if !round && (m[1] != 0 || m[2] != 0) {
 		b.frame = plane.Matrix{m[0] / axes.X, m[1] / axes.X, m[2] / axes.Y, m[3] / axes.Y}
 	}
-	b.bounds = content.Bounds().Grow(b.reach())
+	b.bounds = content.Bounds().Grow(b.Reach())
 	b.coarsen(max(1, b.sigma.X/samplesPerSigma), max(1, b.sigma.Y/samplesPerSigma))
 	return b
 }
 
-func (b *Blur) reach() float64 {
+// Reach returns how far the blur spreads, in pixels.
+func (b *Blur) Reach() float64 {
 	return blurReach*b.frame.Mul(plane.Scale(b.sigma.X, b.sigma.Y)).Stretch() + 1
 }
 
@@ -57,7 +58,7 @@ func (b *Blur) coarsen(x, y float64) {
 
 // extent returns the whole samples that are needed for a view.
 func (b *Blur) extent(view plane.Box) plane.Box {
-	return b.toGrid.Bounds(view.Grow(b.reach()).Intersect(b.bounds)).Whole()
+	return b.toGrid.Bounds(view.Grow(b.Reach()).Intersect(b.bounds)).Whole()
 }
 
 // Samples returns the most samples that the layer can take.
@@ -94,23 +95,7 @@ func (b *Blur) Prepare(ctx context.Context, view plane.Box) error {
 	}
 	b.frame = b.frame.Mul(plane.Translate(e.Min.X, e.Min.Y))
 	b.toGrid, _ = b.frame.Invert()
-	grid := plane.Box{Max: e.Size()}
-	view = b.frame.Bounds(grid)
-	if err := b.content.Prepare(ctx, view); err != nil {
-		return err
-	}
-	sides, err := Sides(b.content, view)
-	if err != nil {
-		return err
-	}
-	jumps := make([]plane.Segment, 0, len(sides))
-	for _, s := range sides {
-		if inside, ok := grid.Clip(plane.Segment{A: b.toGrid.Apply(s.A), B: b.toGrid.Apply(s.B)}); ok {
-			jumps = append(jumps, inside)
-		}
-	}
-	at := func(p geom.Point) field.Color { return b.content.At(b.frame.Apply(p)) }
-	r, err := Rasterize(ctx, at, jumps, int(grid.Max.X), int(grid.Max.Y))
+	r, err := Sample(ctx, b.content, b.frame, int(e.Size().X), int(e.Size().Y))
 	if err != nil {
 		return err
 	}

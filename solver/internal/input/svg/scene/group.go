@@ -68,7 +68,7 @@ func (g *group) At(p geom.Point) (sum field.Color) {
 	if g.blends {
 		for _, i := range near {
 			if m := &g.members[i]; m.bounds.Contains(p) {
-				sum = composite(sum, m.At(p), m.mode)
+				sum = Composite(sum, m.At(p), m.mode)
 			}
 		}
 		return sum

@@ -4,6 +4,7 @@ package scene
 
 import (
 	"context"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
@@ -38,6 +39,18 @@ func (Everywhere) Bounds() plane.Box { return plane.Box{}.Grow(1e12) }
 
 // Prepare does nothing.
 func (Everywhere) Prepare(context.Context, plane.Box) error { return nil }
+
+// MovedEdges gives the edges that a layer has in view once it is shifted.
+func MovedEdges(l Layer, by geom.Point, view plane.Box, emit func(Edge)) {
+	if by == (geom.Point{}) {
+		l.Edges(view, emit)
+		return
+	}
+	l.Edges(view.Moved(by.Mul(-1)), func(e Edge) {
+		e.Line = plane.Translate(by.X, by.Y).Move(slices.Clone(e.Line))
+		emit(e)
+	})
+}
 
 // Premultiply returns the colour of straight sRGB and alpha.
 func Premultiply(c [4]float64) field.Color {

@@ -41,6 +41,27 @@ func Sides(l Layer, view plane.Box) ([]Side, error) {
 	return sides, nil
 }
 
+// Sample prepares a layer, and returns its mean over each of w by h cells. The frame maps them to the canvas.
+func Sample(ctx context.Context, l Layer, frame plane.Matrix, w, h int) (*field.Raster, error) {
+	grid := plane.Rect(0, 0, float64(w), float64(h))
+	view := frame.Bounds(grid)
+	if err := l.Prepare(ctx, view); err != nil {
+		return nil, err
+	}
+	sides, err := Sides(l, view)
+	if err != nil {
+		return nil, err
+	}
+	toGrid, _ := frame.Invert()
+	jumps := make([]plane.Segment, 0, len(sides))
+	for _, s := range sides {
+		if inside, ok := grid.Clip(plane.Segment{A: toGrid.Apply(s.A), B: toGrid.Apply(s.B)}); ok {
+			jumps = append(jumps, inside)
+		}
+	}
+	return Rasterize(ctx, func(p geom.Point) field.Color { return l.At(frame.Apply(p)) }, jumps, w, h)
+}
+
 // Rasterize returns the mean of a colour function over each pixel, given the segments on which it
 // jumps. A pixel is cut along those into trapezoids, and each is sampled once. So coverage is
 // exact, and shapes that abut show no seam.

@@ -21,6 +21,7 @@ type openElement struct {
 	node     *Node
 	tag      string
 	text     []byte
+	inText   bool   // it is a text element or inside one, where white space counts
 	shadowed []Attr // the namespace bindings to restore at its end
 }
 
@@ -144,7 +145,7 @@ func (p *parser) addText(text string) {
 	if len(p.open) == 0 {
 		return
 	}
-	if top := &p.open[len(p.open)-1]; top.text != nil || strings.TrimLeft(text, space) != "" {
+	if top := &p.open[len(p.open)-1]; top.text != nil || top.inText || strings.TrimLeft(text, space) != "" {
 		top.text = append(top.text, text...)
 	}
 }
@@ -169,7 +170,10 @@ func (p *parser) startTag() error {
 	if len(p.open) == 0 {
 		p.doc.Root = e.node
 	} else {
-		parent := p.open[len(p.open)-1].node
+		outer := &p.open[len(p.open)-1]
+		parent := outer.node
+		e.inText = outer.inText || e.node.Name == "text"
+		e.node.TextBefore = len(outer.text)
 		if len(parent.Children) > 0 {
 			e.node.Previous = parent.Children[len(parent.Children)-1]
 		}

@@ -24,12 +24,15 @@ type Attr struct{ Name, Value string }
 type Node struct {
 	// Name is the local name of an SVG element, in lower case because mesh elements are spelled
 	// both ways. It is empty for an element of another namespace.
-	Name     string
-	Attrs    []Attr
-	Text     string // the character data directly inside, unless all of it is white space
-	Parent   *Node
-	Previous *Node // the sibling before
-	Children []*Node
+	Name  string
+	Attrs []Attr
+	// Text is the character data directly inside. Outside a text element, it is empty if it is all white space.
+	Text string
+	// TextBefore is how many bytes of the parent's Text come before this element.
+	TextBefore int
+	Parent     *Node
+	Previous   *Node // the sibling before
+	Children   []*Node
 }
 
 // Lookup returns the value of an attribute, and whether it is there.
