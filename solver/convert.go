@@ -59,7 +59,7 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 	j.report.stage(index, "decode", 0)
 	var src source
 	err = checkFile(j.input.Frames[index], func(data []byte) (err error) {
-		src, err = openSource(ctx, data, j.options.MaxSize)
+		src, err = openSource(ctx, data, j.options)
 		return err
 	})
 	if err != nil {
@@ -81,8 +81,8 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 		return frame, err
 	}
 	frame.StopReason, frame.Seconds = StopReason(outcome.StopReason), secondsSince(start)
-	frame.Warnings = distinct(slices.Concat(src.warnings, outcome.Warnings))
-	j.report.last.RMSE, j.report.last.Complexity = frame.RMSE, frame.Complexity
+	frame.Warnings = distinct(slices.Concat(src.warnings, outcome.Warnings, j.advice(&frame, &src)))
+	j.report.last.RMSE, j.report.last.Complexity, j.report.last.Components = frame.RMSE, frame.Complexity, frame.Components
 	return frame, nil
 }
 
@@ -125,12 +125,28 @@ func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raste
 		target = field.NewRaster(pixels.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
 		outcome.Picture = target
 	}
+	frame.Components = outcome.Solution.Components()
 	var pictureErr, mapErr error
 	par.Do(
 		func() { frame.SVG, pictureErr = svgfile.SVG(ctx, doc, outcome.Solution) },
 		func() { frame.errorPNG, mapErr = pngfile.ErrorMap(outcome.Picture, target) },
 	)
 	return frame, cmp.Or(pictureErr, mapErr)
+}
+
+// farRMSE is the error from which a result is plainly not its input: ten levels of 255.
+const farRMSE = 0.04
+
+// advice names the option that keeps a result far from its input, if one does.
+func (j *job) advice(frame *Frame, src *source) (warnings []string) {
+	limit := map[StopReason]string{StopMaxComplexity: "max_complexity", StopTimeLimit: "time_limit"}[frame.StopReason]
+	if limit != "" && frame.RMSE > max(farRMSE, j.options.Tolerance) {
+		warnings = append(warnings, "the result is still far from its input: raise "+limit)
+	}
+	if src.coarse && j.options.MaxSize < CeilingSize {
+		warnings = append(warnings, "the artwork has detail that is too fine for the pixels that were fitted: raise max_size")
+	}
+	return warnings
 }
 
 func secondsSince(start time.Time) float64 {

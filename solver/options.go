@@ -210,7 +210,12 @@ func (opt option) refuse(text string) error {
 }
 
 func (o Options) settings() fit.Settings {
+	ceiling := 0.0
+	if o.AutoComplexity && o.MaxComplexity == fit.DefaultMaxComplexity {
+		ceiling = CeilingComplexity
+	}
 	return fit.Settings{
+		Ceiling:        ceiling,
 		Tolerance:      o.Tolerance,
 		MaxComplexity:  o.MaxComplexity,
 		Regularization: o.Regularization,

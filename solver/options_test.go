@@ -29,7 +29,7 @@ func TestBadOptionsAreRefusedByName(t *testing.T) {
 }
 
 func TestSpecsCoverEveryOptionUnderItsJSONName(t *testing.T) {
-	var o solver.Options
+	o := solver.Options{AutoComplexity: true, AutoSize: true}
 	var members map[string]any
 	if data, err := json.Marshal(solver.DefaultOptions()); err != nil || json.Unmarshal(data, &members) != nil {
 		t.Fatal(err)
@@ -39,7 +39,11 @@ func TestSpecsCoverEveryOptionUnderItsJSONName(t *testing.T) {
 			t.Errorf("%s is %v in JSON and %s in its spec: %v", spec.Name, members[spec.Name], spec.Default, err)
 		}
 	}
-	if o != solver.DefaultOptions() || len(members) != len(solver.OptionSpecs()) {
+	// To set a budget or a size, even to its default, is to give one.
+	if o.AutoComplexity || o.AutoSize {
+		t.Error("a given budget or size is still automatic")
+	}
+	if o.AutoComplexity, o.AutoSize = true, true; o != solver.DefaultOptions() || len(members) != len(solver.OptionSpecs()) {
 		t.Errorf("the specs give %+v", o)
 	}
 }

@@ -53,7 +53,8 @@ type reporter struct {
 func (r *reporter) stage(frame int, name string, share float64) {
 	p := Progress{Stage: name, Frame: frame}
 	if frame == r.last.Frame {
-		p.Pass, p.RMSE, p.Complexity = r.last.Pass, r.last.RMSE, r.last.Complexity
+		p = r.last
+		p.Stage, p.Snapshot = name, nil
 	}
 	r.send(p, share)
 }
@@ -63,7 +64,7 @@ func (r *reporter) fitting(frame int, problem fit.Problem) func(fit.Progress) {
 		return nil
 	}
 	return func(state fit.Progress) {
-		p := Progress{Stage: state.Stage, Frame: frame, Pass: state.Pass, RMSE: state.RMSE, Complexity: state.Complexity}
+		p := Progress{Stage: state.Stage, Frame: frame, Pass: state.Pass, RMSE: state.RMSE, Complexity: state.Complexity, Components: state.Components}
 		if state.Curves != nil {
 			p.Snapshot = func() Snapshot { return sketch(problem.Width, problem.Height, state.Curves()) }
 		}

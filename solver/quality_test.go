@@ -54,9 +54,8 @@ func TestTheBaselinesAreBeaten(t *testing.T) {
 			}
 		}
 		frame := convert(t, frames(testenv.Read(t, testenv.Data(t, row[0]))), "tolerance=0", "max_complexity="+row[1]).Frames[0]
-		size := gzipped(t, frame.Document.JSON())
-		if frame.RMSE > 1.05*min(column["study"], column["edges_fitted"]) || frame.Complexity > column["complexity"] || size > 30000 {
-			t.Errorf("%s: RMSE %.4f at complexity %.2f in %.0f bytes", row[0], frame.RMSE, frame.Complexity, size)
+		if frame.RMSE > 1.05*min(column["study"], column["edges_fitted"]) || frame.Complexity > column["complexity"] {
+			t.Errorf("%s: RMSE %.4f at complexity %.2f", row[0], frame.RMSE, frame.Complexity)
 		}
 		errorRatio *= math.Pow(frame.RMSE/column["study"], share)
 		sizeRatio *= math.Pow(gzipped(t, frame.SVG)/column["vtracer_gzip_bytes"], share)

@@ -3,9 +3,11 @@ package solver
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
 	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
@@ -20,26 +22,38 @@ type source struct {
 	problem  fit.Problem
 	document *curvedoc.Document
 	warnings []string
+	// coarse says that the problem is artwork, shrunk so far that detail is lost.
+	coarse bool
 }
 
-func openSource(ctx context.Context, data []byte, maxSize int) (source, error) {
+func openSource(ctx context.Context, data []byte, o Options) (source, error) {
 	if !textfile.IsMarkup(data) {
-		return openPixels(ctx, data, maxSize)
+		return openPixels(ctx, data, o)
 	}
 	doc, err := curvedoc.Read(data)
 	if errors.Is(err, curvedoc.ErrArtwork) {
-		return openArtwork(ctx, data, maxSize)
+		return openArtwork(ctx, data, o.MaxSize)
 	}
 	return source{document: doc}, err
 }
 
-func openPixels(ctx context.Context, data []byte, maxSize int) (source, error) {
-	image, err := pixels.Image(ctx, data, maxSize)
+// openPixels decodes an image at the size to fit. Artwork whose detail that would lose gets more
+// pixels, unless the caller gave a size.
+func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
+	image, err := pixels.Image(ctx, data, o.MaxSize)
 	if err != nil {
 		return source{}, err
 	}
-	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true}
-	return source{problem: problem, warnings: image.Warnings}, nil
+	longest, area := max(image.Width, image.Height), float64(image.Width)*float64(image.Height)
+	if o.AutoSize && o.MaxSize == DefaultOptions().MaxSize && longest > o.MaxSize && noise.HasFineArtwork(image.Raster) {
+		size := min(CeilingSize, int(float64(longest)*math.Sqrt(CeilingPixels/area)))
+		if image, err = pixels.Image(ctx, data, size); err != nil {
+			return source{}, err
+		}
+	}
+	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, JPEG: image.JPEG}
+	coarse := longest >= 2*max(image.Raster.W, image.Raster.H) && noise.HasFineArtwork(image.Raster)
+	return source{problem: problem, warnings: image.Warnings, coarse: coarse}, nil
 }
 
 func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) {

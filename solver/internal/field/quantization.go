@@ -1,5 +1,7 @@
 package field
 
+import "image"
+
 // Quantization says how a JPEG encoder rounded a raster, whose 8 × 8 blocks start at its top left corner.
 type Quantization struct {
 	// Luma and Chroma hold the step of each cosine coefficient, in levels of 255: that of
@@ -9,4 +11,6 @@ type Quantization struct {
 	SubsampleX, SubsampleY int
 	// Grey is whether there is only luma. Chroma is then zero, and the subsampling 1.
 	Grey bool
+	// Decoded holds the planes before they were turned to RGB and clipped: an *image.YCbCr or an *image.Gray.
+	Decoded image.Image
 }

@@ -4,79 +4,115 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// With no threshold given, edges down to autoThreshold may be used, and the length budget chooses
-// among them. Those below firstThreshold wait until the residual shows that they are needed.
-const autoThreshold, firstThreshold = 0.02, 0.08
-
 // detect returns the field's edges.
-func (r *run) detect() []edges.Edge {
-	if !r.DetectEdges {
+func (c *component) detect() []edges.Edge {
+	if !c.run.DetectEdges {
 		return nil
 	}
-	settings := edges.Settings{Threshold: r.EdgeThreshold, Scale: r.scale.detail}
+	settings := edges.Settings{Threshold: c.run.EdgeThreshold, Scale: c.scale.detail}
 	if settings.Threshold == 0 {
 		settings.Threshold = autoThreshold
 	}
-	found := edges.Detect(r.Field.Pixels(), settings)
+	found := edges.Detect(c.pixels, settings)
 	for i := range found {
 		found[i].Line = found[i].Line.Smoothed(1)
 	}
 	return found
 }
 
-// addOutlines adds the boundaries that the input states: its geometry, its passes and its alpha.
-func (r *run) addOutlines() error {
-	var curves []*network.Curve
-	for _, line := range r.Outlines {
-		if line = slices.Compact(slices.Clone(line)); len(line) > 1 {
-			curves = append(curves, network.NewCurve(network.Traits{Kind: curvedoc.Boundary, Known: true, Fixed: r.ExactOutlines}, line))
+// isClear reports whether a point is in the face, and clear of the boundaries that it shares.
+func (c *component) isClear(index *network.Index, p geom.Point) bool {
+	shared := func(s *network.Segment) bool { return s.Curve.Kind == curvedoc.Frame && s.Curve.Fixed }
+	return c.net.Clamp(p) == p && c.net.Inside(p) && index.Nearest(p, rimClearance, shared) == nil
+}
+
+// isCrisp reports whether most of the change across a line lies within its antialiased band.
+func (c *component) isCrisp(line geom.Polyline) bool {
+	var nearNear, nearFar float64
+	for i := 1; i < len(line); i++ {
+		near, far := edges.Across(c.pixels, line[i].Lerp(line[i-1], 0.5), line[i].Sub(line[i-1]).Left().Unit(), 1)
+		nearNear += fem.Dot(near, near)
+		nearFar += fem.Dot(near, far)
+	}
+	return nearNear > drawnCrispness*nearFar
+}
+
+// clearOfRim returns the stretches of edges that lie well inside the face. In a drawing, what is
+// soft was meant as shading, and is left to interior curves.
+func (c *component) clearOfRim(found []edges.Edge) (inside []edges.Edge) {
+	index := c.net.Index()
+	for _, e := range found {
+		from := 0
+		for to := 0; to <= len(e.Line); to++ {
+			if to < len(e.Line) && c.isClear(index, e.Line[to]) {
+				continue
+			}
+			if to-from > 2 && (c.face().Textured || c.isCrisp(e.Line[from:to])) {
+				inside = append(inside, edges.Edge{Line: e.Line[from:to], Contrast: e.Contrast[from:to]})
+			}
+			from = to + 1
 		}
 	}
-	if err := r.addWhole(r.painted(curves)); err != nil || !r.DetectEdges || r.target.Opaque {
+	return inside
+}
+
+// addOutlines adds the boundaries that the input states inside the face: its geometry, its passes and its alpha.
+func (c *component) addOutlines() error {
+	var curves []*network.Curve
+	for _, line := range c.run.open {
+		curve := network.NewCurve(network.Traits{Kind: curvedoc.Boundary, Known: true, Fixed: c.run.ExactOutlines}, slices.Compact(slices.Clone(line)))
+		if curve.Shift(c.window.Origin().Mul(-1)); len(curve.Nodes) > 1 {
+			curves = append(curves, curve)
+		}
+	}
+	if err := c.addWhole(curves, true); err != nil || !c.run.DetectEdges || c.target.Opaque {
 		return err
 	}
 	curves = nil
-	index := r.net.Index()
-	for _, line := range edges.AlphaOutlines(r.Field.Pixels(), r.scale.detail) {
-		c := network.NewCurve(network.Traits{Kind: curvedoc.Boundary, Known: true}, line)
-		if len(r.Outlines) == 0 {
-			curves = append(curves, c)
-		} else {
-			curves = append(curves, r.net.Clear(index, c, 1.5)...)
-		}
+	index := c.net.Index()
+	for _, line := range edges.AlphaOutlines(c.pixels, c.scale.detail) {
+		curve := network.NewCurve(network.Traits{Kind: curvedoc.Boundary, Known: true}, line)
+		curves = append(curves, curve.Stretches(func(i int) bool {
+			return index.Nearest(line[i], rimClearance, func(s *network.Segment) bool { return notFrame(s) || s.Curve.Fixed }) == nil
+		})...)
 	}
-	return r.addWhole(r.painted(curves))
+	return c.addWhole(curves, true)
 }
 
-func (r *run) painted(curves []*network.Curve) []*network.Curve {
-	for _, c := range curves {
-		c.Paint(r.Field)
+func (c *component) painted(curves []*network.Curve) []*network.Curve {
+	for _, curve := range curves {
+		curve.Paint(c.pixels)
 	}
 	return curves
 }
 
-// addWhole adds curves that may cross. If they are far beyond the budget, the faintest are left out.
-func (r *run) addWhole(curves []*network.Curve) error {
-	if len(curves) == 0 {
+// addWhole adds the parts of curves that lie in the face, with the input's colours if asked. They may
+// cross. If they are far beyond the budget, the faintest are left out.
+func (c *component) addWhole(curves []*network.Curve, paint bool) error {
+	if curves = c.net.Within(curves); len(curves) == 0 {
 		return nil
 	}
+	if paint {
+		c.painted(curves)
+	}
 	pieces := make([]budget.Piece, len(curves))
-	for i, c := range curves {
-		for k := 1; k < len(c.Nodes); k++ {
-			n := &c.Nodes[k]
-			jump, length := misfit.Weigh(fem.Sub(n.Left, n.Right)), n.Dist(c.Nodes[k-1].Point)
+	for i, curve := range curves {
+		for k := 1; k < len(curve.Nodes); k++ {
+			n := &curve.Nodes[k]
+			jump, length := field.Weigh(fem.Sub(n.Left, n.Right)), n.Dist(curve.Nodes[k-1].Point)
 			pieces[i].Length, pieces[i].Worth = pieces[i].Length+length, pieces[i].Worth+(fem.Dot(jump, jump)+1e-6)*length
 		}
 	}
-	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*r.scale.ends.Boundary) }
-	price := budget.Price(0, 3*r.limit, func(price float64) (length float64) {
+	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*c.scale.ends.Boundary) }
+	price := budget.Price(0, 3*c.run.limit, func(price float64) (length float64) {
 		for _, p := range pieces {
 			if affordable(p, price) {
 				length += p.Length
@@ -84,23 +120,23 @@ func (r *run) addWhole(curves []*network.Curve) error {
 		}
 		return length
 	})
-	for i, c := range curves {
+	for i, curve := range curves {
 		if affordable(pieces[i], price) {
-			r.net.Curves = append(r.net.Curves, c)
+			c.net.Curves = append(c.net.Curves, curve)
 		}
 	}
-	return r.net.Planarize()
+	return c.net.PlanarizeInside()
 }
 
 // addEdges adds the strongest stretches of the detected edges, up to a total length of limit.
-func (r *run) addEdges(found []edges.Edge, limit float64) {
+func (c *component) addEdges(found []edges.Edge, limit float64) {
 	strongest := 0.0
 	for _, e := range found {
 		strongest = max(strongest, slices.Max(e.Contrast))
 	}
 	pieces, keep := make([][]budget.Piece, len(found)), make([][]bool, len(found))
-	index := r.net.Index()
-	stated := len(r.net.Curves) > 4
+	index := c.net.Index()
+	stated := c.net.Length() > 0
 	for i, e := range found {
 		keep[i] = make([]bool, len(e.Line)-1)
 		for k := range keep[i] {
@@ -113,12 +149,12 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 		}
 	}
 	floor := 1e-9
-	if r.Optimize && r.EdgeThreshold == 0 {
-		floor = max(0.4*firstThreshold*strongest, 2*r.Tolerance)
+	if c.run.Optimize && c.run.EdgeThreshold == 0 {
+		floor = max(0.4*firstThreshold*strongest, 2*c.run.Tolerance)
 	}
-	budget.Price(floor, max(limit-r.net.Length(), 0), func(price float64) (length float64) {
+	budget.Price(floor, max(limit-c.net.Length(), 0), func(price float64) (length float64) {
 		for i := range found {
-			budget.Choose(keep[i], pieces[i], price, price*r.scale.ends.Boundary, [2]bool{true, true})
+			budget.Choose(keep[i], pieces[i], price, price*c.scale.ends.Boundary, [2]bool{true, true})
 			for k, kept := range keep[i] {
 				if kept {
 					length += pieces[i][k].Length
@@ -130,11 +166,11 @@ func (r *run) addEdges(found []edges.Edge, limit float64) {
 	for i, e := range found {
 		whole := network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, e.Line)
 		for _, run := range whole.Stretches(func(k int) bool { return keep[i][k] }) {
-			for _, c := range r.net.Clear(index, run, 0.7) {
-				if c.Length() > 2 {
-					c.Paint(r.Field)
-					index.Add(c)
-					r.net.Curves = append(r.net.Curves, c)
+			for _, curve := range c.net.Clear(index, run, 0.7) {
+				if curve.Length() > 2 {
+					curve.Paint(c.pixels)
+					index.Add(curve)
+					c.net.Curves = append(c.net.Curves, curve)
 				}
 			}
 		}

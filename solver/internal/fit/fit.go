@@ -1,5 +1,6 @@
-// Package fit turns a colour field into a curve document: it finds the boundary curves, places and
-// optimizes further curves within a length budget, and writes them as Béziers with colour stops.
+// Package fit turns a colour field into a curve document: it cuts the picture into components along
+// its boundaries, places and optimizes curves in each that is shaded, within one length budget, and
+// writes them all as Béziers with colour stops.
 package fit
 
 import (
@@ -29,6 +30,8 @@ type Problem struct {
 	ExactOutlines bool
 	// DetectEdges asks for boundaries to be looked for in the pixels too.
 	DetectEdges bool
+	// JPEG, if set, says how the field's pixels were rounded.
+	JPEG *field.Quantization
 	// Initial holds curves to start from, at any size. It may be nil.
 	Initial *curvedoc.Document
 	// Previous, if set, is the frame before in a sequence, at the same size. Initial was fitted to it.
@@ -43,6 +46,9 @@ type Settings struct {
 	Tolerance float64
 	// MaxComplexity is the most curve length, over the longest side.
 	MaxComplexity float64
+	// Ceiling, if greater, is the most once the boundaries between components are counted too.
+	// MaxComplexity then bounds only the curves inside them.
+	Ceiling float64
 	// Regularization is α in the cost ½·∫error²/side² + α·complexity.
 	Regularization float64
 	// EdgeThreshold is Canny's upper threshold as a share of the strongest gradient; 0 chooses one.
@@ -65,6 +71,7 @@ type Progress struct {
 	Stage            string
 	Pass             int
 	RMSE, Complexity float64
+	Components       int
 	// Curves returns a light copy of the curves. It is valid only during the call that was given it.
 	Curves func() []Stroke
 }

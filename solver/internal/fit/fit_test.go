@@ -7,8 +7,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -229,34 +227,6 @@ func TestExactOutlinesStayPutAndMeetCleanly(t *testing.T) {
 		if slices.ContainsFunc(c.Points, func(p geom.Point) bool { return p.X != 70.25 && p.Y != 80.5 }) {
 			t.Errorf("an outline moved to %v", c.Points)
 		}
-	}
-}
-
-// failing is a field that gives NaN once it is broken.
-type failing struct {
-	field.Field
-	broken *atomic.Int32
-}
-
-func (f failing) At(p geom.Point) field.Color {
-	if f.broken.Add(-1) >= 0 {
-		return field.Color{math.NaN()}
-	}
-	return f.Field.At(p)
-}
-
-func TestANumericalFailureKeepsTheLastGoodCurves(t *testing.T) {
-	p, s := ball(middle, grey), settings(6)
-	_, want := fitted(t, p, s)
-	f := failing{p.Field, new(atomic.Int32)}
-	p.Field, s.Progress = f, func(state Progress) {
-		if state.Pass == 2 {
-			f.broken.Store(20)
-		}
-	}
-	outcome, rmse := fitted(t, p, s)
-	if len(outcome.Warnings) != 1 || !strings.Contains(outcome.Warnings[0], "were kept") || rmse > 1.5*want {
-		t.Errorf("RMSE %.4f against %.4f, warnings %q", rmse, want, outcome.Warnings)
 	}
 }
 

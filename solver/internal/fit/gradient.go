@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,94 +11,93 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/finish"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// fitGradient fits the boundaries to the colours, and the other curves to the gradient between them.
-// The gradient's error says little of the picture's, so a tolerance is met by trying longer budgets.
-func (r *run) fitGradient() (outcome Outcome, err error) {
-	if err := r.fixBoundaries(); err != nil {
+// fitGradient fits the boundaries to the colours, and the other curves to the gradient between them,
+// with the whole canvas as one component. The gradient's error says little of the picture's, so a
+// tolerance is met by trying longer budgets.
+func (r *run) fitGradient(c *component) (outcome Outcome, err error) {
+	if err := r.fixBoundaries(c); err != nil {
 		return outcome, err
 	}
-	colors, gain, whole := r.target, r.net.Side()/64, r.limit
-	slopes := r.slopes(gain)
+	colors, gain, whole := c.target, c.net.Side()/64, r.limit
+	slopes := c.slopes(gain)
 	summary, err := principal(slopes)
 	if err != nil {
 		return outcome, err
 	}
-	r.target, r.aim, r.sower.Edges = signedTarget(summary), 0, nil
-	for _, c := range r.net.Curves {
-		c.Paint(summary)
+	c.target, c.aim, c.sower.Edges, c.passes = signedTarget(summary), 0, nil, 0
+	for _, curve := range c.net.Curves {
+		curve.Paint(summary)
 	}
-	if err := r.settle(r.coloring(5)); err != nil {
+	if err := c.settle(c.coloring(5)); err != nil {
 		return outcome, err
 	}
-	r.price = r.floor()
-	targets := [2]*misfit.Target{signedTarget(slopes[0]), signedTarget(slopes[1])}
-	for more := 4 * r.net.Side(); ; more *= 2 {
-		if r.limit = min(whole, r.net.Length()+more); r.Tolerance == 0 {
+	r.takeStock()
+	r.price = 0
+	targets := finish.GradientTargets{
+		Slopes: [2]*misfit.Target{signedTarget(slopes[0]), signedTarget(slopes[1])}, Gain: gain, Colors: colors, Residual: r.residual,
+	}
+	for more := 4 * r.side; ; more *= 2 {
+		if r.limit = min(whole, r.length()+more); r.Tolerance == 0 {
 			r.limit = whole
 		}
-		last := r.limit == whole
-		if outcome.StopReason, err = r.optimize(); err != nil {
+		c.stop, c.stalls = "", 0
+		outcome.StopReason = r.optimize()
+		if _, err := r.write(); err != nil || c.drawing == nil {
+			return outcome, cmp.Or(err, errors.New("the curves could not be written"))
+		}
+		curves, err := c.drawing.GradientCurves(targets, finish.Settings{Settings: c.coloring(12), Meshing: c.scale.meshing()})
+		if err != nil {
 			return outcome, err
 		}
-		if outcome.Document, err = r.writeGradient(targets, colors, gain); err != nil {
-			return outcome, err
-		}
+		outcome.Document = r.sheet(curves)
 		if err := r.draw(&outcome); err != nil {
 			return outcome, err
 		}
 		if r.Tolerance > 0 && outcome.RMSE <= r.Tolerance {
 			outcome.StopReason = StopTolerance
 		}
-		if last || outcome.StopReason != StopMaxComplexity {
+		if r.limit == whole || outcome.StopReason != StopMaxComplexity {
 			return outcome, nil
 		}
 	}
 }
 
 // fixBoundaries keeps the boundaries of a quick fit to the colours, and fixes them.
-func (r *run) fixBoundaries() error {
+func (r *run) fixBoundaries(c *component) error {
 	effort, progress := r.effort, r.Progress
 	r.effort.exchanges, r.Progress = 1, nil
-	if _, err := r.optimize(); err != nil {
+	r.optimize()
+	r.effort, r.Progress, r.round, r.done = effort, progress, 0, 0
+	if err := c.write(); err != nil {
 		return err
 	}
-	r.effort, r.Progress, r.pass, r.done = effort, progress, 0, 0
-	drawing, _, err := r.write()
-	if err != nil {
-		return err
-	}
-	r.net = drawing.Model.Network
-	r.net.Remove(func(c *network.Curve, _ int) bool { return c.Kind == curvedoc.Interior })
-	for _, c := range r.net.Curves {
-		c.Fixed, c.Known = c.Kind == curvedoc.Boundary, c.Kind == curvedoc.Boundary
+	c.net = c.drawing.Model.Network
+	c.net.Remove(func(curve *network.Curve, _ int) bool { return curve.Kind == curvedoc.Interior })
+	for _, curve := range c.net.Curves {
+		curve.Fixed = curve.Kind == curvedoc.Boundary
+		curve.Known = curve.Fixed
 	}
 	return nil
 }
 
-func (r *run) writeGradient(slopes [2]*misfit.Target, colors *misfit.Target, gain float64) (*curvedoc.Document, error) {
-	drawing, _, err := r.write()
-	if err != nil {
+// residual returns what the picture of some curves lacks, as a target.
+func (r *run) residual(curves []sheet.Curve) (*misfit.Target, error) {
+	first := Outcome{Document: r.sheet(curves)}
+	if err := r.draw(&first); err != nil {
 		return nil, err
 	}
-	s := finish.Settings{Settings: r.coloring(12), Meshing: r.scale.meshing()}
-	residual := func(doc *curvedoc.Document) (*misfit.Target, error) {
-		first := Outcome{Document: doc}
-		if err := r.draw(&first); err != nil {
-			return nil, err
+	for i, pixel := range r.Field.Pixels().Pix {
+		for k, v := range pixel {
+			first.Picture.Pix[i][k] = (v - first.Picture.Pix[i][k]) * finish.ResidualGain
 		}
-		for i, pixel := range r.Field.Pixels().Pix {
-			for k, v := range pixel {
-				first.Picture.Pix[i][k] = (v - first.Picture.Pix[i][k]) * finish.ResidualGain
-			}
-		}
-		return signedTarget(first.Picture), nil
 	}
-	return drawing.GradientDocument(r.Width, r.Height, finish.GradientTargets{Slopes: slopes, Gain: gain, Colors: colors, Residual: residual}, s)
+	return signedTarget(first.Picture), nil
 }
 
 func signedTarget(image *field.Raster) *misfit.Target {
@@ -111,9 +111,9 @@ const steepest = 0.6
 
 // slopes returns gain times the field's derivatives along x and y. Beside a boundary they are taken
 // from a little further out, since the jump itself is carried by the boundary's colours.
-func (r *run) slopes(gain float64) [2]*field.Raster {
+func (c *component) slopes(gain float64) [2]*field.Raster {
 	const clear = 2.5
-	w, h, index := r.target.W, r.target.H, r.net.Index()
+	w, h, index := c.target.W, c.target.H, c.net.Index()
 	slopes := [2]*field.Raster{field.NewRaster(w, h), field.NewRaster(w, h)}
 	isBoundary := func(s *network.Segment) bool { return s.Curve.Kind == curvedoc.Boundary }
 	par.Ranges(w*h, 4096, func(lo, hi int) {
@@ -126,7 +126,7 @@ func (r *run) slopes(gain float64) [2]*field.Raster {
 			for axis, step := range [2]geom.Point{{X: 1}, {Y: 1}} {
 				ahead, behind := p.Add(step), p.Sub(step)
 				span := min(ahead.Dot(step), geom.Pt(float64(w), float64(h)).Dot(step)-0.5) - max(behind.Dot(step), 0.5)
-				for k, d := range fem.Sub(r.Field.Pixels().At(ahead), r.Field.Pixels().At(behind)) {
+				for k, d := range fem.Sub(c.pixels.At(ahead), c.pixels.At(behind)) {
 					slopes[axis].Pix[i][k] = float32(min(max(gain*d/max(span, 0.5), -steepest), steepest))
 				}
 			}
@@ -141,7 +141,7 @@ func principal(slopes [2]*field.Raster) (*field.Raster, error) {
 	channels := func(i int) (v [8]float64) {
 		for axis, image := range slopes {
 			p := image.Pix[i]
-			weighed := misfit.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])})
+			weighed := field.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])})
 			copy(v[4*axis:], weighed[:])
 		}
 		return v
@@ -167,7 +167,7 @@ func principal(slopes [2]*field.Raster) (*field.Raster, error) {
 		for j, v := range channels(i) {
 			fem.AddScaled(&components, v/2, fem.Value(axes.RawRowView(j)[4:]))
 		}
-		for k, v := range misfit.Unweigh(components) {
+		for k, v := range field.Unweigh(components) {
 			summary.Pix[i][k] = float32(v)
 		}
 	}

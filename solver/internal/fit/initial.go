@@ -7,7 +7,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -22,12 +21,6 @@ const (
 	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
 	sceneChange = 0.1
 )
-
-// followEffort is enough to carry curves on to a frame that is much like the last.
-var followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}
-
-// chaseEffort is for a frame in which edges have moved.
-var chaseEffort = effort{steps: 8, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}
 
 func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
 	spline = slices.Clone(spline)
@@ -61,50 +54,57 @@ func sampleSpline(spline geom.Spline, colors func(t float64) (left, right field.
 
 // addInitial adds the curves of the starting document, but not where the input states an outline.
 // From a previous frame, the boundaries that have moved are traced anew instead.
-func (r *run) addInitial(found []edges.Edge) error {
+func (c *component) addInitial(found []edges.Edge) error {
 	var kept, interior []*network.Curve
-	moved := 0.0
-	for _, source := range r.Initial.Curves {
-		c := sampleSpline(r.fitted(source.Points), render.SideColors(&source), r.scale.spacing)
-		if c.Kind = source.Kind; c.Kind == curvedoc.Interior && source.Right != nil && !slices.Equal(source.Left, source.Right) {
-			c.Kind = curvedoc.Boundary
+	index := c.net.Index()
+	if c.run.Previous != nil {
+		c.previous = c.window.Crop(c.run.Previous)
+	}
+	for _, source := range c.run.Initial.Curves {
+		spline := c.fitted(source.Points)
+		if !c.net.Meets(spline) {
+			continue
+		}
+		curve := sampleSpline(spline, render.SideColors(&source), c.scale.spacing)
+		if curve.Kind = source.Kind; curve.Kind == curvedoc.Interior && source.Right != nil && !slices.Equal(source.Left, source.Right) {
+			curve.Kind = curvedoc.Boundary
 		}
 		switch {
-		case len(c.Nodes) < 2:
-		case c.Kind != curvedoc.Boundary:
-			c.Kind = curvedoc.Interior // of a frame, what is not on the canvas edge remains
-			interior = append(interior, c)
-		case r.Previous != nil && r.motion(c) > retraceShift:
-			moved += c.Length()
-		case r.Previous != nil:
-			kept = append(kept, r.steadied(source)...)
+		case len(curve.Nodes) < 2:
+		case curve.Kind != curvedoc.Boundary:
+			curve.Kind = curvedoc.Interior // of a frame, what is not on the canvas edge remains
+			interior = append(interior, curve)
+		case !slices.ContainsFunc(curve.Nodes, func(n network.Node) bool { return c.isClear(index, n.Point) }):
+			// It is a boundary that the partition has found again, or another component's.
+		case c.run.Previous != nil && c.motion(curve) > retraceShift:
+			c.moved += curve.Length()
+		case c.run.Previous != nil:
+			kept = append(kept, c.steadied(source)...)
 		default:
-			kept = append(kept, c)
+			kept = append(kept, curve)
 		}
 	}
-	index := r.net.Index()
-	if err := r.addWhole(r.clearOf(index, kept)); err != nil {
+	if err := c.addWhole(c.clearOf(index, kept), false); err != nil {
 		return err
 	}
-	if moved > 0 {
-		r.addEdges(found, r.net.Length()+1.2*moved)
-		index = r.net.Index()
+	if c.moved > 0 {
+		c.addEdges(found, c.net.Length()+1.2*c.moved)
+		index = c.net.Index()
 	}
-	if r.Previous != nil && field.RMSE(r.Previous, r.Field.Pixels()) < sceneChange {
-		r.effort, r.aim = followEffort, 0.95*r.aim // with no second try at the tolerance
-		if moved > 0.05*r.limit {
-			r.effort = chaseEffort
-		}
+	if c.run.effort.hasty {
+		c.aim *= 0.95 // with no second try at the tolerance
 	}
-	return r.addWhole(r.clearOf(index, interior))
+	return c.addWhole(c.clearOf(index, interior), false)
 }
 
 // clearOf returns the parts of curves that do not run along the indexed boundaries.
-func (r *run) clearOf(index *network.Index, curves []*network.Curve) (parts []*network.Curve) {
-	for _, c := range curves {
-		parts = append(parts, c.Runs(func(i int) bool {
-			a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
-			return index.Nearest(a.Lerp(b, 0.5), max(1.5*r.scale.detail, a.Dist(b)/2), notFrame) == nil
+func (c *component) clearOf(index *network.Index, curves []*network.Curve) (parts []*network.Curve) {
+	for _, curve := range curves {
+		parts = append(parts, curve.Runs(func(i int) bool {
+			a, b := curve.Nodes[i].Point, curve.Nodes[i+1].Point
+			return index.Nearest(a.Lerp(b, 0.5), max(1.5*c.scale.detail, a.Dist(b)/2), func(s *network.Segment) bool {
+				return notFrame(s) || s.Curve.Fixed && curve.Kind == curvedoc.Boundary
+			}) == nil
 		})...)
 	}
 	return parts
@@ -112,37 +112,42 @@ func (r *run) clearOf(index *network.Index, curves []*network.Curve) (parts []*n
 
 // steadied returns a boundary Bézier by Bézier. Those whose edge is at rest are fixed, to be written
 // exactly as before, since an outline that shivers by a hundredth of a pixel sparkles when drawn.
-func (r *run) steadied(source curvedoc.Curve) (curves []*network.Curve) {
-	spline, colors := r.fitted(source.Points), render.SideColors(&source)
+func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
+	spline, colors := c.fitted(source.Points), render.SideColors(&source)
 	for i := range spline.Segments() {
 		cubic := spline.Segment(i)
-		c := sampleSpline(cubic[:], func(t float64) (left, right field.Color) { return colors(float64(i) + t) }, r.scale.spacing)
-		if len(c.Nodes) < 2 {
+		curve := sampleSpline(cubic[:], func(t float64) (left, right field.Color) { return colors(float64(i) + t) }, c.scale.spacing)
+		if len(curve.Nodes) < 2 {
 			continue
 		}
-		if c.Kind = curvedoc.Boundary; r.motion(c) < restShift {
-			c.Fixed, c.Cubic = true, &cubic
+		if curve.Kind = curvedoc.Boundary; c.motion(curve) < restShift {
+			curve.Fixed, curve.Cubic = true, &cubic
 		}
-		curves = append(curves, c)
+		curves = append(curves, curve)
 	}
 	return curves
 }
 
-// fitted returns a spline of the starting document in fitted pixels.
-func (r *run) fitted(spline geom.Spline) geom.Spline {
-	return stretched(spline, r.net.Width/r.Initial.Width, r.net.Height/r.Initial.Height)
+// fitted returns a spline of the starting document in the window's pixels.
+func (c *component) fitted(spline geom.Spline) geom.Spline {
+	canvas := c.run.Field.Pixels()
+	spline = stretched(spline, float64(canvas.W)/c.run.Initial.Width, float64(canvas.H)/c.run.Initial.Height)
+	for i, p := range spline {
+		spline[i] = p.Sub(c.window.Origin())
+	}
+	return spline
 }
 
 // motion estimates how far, in pixels, a boundary's edge has moved since the previous frame.
 // New light changes the colour on the edge by the mean of the changes beside it; any other change is motion.
-func (r *run) motion(c *network.Curve) float64 {
-	change := func(p geom.Point) fem.Value { return misfit.Weigh(fem.Sub(r.Field.Pixels().At(p), r.Previous.At(p))) }
+func (c *component) motion(curve *network.Curve) float64 {
+	change := func(p geom.Point) fem.Value { return field.Weigh(fem.Sub(c.pixels.At(p), c.previous.At(p))) }
 	var motion, contrast float64
-	for i, n := range c.Nodes {
-		step := c.Normal(i).Mul(1.5 * r.scale.detail)
+	for i, n := range curve.Nodes {
+		step := curve.Normal(i).Mul(1.5 * c.scale.detail)
 		d := fem.Sub(change(n.Point), fem.Mix(change(n.Add(step)), change(n.Sub(step)), 0.5))
-		was, _ := edges.Across(r.Previous, n.Point, c.Normal(i), r.scale.detail)
-		is, _ := edges.Across(r.Field.Pixels(), n.Point, c.Normal(i), r.scale.detail)
+		was, _ := edges.Across(c.previous, n.Point, curve.Normal(i), c.scale.detail)
+		is, _ := edges.Across(c.pixels, n.Point, curve.Normal(i), c.scale.detail)
 		lost := fem.Sub(is, was) // which shows a move of more than a pixel or two
 		motion, contrast = motion+fem.Dot(d, d)+fem.Dot(lost, lost)/5, contrast+fem.Dot(was, was)
 	}

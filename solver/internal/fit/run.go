@@ -1,118 +1,175 @@
 package fit
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
+	"slices"
 	"time"
 
-	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-const (
-	// firstShare is the most of the budget that edges get before any error is known.
-	firstShare = 0.8
-	// descentShare discounts the price within a descent, since appraised worths run high.
-	descentShare = 0.7
-	// spentShare is the share of the budget from which it counts as spent.
-	spentShare = 0.97
-)
-
-// run is the state of one fit.
+// run is the state that the components of one fit share. They only read it; the joint steps between
+// their rounds change it.
 type run struct {
 	Problem
 	Settings
-	ctx    context.Context
-	scale  scale
-	target *misfit.Target
-	sower  seed.Sower
+	ctx       context.Context
+	partition *partition.Partition
+	// open holds the stated outlines that part no faces, and so lie inside components.
+	open []geom.Polyline
+	// components holds the shaded faces, the largest first. The others need no solve.
+	components []*component
 
-	limit  float64 // the most length, in fitted pixels
-	aim    float64 // the estimated RMSE at which to stop adding curves
-	price  float64 // the error that a pixel of length must save
+	side   float64 // the canvas's longest, in fitted pixels
+	limit  float64 // the most length inside components
+	price  float64 // the error that a pixel of that length must save
+	spare  bool    // much of the length is unspent
 	effort effort
+	// shortened says that the budget could not pay for all boundaries.
+	shortened bool
 
-	// model holds net, evaluated, and misfit is its error. They are stale while net is being edited.
-	net    *network.Network
-	model  *misfit.Model
-	misfit float64
-
-	pass     int
+	round    int
 	done     float64 // the share of the work reported so far
 	warnings []string
 }
 
-// headroom is the share of the length budget kept back for what fitting Béziers and rounding add.
-const headroom = 0.004
-
-// Run fits curves to the problem. It fails only if ctx ends or not even the first curves can be solved.
+// Run fits curves to the problem. It fails only if ctx ends or the curves cannot be drawn.
 func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 	r, err := start(ctx, p, s)
 	if err != nil {
 		return Outcome{}, err
 	}
-	var outcome Outcome
-	if s.Gradient {
-		outcome, err = r.fitGradient()
+	return r.finish()
+}
+
+// start cuts the picture into components, and gives each its first curves.
+func start(ctx context.Context, p Problem, s Settings) (*run, error) {
+	pixels := p.Field.Pixels()
+	r := &run{Problem: p, Settings: s, ctx: ctx, effort: fullEffort, side: float64(max(pixels.W, pixels.H))}
+	r.report("boundaries", 0)
+	// The gradient is integrated over the whole picture, and curves that are to keep their course may enclose anything.
+	whole := r.Gradient || r.Initial != nil && !r.Optimize
+	err := guarded(func() error { return r.findBoundaries(whole) })
+	if err != nil && ctx.Err() == nil {
+		r.warnings = append(r.warnings, "the picture could not be cut into components ("+err.Error()+"), so it was fitted as one")
+		err = r.findBoundaries(true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.startComponents()
+	return r, nil
+}
+
+func (r *run) finish() (outcome Outcome, err error) {
+	if r.Gradient && len(r.components) > 0 {
+		outcome, err = r.fitGradient(r.components[0])
 	} else {
 		outcome, err = r.fitColors()
 	}
 	if err != nil {
 		return Outcome{}, err
 	}
-	nameCurves(outcome.Document, p.Initial, p.Frame)
+	nameCurves(outcome.Document, r.Initial, r.Frame)
 	outcome.Warnings = r.warnings
-	return outcome, ctx.Err()
+	return outcome, r.ctx.Err()
 }
 
-// start finds the boundary curves and colours them.
-func start(ctx context.Context, p Problem, s Settings) (*run, error) {
-	pixels := p.Field.Pixels()
-	r := &run{Problem: p, Settings: s, ctx: ctx, aim: s.Tolerance, effort: fullEffort, net: network.New(float64(pixels.W), float64(pixels.H))}
-	r.scale, r.limit = newScale(r.net.Side()), s.MaxComplexity*r.net.Side()*(1-headroom)
-	r.report("boundaries", 0)
-	var found []edges.Edge
-	var err error
-	par.Do(func() { found = r.detect() }, func() {
-		r.target = misfit.NewTarget(p.Field)
-		r.net.Resample(r.scale.sampling)
-		r.painted(r.net.Curves)
-		err = r.addOutlines()
-	})
-	if err != nil {
-		return nil, err
-	}
-	r.sower = seed.Sower{Edges: found, Spacing: r.scale.spacing, Band: r.scale.band, Detail: r.scale.detail, Ends: r.scale.ends}
+// findBoundaries partitions the picture within the budget, or leaves it whole, and leaves the rest of that to the components.
+func (r *run) findBoundaries(whole bool) (err error) {
 	switch {
-	case p.Initial != nil:
-		err = r.addInitial(found)
-	case s.Optimize:
-		r.addEdges(found, r.limit*firstShare)
+	case whole:
+		r.partition, _, err = partition.FromOutlines(r.Field, nil, true, true)
+		r.open = r.Outlines
+		r.partition.Faces[0].Shaded = true
+	case len(r.Outlines) > 0 || !r.DetectEdges:
+		r.partition, r.open, err = partition.FromOutlines(r.Field, r.Outlines, r.ExactOutlines, r.DetectEdges)
 	default:
-		r.addEdges(found, r.limit)
+		r.partition = partition.FromPixels(r.Field.Pixels(), noise.Clean(r.Field.Pixels(), r.JPEG))
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	r.closeGaps()
-	if err := r.settle(r.coloring(3)); err != nil {
-		return nil, err
+	// Whole pixels may stretch a strip a little more one way than the other.
+	pixels := r.Field.Pixels()
+	unit := (1 - headroom) * max(r.Width, r.Height) / max(r.Width/float64(pixels.W), r.Height/float64(pixels.H))
+	p, total := r.partition, r.budget()*unit
+	allowed := total
+	if cubics := p.Cubics(); cubics > mostCubics {
+		allowed = min(allowed, p.Length()*mostCubics/cubics)
 	}
-	if r.price = r.floor(); p.Previous != nil && r.net.Length() > spentShare*r.limit {
-		r.price = max(r.price, 0.7*r.misfit/r.net.Length()) // about where a whole run ends
+	for fitted := false; ; fitted = true {
+		// Faces that are merged become shading, which needs length too.
+		if r.Optimize && (p.Length() > allowed || slices.ContainsFunc(p.Faces, isShaded)) && !fitted && len(r.Outlines) == 0 {
+			allowed *= firstShare
+		}
+		if p.Length() > allowed {
+			p.Shorten(allowed * (1 - headroom))
+			r.shortened = true
+		}
+		if err := p.Fit(r.ctx); err != nil {
+			return err
+		}
+		if p.Length() <= total {
+			break
+		}
 	}
-	return r, nil
+	r.limit = min(total-p.Length(), r.MaxComplexity*unit)
+	return nil
 }
 
-func (r *run) closeGaps() {
-	r.net.Contract(1)
-	r.classify()
-	r.net.CloseGaps()
+// budget returns the most complexity that the document may have.
+func (r *run) budget() float64 { return max(r.MaxComplexity, r.Ceiling) }
+
+func isShaded(f partition.Face) bool { return f.Shaded && f.Area > 0 }
+
+// startComponents gives each shaded face its rim, its open boundaries and their colours.
+func (r *run) startComponents() {
+	windows, pixels := r.partition.Windows(), r.Field.Pixels()
+	slices.SortStableFunc(windows, func(a, b *partition.Window) int {
+		return cmp.Compare(r.partition.Faces[b.Face].Area, r.partition.Faces[a.Face].Area)
+	})
+	room, area := mostWindows*max(len(pixels.Pix), 1<<20), 0.0
+	for _, w := range windows {
+		if room -= w.Bounds.Dx() * w.Bounds.Dy(); room >= 0 {
+			r.components = append(r.components, &component{run: r, window: w})
+			area += r.partition.Faces[w.Face].Area
+		}
+	}
+	if r.Previous != nil && field.RMSE(r.Previous, pixels) < sceneChange {
+		r.effort = followEffort
+	}
+	r.each(r.components, func(c *component) error { return c.start(r.limit * c.face().Area / area) })
+	// One that cannot even be meshed keeps the nearest linear gradient.
+	r.components = slices.DeleteFunc(r.components, func(c *component) bool { return c.model == nil })
+	moved := 0.0
+	for _, c := range r.components {
+		moved += c.moved
+	}
+	if r.effort == followEffort && moved > 0.05*r.limit {
+		r.effort = chaseEffort
+	}
+	r.takeStock()
+	if r.Previous != nil && r.length() > spentShare*r.limit {
+		r.price = 0.7 * r.misfit() / r.length() // about where a whole run ends
+	}
+}
+
+// each runs a step on components in parallel goroutines. One whose step fails goes back to its
+// checkpoint, with a warning, and the others go on.
+func (r *run) each(components []*component, step func(*component) error) {
+	failures := make([]error, len(components))
+	par.Tasks(len(components), func(i int) { failures[i] = components[i].attempt(step) })
+	for _, failure := range failures {
+		if failure != nil && r.ctx.Err() == nil {
+			r.warnings = append(r.warnings, "a step of the optimization failed ("+failure.Error()+"), so that component's curves from before it were kept")
+		}
+	}
 }
 
 // late reports whether to stop improving the curves.
@@ -120,67 +177,18 @@ func (r *run) late() bool {
 	return r.ctx.Err() != nil || (!r.Deadline.IsZero() && time.Now().After(r.Deadline))
 }
 
-// descent returns the settings for a number of steps that move the curves, if there is time.
-func (r *run) descent(steps int) descent.Settings {
-	return descent.Settings{
-		Limits: descent.Limits{Steps: steps, Stop: r.late},
-		Price:  max(r.price*descentShare, r.alpha()), Spacing: r.scale.spacing, Sampled: r.SampledColors, Still: !r.Optimize,
+// length returns that of the curves inside components.
+func (r *run) length() (sum float64) {
+	for _, c := range r.components {
+		sum += c.net.Length()
 	}
+	return sum
 }
 
-// bounded is descent that keeps the length within the limit. The margin is for the overrun that it allows.
-func (r *run) bounded(steps int) descent.Settings {
-	s := r.descent(steps)
-	s.MaxLength = max(r.limit-20, 0.98*r.limit)
-	return s
-}
-
-// coloring returns the settings for steps that change only colours. They are taken however late it is.
-func (r *run) coloring(steps int) descent.Settings {
-	s := r.descent(steps)
-	s.Still, s.Stop = true, func() bool { return r.ctx.Err() != nil }
-	return s
-}
-
-// settle re-samples curves that have been edited, and runs a descent on them.
-func (r *run) settle(s descent.Settings) error {
-	r.net.Resample(r.scale.sampling)
-	return r.descend(s)
-}
-
-// descend meshes the curves and runs a descent on them.
-func (r *run) descend(s descent.Settings) (err error) {
-	if err := r.ctx.Err(); err != nil {
-		return err
+// misfit returns the error of all components.
+func (r *run) misfit() (sum float64) {
+	for _, c := range r.components {
+		sum += c.misfit
 	}
-	r.model, err = misfit.NewModel(r.target, r.net, r.scale.meshing())
-	if errors.Is(err, misfit.ErrCrossing) {
-		if err = r.net.Planarize(); err == nil {
-			r.model, err = misfit.NewModel(r.target, r.net, r.scale.meshing())
-		}
-	}
-	if err == nil {
-		r.misfit, err = descent.Polylines(r.model, s)
-	}
-	return err
-}
-
-// attempt runs an improvement. If that fails, even by a panic, it goes back to the curves as they were,
-// with a warning, and reports false.
-func (r *run) attempt(improve func() error) (bool, error) {
-	good := r.net.Clone()
-	failure := func() (err error) {
-		defer func() {
-			if v := recover(); v != nil {
-				err = fmt.Errorf("%v", v)
-			}
-		}()
-		return improve()
-	}()
-	if failure == nil || r.ctx.Err() != nil {
-		return failure == nil, r.ctx.Err()
-	}
-	r.warnings = append(r.warnings, fmt.Sprintf("a step of the optimization failed (%v), so the curves from before it were kept", failure))
-	r.net = good
-	return false, r.descend(r.coloring(0))
+	return sum
 }

@@ -43,17 +43,13 @@ type run struct {
 }
 
 // Prune removes from the appraised network what is worth less than its price, which is raised until
-// the rest is within the limit. It returns the mean worth of a unit of what the limit forced out, or zero.
-func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
-	degrees, total := net.Degrees(), net.Length()
-	free := make([][2]bool, len(net.Curves))
-	for i, c := range net.Curves {
-		free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}
-	}
+// the rest is within the limit. It returns what the limit forced out.
+func Prune(net *network.Network, a *Appraisal, terms Terms) Piece {
+	total := net.Length()
 	keep, dropped := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
 	var lost Piece
 	Price(terms.Floor, terms.Limit, func(price float64) float64 {
-		runs := a.candidates(net, keep, free, price, terms)
+		runs := a.candidates(net, keep, price, terms)
 		clear(dropped)
 		length := total
 		lost = Piece{}
@@ -88,7 +84,16 @@ func Prune(net *network.Network, a *Appraisal, terms Terms) float64 {
 	})
 	id := -1
 	net.Remove(func(*network.Curve, int) bool { id++; return dropped[id] })
-	return lost.Worth / max(lost.Length, 1)
+	return lost
+}
+
+// Kept returns the length of the appraised network that is worth a price.
+func (a *Appraisal) Kept(net *network.Network, price float64, terms Terms) float64 {
+	length := net.Length()
+	for _, r := range a.candidates(net, make([]bool, len(a.Pieces)), max(price, terms.Floor), terms) {
+		length -= r.length
+	}
+	return max(length, 0)
 }
 
 // Dispensable returns the length of the least worthy segments that together are worth no more than spare.
@@ -105,7 +110,7 @@ func (a *Appraisal) Dispensable(spare float64) (length float64) {
 }
 
 // candidates returns the runs that are not worth their price, the least worthy first.
-func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool, price float64, terms Terms) []run {
+func (a *Appraisal) candidates(net *network.Network, keep []bool, price float64, terms Terms) []run {
 	var runs []run
 	hi := 0
 	for i, c := range net.Curves {
@@ -118,7 +123,7 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool
 		if c.Known {
 			favour, end = knownFavour, 10*end
 		}
-		Choose(keep[lo:hi], a.Pieces[lo:hi], price/favour, price/favour*end, free[i])
+		Choose(keep[lo:hi], a.Pieces[lo:hi], price/favour, price/favour*end, a.free[i])
 		if whole := a.sum(lo, hi); c.Closed() && favour*whole.worth < price*(whole.length+end) && !slices.Contains(keep[lo:hi], false) {
 			clear(keep[lo:hi])
 		}
@@ -132,7 +137,7 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, free [][2]bool
 			}
 			r := a.sum(from, to)
 			for side, atEnd := range [2]bool{from == lo, to == hi} {
-				if atEnd && (free[i][side] || c.Closed()) {
+				if atEnd && (a.free[i][side] || c.Closed()) {
 					r.charged += end
 				} else {
 					r.charged -= end

@@ -19,6 +19,7 @@ const windowShare = 0.7
 type Appraisal struct {
 	Pieces  []Piece
 	creases []crease
+	free    [][2]bool // whether each curve's ends meet no other
 }
 
 // crease is what a segment does to the picture, and what lies on each side of it.
@@ -33,7 +34,7 @@ type crease struct {
 // Appraise estimates the error that removing each segment of an evaluated model would add.
 // An interior curve in another's margin counts for little, and so does a stub shorter than least.
 func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
-	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments))}
+	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments)), free: make([][2]bool, len(m.Chains))}
 	index, gaps, degrees := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12), m.Network.Degrees()
 	par.For(len(m.Chains), func(i int) {
 		c, lo := m.Chains[i].Curve, m.Chains[i].First
@@ -46,7 +47,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 		}
 		appraiseCurve(a.Pieces[lo:hi], a.creases[lo:hi], c.Closed())
 		discount := 1.0
-		if degrees[c.First()] == 1 || degrees[c.Last()] == 1 {
+		if a.free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}; a.free[i] != [2]bool{} {
 			// A stub in a wide gap shows as a dot, however much error it saves.
 			discount = math.Pow(min(c.Length()/max(slices.Min(gaps[lo:hi])/2, least), 1), 4)
 		}

@@ -133,7 +133,7 @@ func (o *polyline) findFollowing(survey *misfit.Survey) {
 		}
 		a, b := m.Ends(s)
 		for side, bank := range survey.Banks[i] {
-			slope := misfit.Unweigh(bank.Slope)
+			slope := field.Unweigh(bank.Slope)
 			for _, color := range s.Colors[side] {
 				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach)
 				masses[color] += a.Dist(b) * bank.Reach

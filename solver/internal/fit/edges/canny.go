@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -90,7 +89,7 @@ func (g *gradients) at(x, y int) (dx, dy fem.Value) {
 	left, right := &g.Pix[y*g.W+max(x-1, 0)], &g.Pix[y*g.W+min(x+1, g.W-1)]
 	up, down := &g.Pix[max(y-1, 0)*g.W+x], &g.Pix[min(y+1, g.H-1)*g.W+x]
 	half := func(a, b *[4]float32) fem.Value {
-		return misfit.Weigh(field.Color{float64(a[0]-b[0]) / 2, float64(a[1]-b[1]) / 2, float64(a[2]-b[2]) / 2, float64(a[3]-b[3]) / 2})
+		return field.Weigh(field.Color{float64(a[0]-b[0]) / 2, float64(a[1]-b[1]) / 2, float64(a[2]-b[2]) / 2, float64(a[3]-b[3]) / 2})
 	}
 	return half(right, left), half(down, up)
 }
@@ -155,7 +154,7 @@ func (g *gradients) maxima(top, bottom int, low float32) (found []edgel) {
 // slopeAlong returns the slope at a distance along e's normal, dotted with e's own; at least 0.
 func (g *gradients) slopeAlong(e *edgel, distance float64) float64 {
 	dx, dy := g.Gradient(e.at.Add(e.normal.Mul(distance)))
-	return max(0, e.normal.X*fem.Dot(misfit.Weigh(dx), e.slope)+e.normal.Y*fem.Dot(misfit.Weigh(dy), e.slope))
+	return max(0, e.normal.X*fem.Dot(field.Weigh(dx), e.slope)+e.normal.Y*fem.Dot(field.Weigh(dy), e.slope))
 }
 
 // appendSharpRuns appends the stretches of a chain that are sharp and reach the strength high.

@@ -2,7 +2,6 @@ package edges
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -18,7 +17,7 @@ func Extrapolate(near, far fem.Value) fem.Value { return fem.Mix(near, far, -0.5
 // Across returns the differences across p just beyond an antialiased edge, and from three times as far.
 func Across(image *field.Raster, p, normal geom.Point, scale float64) (near, far fem.Value) {
 	difference := func(half float64) fem.Value {
-		return misfit.Weigh(fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale)))))
+		return field.Weigh(fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale)))))
 	}
 	return difference(1.2), difference(3.6)
 }

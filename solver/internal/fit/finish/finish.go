@@ -1,13 +1,15 @@
-// Package finish turns an optimized network into a curve document. It fits Béziers, keeps few colour
+// Package finish turns an optimized network into Bézier curves with stops. It fits Béziers, keeps few colour
 // stops, and then optimizes those control points and stops themselves, so that what is written is
 // what was fitted.
 package finish
 
 import (
-	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"slices"
+
 	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 )
 
 // Settings are those of the last descent, and the document's.
@@ -26,12 +28,8 @@ type Drawing struct {
 
 // Draw converts an evaluated model, which it leaves as it is.
 func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
-	d := &Drawing{paths: trace(m, s, 1)}
-	// A texture's many small curves must leave some of the document for colours.
-	for looseness := 1.5; looseness < 3 && spareBytes(d.paths, m.Network.Side()) < 2*bytesPerSide; looseness *= 1.5 {
-		d.paths = trace(m, s, looseness)
-	}
-	flat := &network.Network{Width: m.Network.Width, Height: m.Network.Height}
+	d := &Drawing{paths: trace(m, s)}
+	flat := &network.Network{Width: m.Network.Width, Height: m.Network.Height, Inside: m.Network.Inside}
 	for _, p := range d.paths {
 		flat.Curves = append(flat.Curves, p.flat)
 	}
@@ -46,13 +44,13 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		}
 		s.Sampled, s.Still, s.Steps = false, true, 0
 	}
-	chooseStops(d.paths, flat, s)
+	chooseStops(d.paths, s)
 	if err := d.polish(s); err != nil || s.Steps < 10 {
 		return d, err
 	}
 	// After a long descent, some stops turn out to have only made up for a misplaced curve.
 	s.Price, s.Still, s.Steps = s.Price/4, true, 3
-	chooseStops(d.paths, flat, s)
+	chooseStops(d.paths, s)
 	return d, d.polish(s)
 }
 
@@ -73,12 +71,24 @@ func (d *Drawing) polish(s Settings) error {
 	return nil
 }
 
-// Document writes the drawing on a canvas of the given size.
-func (d *Drawing) Document(width, height float64) *curvedoc.Document {
-	w := newWriter(d.Model.Network, width, height)
-	doc := &curvedoc.Document{Width: width, Height: height}
-	for _, s := range strokes(d.paths) {
-		doc.Curves = append(doc.Curves, w.curve(s))
+// Curves returns the drawing's curves, in the order of its network.
+func (d *Drawing) Curves() []sheet.Curve {
+	curves := make([]sheet.Curve, len(d.paths))
+	for i, p := range d.paths {
+		c := sheet.Curve{Kind: p.source.Kind, Spline: slices.Clone(p.Spline), Colors: p.values()}
+		// Ends come from the flattened curve, where those that meet are one point.
+		c.Spline[0], c.Spline[len(c.Spline)-1] = p.flat.First(), p.flat.Last()
+		curves[i] = c
 	}
-	return doc
+	return curves
+}
+
+// values returns the stops on each side of a path. One with one colour has only left ones.
+func (p *path) values() (values [2]sheet.Track) {
+	for side := range p.sides() {
+		for _, node := range p.stops[side] {
+			values[side] = append(values[side], sheet.Value{T: p.at[node], Color: *p.flat.Nodes[node].Side(side)})
+		}
+	}
+	return values
 }

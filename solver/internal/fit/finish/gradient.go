@@ -3,6 +3,7 @@ package finish
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
@@ -12,29 +13,29 @@ type GradientTargets struct {
 	Slopes [2]*misfit.Target
 	Gain   float64
 	Colors *misfit.Target
-	// Residual returns ResidualGain times what a document's picture lacks.
-	Residual func(*curvedoc.Document) (*misfit.Target, error)
+	// Residual returns ResidualGain times what the picture of some curves lacks.
+	Residual func([]sheet.Curve) (*misfit.Target, error)
 }
 
 // ResidualGain keeps any residual within a target's range.
 const ResidualGain = 0.5
 
-// GradientDocument writes the drawing in the gradient domain. The boundaries' colours are fitted
+// GradientCurves returns the drawing in the gradient domain. The boundaries' colours are fitted
 // last, to what the integrated gradient leaves, on which they act as in the colour domain.
-func (d *Drawing) GradientDocument(width, height float64, targets GradientTargets, s Settings) (*curvedoc.Document, error) {
-	var slopes [2][][2][]value // by axis, curve and side
+func (d *Drawing) GradientCurves(targets GradientTargets, s Settings) ([]sheet.Curve, error) {
+	var slopes [2][][2]sheet.Track // by axis, curve and side
 	for axis := range slopes {
 		if err := d.refit(targets.Slopes[axis], s, false); err != nil {
 			return nil, err
 		}
-		for _, stroke := range strokes(d.paths) {
-			slopes[axis] = append(slopes[axis], stroke.values())
+		for _, p := range d.paths {
+			slopes[axis] = append(slopes[axis], p.values())
 		}
 	}
 	if err := d.refit(targets.Colors, s, true); err != nil {
 		return nil, err
 	}
-	residual, err := targets.Residual(d.gradientDocument(width, height, slopes, targets.Gain))
+	residual, err := targets.Residual(d.gradientCurves(slopes, targets.Gain))
 	if err != nil {
 		return nil, err
 	}
@@ -64,33 +65,25 @@ func (d *Drawing) GradientDocument(width, height float64, targets GradientTarget
 		}
 		c.Nodes = before.Curves[i].Nodes
 	}
-	return d.gradientDocument(width, height, slopes, targets.Gain), nil
+	return d.gradientCurves(slopes, targets.Gain), nil
 }
 
-func (d *Drawing) gradientDocument(width, height float64, slopes [2][][2][]value, gain float64) *curvedoc.Document {
-	doc := d.Document(width, height)
-	doc.Domain = curvedoc.GradientDomain
-	w := newWriter(d.Model.Network, width, height)
-	stops := func(dx, dy []value) (stops []curvedoc.GradientStop) {
-		for i := range dx {
-			stop := curvedoc.GradientStop{T: dx[i].t}
-			for k := range stop.DX {
-				stop.DX[k] = roundTo(dx[i].color[k]*255/gain*w.from.X/width, 4-w.digits)
-				stop.DY[k] = roundTo(dy[i].color[k]*255/gain*w.from.Y/height, 4-w.digits)
+func (d *Drawing) gradientCurves(slopes [2][][2]sheet.Track, gain float64) []sheet.Curve {
+	curves := d.Curves()
+	for i := range curves {
+		c := &curves[i]
+		for axis := range slopes {
+			for side, track := range slopes[axis][i] {
+				for _, v := range track {
+					c.Slopes[axis][side] = append(c.Slopes[axis][side], sheet.Value{T: v.T, Color: fem.Scale(1/gain, v.Color)})
+				}
 			}
-			stops = append(stops, stop)
 		}
-		return stops
-	}
-	for i := range doc.Curves {
-		c := &doc.Curves[i]
-		c.LeftGradient = stops(slopes[0][i][misfit.Left], slopes[1][i][misfit.Left])
-		c.RightGradient = stops(slopes[0][i][misfit.Right], slopes[1][i][misfit.Right])
 		if c.Kind == curvedoc.Interior {
-			c.Left = c.Left[:1] // only the stroke's colour
+			c.Colors[misfit.Left] = c.Colors[misfit.Left][:1] // only the stroke's colour
 		}
 	}
-	return doc
+	return curves
 }
 
 // refit fits the values on the curves to another target, at the same stops or at new ones.
@@ -103,7 +96,7 @@ func (d *Drawing) refit(target *misfit.Target, s Settings, newStops bool) (err e
 	}
 	if newStops {
 		s.Price = 0
-		chooseStops(d.paths, d.Model.Network, s)
+		chooseStops(d.paths, s)
 	}
 	return d.polish(s)
 }

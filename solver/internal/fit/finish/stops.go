@@ -4,33 +4,17 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
+// parameterDigits is the decimals of a stop's parameter.
+const parameterDigits = 2
+
 // stopShare is the price of a stop, as a share of that of a segment's length.
 const stopShare = 0.1
-
-// Stops are rationed so that a document gzips to about bytesPerSide for each unit of complexity.
-// The other sizes are measured ones.
-const (
-	bytesPerSide, leastSides                    = 1390, 10
-	bytesPerStop, bytesPerSegment, bytesPerPath = 6.3, 15, 10
-)
-
-// spareBytes returns what the ration leaves for stops between the paths' ends.
-func spareBytes(paths []*path, side float64) float64 {
-	length, used := 0.0, 0.0
-	for _, p := range paths {
-		if p.source.Kind != curvedoc.Frame {
-			length += p.flat.Length()
-		}
-		used += bytesPerSegment*float64(p.Spline.Segments()) + bytesPerPath + 2*bytesPerStop*float64(p.sides())
-	}
-	return bytesPerSide*max(length/side, leastSides) - used
-}
 
 // leastSaving is the error of one pixel that is three levels off, which no stop is worth.
 const leastSaving = 3.0 / 255 * 3.0 / 255 / 2
@@ -39,22 +23,14 @@ const leastSaving = 3.0 / 255 * 3.0 / 255 / 2
 const unseen = 0.5 / 255
 
 // chooseStops keeps the ends of every side, and the nodes that save more error than a stop costs.
-func chooseStops(paths []*path, flat *network.Network, s Settings) {
+func chooseStops(paths []*path, s Settings) {
 	savings := make([][2][]float64, len(paths))
 	par.For(len(paths), func(i int) {
 		for side := range paths[i].sides() {
 			savings[i][side] = paths[i].savings(side)
 		}
 	})
-	var all []float64
-	for i := range paths {
-		all = append(append(all, savings[i][0]...), savings[i][1]...)
-	}
 	price := max(stopShare*s.Price*s.Spacing, leastSaving)
-	if most := max(int(spareBytes(paths, flat.Side())/bytesPerStop), len(all)/20); len(all) > most {
-		slices.Sort(all)
-		price = max(price, all[len(all)-most-1])
-	}
 	for i, p := range paths {
 		p.stops = [2][]int{}
 		for side := range p.sides() {
@@ -81,7 +57,7 @@ func (p *path) savings(side int) []float64 {
 	n, arcs := len(p.at), p.flat.Line().Arcs()
 	colors, reach := make([]fem.Value, n), make([]float64, n)
 	for i, node := range p.flat.Nodes {
-		colors[i], reach[i] = misfit.Weigh(*node.Side(side)), p.reach[p.origin[i]][side]
+		colors[i], reach[i] = field.Weigh(*node.Side(side)), p.reach[p.origin[i]][side]
 	}
 	// loss is the error of a straight blend from node a to node b.
 	loss := func(a, b int) (sum float64) {
@@ -96,7 +72,7 @@ func (p *path) savings(side int) []float64 {
 	}
 	savings, alive := make([]float64, n), make([]int, 0, n)
 	for i, t := range p.at {
-		if t == roundTo(t, parameterDigits) { // only such parameters can be written
+		if p.isRim() || t == sheet.Round(t, parameterDigits) { // such parameters are short to write
 			alive = append(alive, i)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/bezier"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -49,8 +50,7 @@ const (
 const lastAttempt = 8
 
 // trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
-// looseness multiplies the tolerances.
-func trace(m *misfit.Model, s Settings, looseness float64) []*path {
+func trace(m *misfit.Model, s Settings) []*path {
 	survey := m.Survey()
 	stiffness := descent.Stiffness(m, survey, 6*s.Spacing)
 	degrees := m.Network.Degrees()
@@ -60,7 +60,7 @@ func trace(m *misfit.Model, s Settings, looseness float64) []*path {
 		for k := range len(chain.Points) - 1 {
 			banks := &survey.Banks[chain.First+k]
 			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
-			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s, looseness))
+			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s))
 		}
 		p.findCorners(degrees)
 		paths[i] = p
@@ -90,7 +90,7 @@ func trace(m *misfit.Model, s Settings, looseness float64) []*path {
 }
 
 // tolerance is how far a Bézier may stray from a segment: as far as costs a small share of its price.
-func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings, looseness float64) float64 {
+func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings) float64 {
 	if c.Fixed {
 		return exactTolerance
 	}
@@ -99,7 +99,7 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2
 	}
-	return max(min(looseness*affordable, loosest, 0.6*min(reach[0], reach[1])), looseness*tightest)
+	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), tightest)
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.
@@ -133,9 +133,31 @@ func (p *path) tighten(segment, attempt int) {
 	}
 }
 
+// isRim reports whether the path is part of a boundary that the component shares with another.
+func (p *path) isRim() bool { return p.source.Kind == curvedoc.Frame && p.source.Fixed }
+
+// followRim keeps a rim's nodes as they are. Its spline is the Bézier that they follow, from one end to the other.
+func (p *path) followRim() {
+	line, cubic := p.source.Line(), p.source.Cubic
+	from, to, arcs := cubic.Nearest(line[0]), cubic.Nearest(line[len(line)-1]), line.Arcs()
+	part := cubic.Between(from, to)
+	p.Path = bezier.Path{Spline: part[:], Straight: []bool{false}, Smooth: []bool{false, false}}
+	p.flat, p.at, p.origin = p.source, make([]float64, len(line)), make([]int, len(line))
+	for i := 1; i < len(line); i++ {
+		// The trace of arc length keeps the parameters rising.
+		p.at[i] = max(part.Nearest(line[i]), p.at[i-1]+1e-6*(arcs[i]-arcs[i-1])/arcs[len(arcs)-1])
+		p.origin[i] = min(i, len(line)-2)
+	}
+	p.at[len(line)-1] = 1
+}
+
 // fit fits the spline and flattens it, with a node for each of the source's.
 func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt int) {
 	c := p.source
+	if p.isRim() {
+		p.followRim()
+		return
+	}
 	if attempt >= lastAttempt-2 {
 		p.input.Corner = slices.Repeat([]bool{true}, len(c.Nodes))
 	}
@@ -155,7 +177,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 	p.flat, p.at, p.origin = &network.Curve{Traits: c.Traits, Nodes: c.Nodes[:1:1]}, []float64{0}, []int{0}
 	last, from := len(c.Nodes)-2, 0.0
 	for i := range last + 1 {
-		to := roundTo(p.Params[i+1], parameterDigits)
+		to := sheet.Round(p.Params[i+1], parameterDigits)
 		if to != p.Params[i+1] && to == math.Round(to) || to <= from {
 			continue // it would fall on a knot or on the node before
 		}

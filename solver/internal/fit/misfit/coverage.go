@@ -109,10 +109,13 @@ func (m *Model) appendPieces(pieces []piece, segment int) []piece {
 				side = Right
 			}
 			triangle, ps, pt := m.Space.Locate(pixel.Add(fem.Centre), m.Space.Walls[s.Walls[side]].Triangle)
-			pieces = append(pieces, piece{
-				segment: int32(segment), pixel: int32(row*m.Target.W + column), triangle: triangle,
-				s: float32(ps), t: float32(pt), along: (from + to) / 2, share: to - from, hidden: hidden,
-			})
+			// A pixel whose centre lies beyond the rim is another component's.
+			if min(ps, pt, 1-ps-pt) > -1e-6 {
+				pieces = append(pieces, piece{
+					segment: int32(segment), pixel: int32(row*m.Target.W + column), triangle: triangle,
+					s: float32(ps), t: float32(pt), along: (from + to) / 2, share: to - from, hidden: hidden,
+				})
+			}
 		}
 		from = to
 	}

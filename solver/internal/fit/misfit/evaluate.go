@@ -1,6 +1,11 @@
 package misfit
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -64,7 +69,7 @@ func (m *Model) Evaluate() float64 {
 		free := int32(m.Space.Free)
 		for i := range m.Space.Walls {
 			nodes := &m.Space.Walls[i].Nodes
-			a, b := Weigh(m.Colors[m.colorOf[nodes[0]-free]]), Weigh(m.Colors[m.colorOf[nodes[2]-free]])
+			a, b := field.Weigh(m.Colors[m.colorOf[nodes[0]-free]]), field.Weigh(m.Colors[m.colorOf[nodes[2]-free]])
 			m.U[nodes[0]], m.U[nodes[1]], m.U[nodes[2]] = a, fem.Mix(a, b, 0.5), b
 		}
 		m.Laplace.Harmonic(m.U)
@@ -88,4 +93,28 @@ func (m *Model) scanTriangles() {
 		}
 		m.scratch.squares[lo/trianglesPerTask] = squares
 	})
+}
+
+// Worst returns the RMSE that the worst share of the area exceeds at the last evaluation, triangle by triangle.
+func (m *Model) Worst(share float64) float64 {
+	type patchError struct{ mean, pixels float64 }
+	errors := make([]patchError, 0, len(m.patches))
+	for t := range m.patches {
+		r, pixels := m.scratch.rows[t], 0.0
+		for _, span := range m.scratch.spans[t/trianglesPerTask][r.from:r.to] {
+			pixels += float64(span.To - span.From)
+		}
+		// A cut pixel's squares are those before its correction, and say nothing of the shading.
+		if s := &m.patches[t].squares; pixels > 0 && m.coverage.heads[t] == 0 {
+			errors = append(errors, patchError{float64(s[0]+s[1]+s[2]+s[3]) / pixels, pixels})
+		}
+	}
+	slices.SortFunc(errors, func(a, b patchError) int { return cmp.Compare(b.mean, a.mean) })
+	left := share * m.Target.Area
+	for _, e := range errors {
+		if left -= e.pixels; left < 0 {
+			return math.Sqrt(e.mean) / unit
+		}
+	}
+	return 0
 }

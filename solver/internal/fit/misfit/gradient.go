@@ -31,7 +31,7 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 	par.Do(func() {
 		m.eachShare(func(node, color int32, share float64) { fem.AddScaled(&byColor[color], share, m.byFixed[node]) })
 		for i := range byColor {
-			byColor[i] = PullBack(byColor[i])
+			byColor[i] = field.PullBack(byColor[i])
 		}
 	}, func() {
 		if byPoint != nil {

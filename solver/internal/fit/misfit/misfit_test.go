@@ -21,9 +21,9 @@ func TestWeighedLengthIsTheSquaredError(t *testing.T) {
 		for k, level := range levels {
 			pixel[k], color[k] = float32(level)/256, float64(level)/256
 		}
-		v := Weigh(color)
+		v := field.Weigh(color)
 		return math.Abs(fem.Dot(v, v)-field.SquaredError(pixel, [4]float32{})) < 1e-12 &&
-			fem.Norm(fem.Sub(Unweigh(v), color)) < 1e-12 && math.Abs(fem.Dot(PullBack(v), color)-fem.Dot(v, v)) < 1e-12
+			fem.Norm(fem.Sub(field.Unweigh(v), color)) < 1e-12 && math.Abs(fem.Dot(field.PullBack(v), color)-fem.Dot(v, v)) < 1e-12
 	}
 	if err := quick.Check(property, nil); err != nil {
 		t.Error(err)

@@ -2,6 +2,7 @@ package misfit
 
 import (
 	"errors"
+	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -79,11 +80,20 @@ type Meshing struct {
 func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, error) {
 	m := &Model{Target: target, Network: net}
 	in := m.listSegments()
-	in.Size, in.MinAngle, in.MinEdge, in.KeepSegments = target.sizes.at, meshing.MinAngle, meshing.Clearance, true
+	in.MinAngle, in.MinEdge, in.KeepSegments = meshing.MinAngle, meshing.Clearance, true
+	in.Size = func(p geom.Point) float64 {
+		if net.Inside != nil && !net.Inside(p) {
+			return math.Inf(1)
+		}
+		return target.sizes.at(p)
+	}
 	mesh, err := cdt.Triangulate(in)
 	if err != nil {
 		return nil, err
 	}
+	mesh.KeepInside(func(segment int32) ([2]int32, bool) {
+		return m.Segments[segment].Points, m.Segments[segment].Kind == curvedoc.Frame
+	})
 	m.Points = mesh.Points[:len(in.Points)]
 	space := fem.NewSpace(mesh, nil)
 	m.Space = space
@@ -231,5 +241,5 @@ func (m *Model) Ends(s *Segment) (a, b geom.Point) {
 // Jump returns the left colour less the right one, weighed, a share t along a segment.
 func (m *Model) Jump(s *Segment, t float64) fem.Value {
 	left, right := &s.Colors[Left], &s.Colors[Right]
-	return Weigh(fem.Mix(fem.Sub(m.Colors[left[0]], m.Colors[right[0]]), fem.Sub(m.Colors[left[1]], m.Colors[right[1]]), t))
+	return field.Weigh(fem.Mix(fem.Sub(m.Colors[left[0]], m.Colors[right[0]]), fem.Sub(m.Colors[left[1]], m.Colors[right[1]]), t))
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -17,29 +18,12 @@ import (
 // unit is the stored value of 1. Sixteen bits a channel keep a 512 px target in the cache.
 const unit = 1 << 15
 
-const invSqrt3 = 0.5773502691896258
-
-// Weigh maps a colour to channels whose squared length is field.SquaredError:
-// ((rgb − a/2)/√3, a/2). Errors, slopes and jumps in this package are in those channels.
-func Weigh(c field.Color) fem.Value {
-	half := c[3] / 2
-	return fem.Value{(c[0] - half) * invSqrt3, (c[1] - half) * invSqrt3, (c[2] - half) * invSqrt3, half}
-}
-
-// Unweigh is the inverse of Weigh.
-func Unweigh(v fem.Value) field.Color {
-	return field.Color{v[0]/invSqrt3 + v[3], v[1]/invSqrt3 + v[3], v[2]/invSqrt3 + v[3], 2 * v[3]}
-}
-
-// PullBack turns a derivative by weighed channels into one by colour: the transpose of Weigh.
-func PullBack(g fem.Value) field.Color {
-	return field.Color{g[0] * invSqrt3, g[1] * invSqrt3, g[2] * invSqrt3, (g[3] - (g[0]+g[1]+g[2])*invSqrt3) / 2}
-}
-
 // Target is the picture to be matched.
 type Target struct {
 	Field field.Field
 	W, H  int
+	// Area is how many of the pixels are fitted.
+	Area float64
 	// Opaque says that alpha is 1 everywhere.
 	Opaque bool
 	// Signed says that the channels are not colours, so that no range binds them.
@@ -52,11 +36,11 @@ type Target struct {
 // NewTarget prepares a field for fitting.
 func NewTarget(f field.Field) *Target {
 	raster := f.Pixels()
-	t := &Target{Field: f, W: raster.W, H: raster.H, Opaque: raster.Opaque(), pixels: make([][4]int16, len(raster.Pix)+1)}
+	t := &Target{Field: f, W: raster.W, H: raster.H, Area: float64(len(raster.Pix)), Opaque: raster.Opaque(), pixels: make([][4]int16, len(raster.Pix)+1)}
 	par.Ranges(len(raster.Pix), 1<<14, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p := &raster.Pix[i]
-			for k, v := range Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])}) {
+			for k, v := range field.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])}) {
 				t.pixels[i][k] = int16(math.Floor(v*unit + 0.5))
 			}
 		}
@@ -72,10 +56,10 @@ func (t *Target) Pixel(x, y int) fem.Value {
 }
 
 // RMSE returns the root mean square error that an error E amounts to.
-func (t *Target) RMSE(e float64) float64 { return math.Sqrt(2 * e / float64(t.W*t.H)) }
+func (t *Target) RMSE(e float64) float64 { return math.Sqrt(2 * e / t.Area) }
 
 // Error is the inverse of RMSE.
-func (t *Target) Error(rmse float64) float64 { return rmse * rmse * float64(t.W*t.H) / 2 }
+func (t *Target) Error(rmse float64) float64 { return rmse * rmse * t.Area / 2 }
 
 // sizeField grades the mesh to the target: the less linear the colour, the smaller the triangles.
 type sizeField struct {
@@ -85,7 +69,7 @@ type sizeField struct {
 }
 
 func newSizeField(t *Target) sizeField {
-	cell := max(max(t.W, t.H)/32, 4)
+	cell := max(int((&network.Network{Width: float64(t.W), Height: float64(t.H)}).Side())/32, 4)
 	f := sizeField{cell: float64(cell), cols: t.W/cell + 1, rows: t.H/cell + 1}
 	f.sizes = make([]float64, f.cols*f.rows)
 	at := func(x, y int) fem.Value { return t.Pixel(min(max(x, 0), t.W-1), min(max(y, 0), t.H-1)) }

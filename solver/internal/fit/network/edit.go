@@ -1,6 +1,9 @@
 package network
 
 import (
+	"math"
+	"slices"
+
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -20,7 +23,7 @@ func (n *Network) Remove(drop func(c *Curve, segment int) bool) {
 func (n *Network) Clear(x *Index, c *Curve, clearance float64) []*Curve {
 	open := make([]bool, len(c.Nodes))
 	for i, node := range c.Nodes {
-		open[i] = n.Clamp(node.Point) == node.Point && x.Nearest(node.Point, max(clearance, x.margin), func(s *Segment) bool {
+		open[i] = n.Clamp(node.Point) == node.Point && (n.Inside == nil || n.Inside(node.Point)) && x.Nearest(node.Point, max(clearance, x.margin), func(s *Segment) bool {
 			distance := node.SegmentDist(s.A, s.B)
 			return distance < clearance || (c.Kind == curvedoc.Interior && distance < s.Curve.Margin)
 		}) == nil
@@ -43,4 +46,40 @@ func (n *Network) Yield(boundaries []*Curve, clearance float64) {
 		}
 		return near
 	})
+}
+
+// Meets reports whether the box round some points meets the canvas.
+func (n *Network) Meets(points []geom.Point) bool {
+	some := func(holds func(geom.Point) bool) bool { return slices.ContainsFunc(points, holds) }
+	return some(func(p geom.Point) bool { return p.X >= 0 }) && some(func(p geom.Point) bool { return p.X <= n.Width }) &&
+		some(func(p geom.Point) bool { return p.Y >= 0 }) && some(func(p geom.Point) bool { return p.Y <= n.Height })
+}
+
+// Within returns the parts of curves that lie in the component, and keep most of a pixel from its rim.
+func (n *Network) Within(curves []*Curve) (parts []*Curve) {
+	const clearance = 0.75 // pixels; more than a point is from its pixel's centre
+	rim := &Network{Width: n.Width, Height: n.Height, Inside: n.Inside}
+	rim.Curves = slices.DeleteFunc(slices.Clone(n.Curves), func(c *Curve) bool { return c.Kind != curvedoc.Frame })
+	x := rim.Index()
+	for _, c := range curves {
+		if !n.Meets(c.Line()) {
+			continue
+		}
+		// Only segments that come near the rim are cut up, to see where.
+		fine := &Curve{Traits: c.Traits, Nodes: c.Nodes[:1:1]}
+		for i, b := range c.Nodes[1:] {
+			a, steps := c.Nodes[i], 1.0
+			x.Near(a.Point, b.Point, clearance, func(_ int, s *Segment) {
+				if geom.Gap(a.Point, b.Point, s.A, s.B) < clearance {
+					steps = min(math.Ceil(a.Dist(b.Point)/clearance), 2*(n.Width+n.Height))
+				}
+			})
+			for k := 1.0; k < steps; k++ {
+				fine.Nodes = append(fine.Nodes, a.Between(b, k/steps))
+			}
+			fine.Nodes = append(fine.Nodes, b)
+		}
+		parts = append(parts, rim.Clear(x, fine, clearance)...)
+	}
+	return parts
 }

@@ -4,6 +4,7 @@
 package network
 
 import (
+	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -45,7 +46,7 @@ type Traits struct {
 	Known bool
 	// Fixed marks exact geometry, which never moves.
 	Fixed bool
-	// Cubic, if set, is the Bézier that a fixed curve follows, and that it is written as again.
+	// Cubic, if set, is the Bézier that a fixed curve follows. A part of a rim may run against it.
 	Cubic *geom.Cubic
 	// Margin is how far interior curves should keep from it, so as not to double it.
 	Margin float64
@@ -76,6 +77,14 @@ func (c *Curve) Paint(f field.Field) {
 			step = c.Normal(i).Mul(1.2)
 		}
 		n.Left, n.Right = f.At(n.Add(step)), f.At(n.Sub(step))
+	}
+}
+
+// Shift moves the curve.
+func (c *Curve) Shift(by geom.Point) {
+	for i := range c.Nodes {
+		n := &c.Nodes[i]
+		n.Point, n.Home = n.Add(by), n.Home.Add(by)
 	}
 }
 
@@ -155,11 +164,13 @@ func (c *Curve) Runs(keep func(segment int) bool) []*Curve {
 	return runs
 }
 
-// Network is a set of curves on a canvas. Curves meet where their ends are the same point. The
-// frame curves cover the canvas edge, clockwise.
+// Network is the curves of one component, on a canvas that holds it. Curves meet where their ends are
+// the same point. The frame curves are the component's rim, and have it on their right.
 type Network struct {
 	Width, Height float64
 	Curves        []*Curve
+	// Inside reports whether a point that is not within a pixel of the rim is in the component. Nil is the whole canvas.
+	Inside func(geom.Point) bool
 }
 
 // New returns a network of the frame alone.
@@ -174,15 +185,17 @@ func New(width, height float64) *Network {
 
 // Clone returns a deep copy.
 func (n *Network) Clone() *Network {
-	clone := &Network{Width: n.Width, Height: n.Height, Curves: make([]*Curve, len(n.Curves))}
+	clone := &Network{Width: n.Width, Height: n.Height, Inside: n.Inside, Curves: make([]*Curve, len(n.Curves))}
 	for i, c := range n.Curves {
 		clone.Curves[i] = c.Part(0, len(c.Nodes)-1)
 	}
 	return clone
 }
 
-// Side returns the canvas's longest side.
-func (n *Network) Side() float64 { return max(n.Width, n.Height) }
+// Side returns the canvas's longest side or, if it is a strip, that of a usual picture of its area.
+func (n *Network) Side() float64 {
+	return min(max(n.Width, n.Height), 1.5*math.Sqrt(n.Width*n.Height))
+}
 
 // Length returns the length of all curves but the frame.
 func (n *Network) Length() float64 {

@@ -25,8 +25,17 @@ func (n *Network) Planarize() error {
 			return nil
 		}
 	}
-	n.dropCrossings()
+	n.DropCrossings()
 	return nil
+}
+
+// PlanarizeInside is Planarize for curves that keep clear of the rim, or that already end on it. It leaves the rim as it is.
+func (n *Network) PlanarizeInside() error {
+	isRim := func(c *Curve) bool { return c.Kind == curvedoc.Frame }
+	inner := &Network{Width: n.Width, Height: n.Height, Curves: slices.DeleteFunc(slices.Clone(n.Curves), isRim)}
+	err := inner.Planarize()
+	n.Curves = append(slices.DeleteFunc(n.Curves, func(c *Curve) bool { return !isRim(c) }), inner.Curves...)
+	return err
 }
 
 // clip cuts off what lies outside the canvas or along its edge.
@@ -178,8 +187,8 @@ func (w welder) at(p geom.Point) geom.Point {
 	return p
 }
 
-// dropCrossings removes one segment of each pair that crosses, never one of the frame.
-func (n *Network) dropCrossings() {
+// DropCrossings removes one segment of each pair that crosses, never one of the frame.
+func (n *Network) DropCrossings() {
 	dropped := map[Segment]bool{}
 	for _, pair := range n.Crossings() {
 		if pair[1].Curve.Kind == curvedoc.Frame {

@@ -42,7 +42,7 @@ const (
 // NewChart samples a model whose last gradient was taken at its last evaluation.
 func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 	t := m.Target
-	step := max(1, float64(max(t.W, t.H))/chartSide)
+	step := max(1, m.Network.Side()/chartSide)
 	c := &Chart{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
 	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
 	c.picture, c.adjoint, c.outlook = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)

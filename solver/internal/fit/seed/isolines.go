@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/contour"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -65,7 +65,7 @@ func (c *Chart) squaredResidual() []float32 {
 		for i := lo; i < hi; i++ {
 			if out := &c.outlook.Pix[i]; 2*out[room] > out[span]*float32(c.cell.X) {
 				centre := c.fromGrid(geom.Pt(float64(i%c.w)+0.5, float64(i/c.w)+0.5))
-				for k, v := range misfit.Weigh(c.target.Field.Pixels().At(centre)) {
+				for k, v := range field.Weigh(c.target.Field.Pixels().At(centre)) {
 					difference.Pix[i][k] = c.picture.Pix[i][k] - float32(v)
 				}
 			}

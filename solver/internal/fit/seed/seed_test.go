@@ -64,7 +64,7 @@ func TestTheFirstCurveIsSownAlongARidge(t *testing.T) {
 	a, b := geom.Pt(35, 40), geom.Pt(93, 88)
 	chart, net := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.SegmentDist(a, b)/5, 2)) })
 	sower := Sower{Spacing: 3, Band: 2, Detail: 1, Ends: budget.Ends{Interior: 10}}
-	length := sower.Sow(net, chart, Request{Length: 70, Gain: math.Inf(1)})
+	length := sower.Sow(net, sower.Propose(net, chart, Request{Length: 70, Gain: math.Inf(1)}))
 	if length < 45 || length > 70 {
 		t.Fatalf("sowed a length of %g", length)
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -60,13 +59,35 @@ type candidate struct {
 // boundaryClearance is how near, in pixels, a new boundary may come to another.
 const boundaryClearance = 1.1
 
-// Sow adds the most promising curves to net and returns their length.
-func (s *Sower) Sow(net *network.Network, chart *Chart, r Request) float64 {
+// Proposal holds the curves that promise to pay in one pass, the best first.
+type Proposal struct {
+	Request
+	chart      *Chart
+	candidates []candidate
+}
+
+// Propose looks for curves to add to net.
+func (s *Sower) Propose(net *network.Network, chart *Chart, r Request) *Proposal {
 	if s.tries[0] == nil {
 		s.tries = [2][]uint8{make([]uint8, len(chart.taken)), make([]uint8, len(chart.taken))}
 	}
-	index := net.Index()
-	candidates := s.candidates(net, index, chart, r)
+	return &Proposal{r, chart, s.candidates(net, net.Index(), chart, r)}
+}
+
+// Offer returns how much of the length asked for promises more than a price.
+func (p *Proposal) Offer(price float64) (length float64) {
+	for _, c := range p.candidates {
+		if c.rate < max(price, p.Price) || length >= p.Length {
+			break
+		}
+		length += c.curve.Length()
+	}
+	return min(length, p.Length)
+}
+
+// Sow adds the best of a proposal to net, up to its Length, and returns the length added.
+func (s *Sower) Sow(net *network.Network, p *Proposal) float64 {
+	r, chart, candidates := p.Request, p.chart, p.candidates
 	var added, boundaries []*network.Curve
 	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
 	length := 0.0
@@ -172,7 +193,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 // adjoint's slope; one side of a thin line shows only in the input itself.
 func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float64) float64 {
 	step := normal.Mul(1.2 * detail)
-	unexplained := misfit.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
+	unexplained := field.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
 	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
 	jump := edges.Step(c.target.Field.Pixels(), p, normal, detail)
 	local := min(fem.Dot(unexplained, unexplained), 3*fem.Dot(jump, jump)) / 2

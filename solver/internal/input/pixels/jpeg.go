@@ -80,6 +80,9 @@ func (f *file) decodeJPEG(r io.Reader) (image.Image, error) {
 	img, err := jpeg.Decode(r)
 	switch img.(type) {
 	case *image.YCbCr, *image.Gray:
+		if f.quantization != nil {
+			f.quantization.Decoded = img
+		}
 	default:
 		f.quantization = nil // the three planes were red, green and blue
 	}

@@ -2,6 +2,7 @@
 package bezier
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -15,10 +16,19 @@ type Input struct {
 	Tolerance []float64
 	// Straightness is how far from a line a whole side may be and still become one, if that is more.
 	Straightness float64
+	// Price, unless zero, is the most that saving a cubic may add to ∫(distance/tolerance)² ds.
+	Price float64
+	// Slack is the share by which making the knots smooth may exceed the tolerance, for a spline
+	// that is to be optimized further.
+	Slack float64
+	// LongSegment is the length from which a single segment is a straight side and not a chord. Zero is never.
+	LongSegment float64
 	// Corner marks the points at which the spline may turn sharply.
 	Corner []bool
 	// Ends holds the unit tangents at the first and last point, or zero where they are free.
 	Ends [2]geom.Point
+	// Loop asks a closed line with no corner for a smooth knot at its start, in place of Ends.
+	Loop bool
 }
 
 // Path is a fitted spline.
@@ -34,17 +44,42 @@ type Path struct {
 // best fits a smooth curve crosses it.
 const samplesPerSegment = 3
 
+const (
+	// linePrice is the price of a line, as a share of a cubic's: it has half the coordinates to fit.
+	linePrice = 0.6
+	// A line has at least lineSegments of the polyline, or a whole side. Any one or two are nearly straight.
+	lineSegments = 3
+	// freeShare is how much of the tolerance a piece may use before its tangents are bound.
+	freeShare = 0.55
+	// Two pieces whose free tangents differ by more than kinkAngle, in radians, meet in a corner if
+	// making them smooth would move them by more than kinkTolerances.
+	kinkAngle, kinkTolerances = 0.1, 2
+)
+
 type fitter struct {
 	Input
 	samples []sample
 	params  []float64
 	path    Path
+	known   map[[2]int]piece
 }
 
-// Fit returns a spline through the polyline's ends and corners that is within tolerance of it. Each
-// cubic reaches as far as it can.
+// piece is the best line or cubic, with free tangents, from one point of the polyline to a later one.
+type piece struct {
+	geom.Cubic
+	straight bool
+	// cost is its error and its price. It is infinite if the piece is not within tolerance.
+	cost float64
+}
+
+// Fit returns a spline through the polyline's ends and corners that keeps near it.
+//
+// Between corners, short pieces are merged, the cheapest first, and their knots are moved to where
+// they fit best. So a drawing's own lines and arcs become whole before any is joined to the next.
+// Only then are the tangents made to agree.
 func Fit(in Input) Path {
-	f := &fitter{Input: in, path: Path{Spline: geom.Spline{in.Line[0]}, Params: make([]float64, len(in.Line)), Smooth: []bool{false}}}
+	f := &fitter{Input: in, known: map[[2]int]piece{}}
+	f.path = Path{Spline: geom.Spline{in.Line[0]}, Params: make([]float64, len(in.Line)), Smooth: []bool{false}}
 	arcs, last := in.Line.Arcs(), len(in.Line)-1
 	for i := range last {
 		for _, t := range [samplesPerSegment]float64{0, 0.2113, 0.7887} {
@@ -66,81 +101,202 @@ func (f *fitter) between(from, to int) []sample {
 	return f.samples[samplesPerSegment*from : samplesPerSegment*to+1]
 }
 
+// price returns the price of a cubic. With none given, it is more than any piece within tolerance can miss by.
+func (f *fitter) price() float64 { return cmp.Or(f.Price, 2*f.samples[len(f.samples)-1].arc) }
+
+func (f *fitter) piece(from, to int) piece {
+	if p, known := f.known[[2]int{from, to}]; known {
+		return p
+	}
+	p, samples := piece{cost: math.Inf(1)}, f.between(from, to)
+	if line, miss := fitLine(samples, 0, f.params); to-from == 1 || miss.worst <= 1 && f.Line[from] != f.Line[to] {
+		p = piece{line, true, miss.squares + linePrice*f.price()}
+		if to-from < lineSegments && (f.LongSegment == 0 || samples[len(samples)-1].arc-samples[0].arc < f.LongSegment) {
+			p.straight, p.cost = false, miss.squares+f.price()
+		}
+	}
+	if p.cost > f.price() {
+		if c, miss := fitCubic(samples, geom.Point{}, geom.Point{}, f.params); miss.worst <= freeShare*(1+f.Slack) && miss.squares+f.price() < p.cost {
+			p = piece{c, false, miss.squares + f.price()}
+		}
+	}
+	f.known[[2]int{from, to}] = p
+	return p
+}
+
 // section fits the points from one corner to the next.
 func (f *fitter) section(from, to int) {
-	if line, worst := fitLine(f.between(from, to), f.Straightness, f.params); worst <= 1 && f.Line[from] != f.Line[to] {
+	if f.isSide(from, to) {
+		line, _ := fitLine(f.between(from, to), 0, f.params)
 		f.add(line, from, to, true, false)
 		return
 	}
-	tangent := func(i int) geom.Point {
-		switch i {
-		case 0:
-			return f.Ends[0]
-		case len(f.Line) - 1:
-			return f.Ends[1]
-		case from, to:
-			return geom.Point{}
-		}
-		return f.tangent(i, min(i-from, to-i))
-	}
-	fit := func(a, b int) (geom.Cubic, float64) {
-		return fitCubic(f.between(a, b), tangent(a), tangent(b), f.params)
-	}
-	fits := func(a, b int) bool { _, worst := fit(a, b); return worst <= 1 }
-	knots := []int{from}
-	for start := from; start < to; start = knots[len(knots)-1] {
-		good, bad := start+1, to+1
-		for reach := 4; good < to && bad > to; reach *= 2 {
-			if end := min(start+reach, to); fits(start, end) {
-				good = end
-			} else {
-				bad = end
-			}
-		}
-		for bad <= to && bad-good > 1 {
-			if middle := (good + bad) / 2; fits(start, middle) {
-				good = middle
-			} else {
-				bad = middle
-			}
-		}
-		knots = append(knots, good)
-	}
-	// Greed leaves a stub at the end; even the knots out where the fit allows.
-	for k := len(knots) - 2; k > 0; k-- {
-		if middle := (knots[k-1] + knots[k+1]) / 2; middle < knots[k] && fits(knots[k-1], middle) && fits(middle, knots[k+1]) {
-			knots[k] = middle
+	var knots []int
+	for i := from; i < to; i++ {
+		knots = append(knots, i)
+		if i+2 <= to && f.piece(i, i+2).cost <= f.price() {
+			i++
 		}
 	}
-	for k := 1; k < len(knots); k++ {
-		a, b := knots[k-1], knots[k]
-		c, worst := fit(a, b)
-		if worst > 1 { // a single segment, which the tangents alone decide
-			c, _ = fitLine(f.between(a, b), 0, f.params)
-			if reach := c[0].Dist(c[3]) / 3; tangent(a).Len() > 0 {
-				c[1] = c[0].Add(tangent(a).Mul(reach))
-			}
-			if reach := c[0].Dist(c[3]) / 3; tangent(b).Len() > 0 {
-				c[2] = c[3].Sub(tangent(b).Mul(reach))
+	knots = f.merged(append(knots, to))
+	for count := 0; count != len(knots); {
+		count = len(knots)
+		f.shift(knots)
+		knots = f.merged(f.thinned(knots))
+	}
+	f.join(knots)
+}
+
+// isSide reports whether the points between two corners are a straight line. One that wavers within
+// Straightness is, unless it is a bow: a cubic would remove most of its error.
+func (f *fitter) isSide(from, to int) bool {
+	samples := f.between(from, to)
+	if _, miss := fitLine(samples, f.Straightness, f.params); miss.worst > 1 || f.Line[from] == f.Line[to] {
+		return false
+	}
+	_, line := fitLine(samples, 0, f.params)
+	if f.Slack > 0 { // the corners will move yet
+		line.squares = regressionSquares(samples)
+	}
+	if line.worst <= 1 && line.squares <= (1-linePrice)*f.price() {
+		return true
+	}
+	_, cubic := fitCubic(samples, geom.Point{}, geom.Point{}, f.params)
+	return line.squares < 3*cubic.squares+(1-linePrice)*f.price()
+}
+
+// merged drops the knots whose two pieces cost more than one would, in rounds of those cheapest among their neighbours.
+func (f *fitter) merged(knots []int) []int {
+	for count := 0; count != len(knots); {
+		count = len(knots)
+		losses := slices.Repeat([]float64{math.Inf(1)}, count)
+		for k := 1; k < count-1; k++ {
+			a, b, c := knots[k-1], knots[k], knots[k+1]
+			// Of merges that are equally good the short ones go first, which keeps the work near linear.
+			losses[k] = f.piece(a, c).cost - f.piece(a, b).cost - f.piece(b, c).cost + 1e-6*f.price()*float64(c-a)
+		}
+		kept, dropped := knots[:1], false
+		for k := 1; k < count; k++ {
+			if dropped = !dropped && losses[k] < 0 && losses[k] <= min(losses[k-1], losses[k+1]); !dropped {
+				kept = append(kept, knots[k])
 			}
 		}
-		f.add(c, a, b, false, b < to)
+		knots = kept
+	}
+	return knots
+}
+
+// settled returns the knot near b at which the pieces from a to c cost least, and that cost.
+func (f *fitter) settled(a, b, c int) (int, float64) {
+	cost := func(b int) float64 { return f.piece(a, b).cost + f.piece(b, c).cost }
+	for step := max(min(b-a, c-b)/4, 1); step > 0; {
+		switch {
+		case b+step < c && cost(b+step) < cost(b):
+			b += step
+		case b-step > a && cost(b-step) < cost(b):
+			b -= step
+		default:
+			step /= 2
+		}
+	}
+	return b, cost(b)
+}
+
+func (f *fitter) shift(knots []int) {
+	for k := 1; k < len(knots)-1; k++ {
+		knots[k], _ = f.settled(knots[k-1], knots[k], knots[k+1])
 	}
 }
 
-// tangent estimates the direction at point i, which has that many smooth points on each side.
-func (f *fitter) tangent(i, clear int) geom.Point {
-	l, step := f.Line, 1
-	if clear >= 2 && math.Abs(geom.Turn(l[i-2], l[i], l[i+2])) < 0.25 {
-		step = 2
+// thinned shares pieces out between their two neighbours, where that costs less.
+func (f *fitter) thinned(knots []int) []int {
+	for k := 1; k+2 < len(knots); k++ {
+		a, b, c, d := knots[k-1], knots[k], knots[k+1], knots[k+2]
+		if knot, cost := f.settled(a, (b+c)/2, d); cost < f.piece(a, b).cost+f.piece(b, c).cost+f.piece(c, d).cost {
+			knots = slices.Replace(knots, k, k+2, knot)
+		}
 	}
-	return Tangent(l[i-step], l[i], l[i+step])
+	return knots
 }
 
-// Tangent returns the unit tangent at b of the circle through a, b and c.
-func Tangent(a, b, c geom.Point) geom.Point {
-	in, out := b.Sub(a), c.Sub(b)
-	return in.Mul(out.Dot(out)).Add(out.Mul(in.Dot(in))).Unit()
+// join fits the pieces again, with one tangent at each knot that is no corner.
+func (f *fitter) join(knots []int) {
+	last := len(knots) - 1
+	pieces, tangents := make([]piece, last), make([]geom.Point, last+1)
+	for k := range pieces {
+		pieces[k] = f.piece(knots[k], knots[k+1])
+	}
+	for k := 1; k < last; k++ {
+		tangents[k] = f.tangent(&pieces[k-1], &pieces[k], knots[k])
+	}
+	if knots[0] == 0 {
+		tangents[0] = f.Ends[0]
+	}
+	if knots[last] == len(f.Line)-1 {
+		tangents[last] = f.Ends[1]
+	}
+	if f.Loop && knots[0] == 0 && knots[last] == len(f.Line)-1 && !f.Corner[0] {
+		tangents[0] = f.tangent(&pieces[last-1], &pieces[0], 0)
+		tangents[last] = tangents[0]
+		f.path.Smooth[0] = tangents[0] != geom.Point{}
+	}
+	for k, p := range pieces {
+		smooth := k+1 < last && tangents[k+1] != geom.Point{}
+		if p.straight {
+			line, _ := fitLine(f.between(knots[k], knots[k+1]), 0, f.params)
+			f.add(line, knots[k], knots[k+1], true, smooth)
+		} else {
+			f.addCubics(knots[k], knots[k+1], tangents[k], tangents[k+1], smooth)
+		}
+	}
+}
+
+// addCubics adds a cubic with the given tangents, or more if those bend it out of tolerance.
+func (f *fitter) addCubics(from, to int, leaving, arriving geom.Point, smooth bool) {
+	samples := f.between(from, to)
+	c, miss := fitCubic(samples, leaving, arriving, f.params)
+	if middle := (from + to) / 2; miss.worst > 1+f.Slack && middle > from {
+		step := (middle-from)/4 + 1
+		through := Tangent(f.Line[middle-step], f.Line[middle], f.Line[middle+step])
+		f.addCubics(from, middle, leaving, through, true)
+		f.addCubics(middle, to, through, arriving, smooth)
+		return
+	}
+	if miss == noFit {
+		c = hermite(samples, leaving, arriving, f.params)
+	}
+	f.add(c, from, to, false, smooth)
+}
+
+// tangent returns the direction in which two pieces meet at a point of the polyline, or zero at a
+// corner. A line sets it, unless that line is only a chord of a curve, which then becomes a cubic.
+func (f *fitter) tangent(before, after *piece, at int) geom.Point {
+	in, out := before.Velocity(1).Unit(), after.Velocity(0).Unit()
+	a, b := before.Cubic[0].Dist(before.Cubic[3]), after.Cubic[0].Dist(after.Cubic[3])
+	// Turning a cubic's end by θ moves it by up to 4θ/27 of its length.
+	angle := math.Abs(math.Atan2(in.Cross(out), in.Dot(out)))
+	moved := 4.0 / 27 * angle * a * b / (a + b) / f.samples[samplesPerSegment*at].tolerance
+	if angle > kinkAngle && moved > kinkTolerances/float64(1+count(before.straight, after.straight)) {
+		return geom.Point{}
+	}
+	before.straight = before.straight && (a > b || !after.straight && (a > b/2 || angle < kinkAngle/2))
+	after.straight = after.straight && !before.straight && (b > a/2 || angle < kinkAngle/2)
+	switch {
+	case before.straight:
+		return in
+	case after.straight:
+		return out
+	}
+	return in.Mul(a).Add(out.Mul(b)).Unit()
+}
+
+func count(conditions ...bool) (n int) {
+	for _, holds := range conditions {
+		if holds {
+			n++
+		}
+	}
+	return n
 }
 
 func (f *fitter) add(c geom.Cubic, from, to int, straight, smooth bool) {
@@ -151,43 +307,4 @@ func (f *fitter) add(c geom.Cubic, from, to int, straight, smooth bool) {
 	}
 	p.Params[to] = base + 1
 	p.Spline, p.Straight, p.Smooth = append(p.Spline, c[1:]...), append(p.Straight, straight), append(p.Smooth, smooth)
-}
-
-// Corners marks the points of a line at which it turns by more than angle, and abruptly: far more
-// sharply than on at least one side of them, or by more than twice the angle.
-func Corners(line geom.Polyline, angle float64) []bool {
-	last := len(line) - 1
-	turns, spacing := make([]float64, len(line)), make([]float64, len(line))
-	for i := range last {
-		before := i - 1
-		if i == 0 && !line.Closed() {
-			continue
-		} else if i == 0 {
-			before = last - 1
-		}
-		turns[i] = geom.Turn(line[before], line[i], line[i+1])
-		spacing[i] = line[before].Dist(line[i]) + line[i].Dist(line[i+1])
-	}
-	corners := make([]bool, len(line))
-	for i, turn := range turns[:last] {
-		calm := func(j int) bool { return turns[j]/turn < 0.3*spacing[j]/spacing[i] || spacing[j] == 0 }
-		before, after := calm((i+last-1)%last), calm((i+1)%last)
-		turn = math.Abs(turn)
-		corners[i] = turn > 2*angle || (turn > angle && (before || after)) || (turn > angle*0.6 && before && after)
-	}
-	corners[last] = corners[0]
-	return corners
-}
-
-// Unstraddled returns the line with its smooth points moved onto the curve that it best fits. Such a
-// polyline's points lie outside the curve by two thirds of a segment's sag.
-func Unstraddled(line geom.Polyline, corners []bool) geom.Polyline {
-	moved := slices.Clone(line)
-	for i := 1; i < len(line)-1; i++ {
-		if !corners[i] {
-			a, b := line[i-1], line[i+1]
-			moved[i] = line[i].Lerp(a.Lerp(b, line[i].Project(a, b)), 1.0/6)
-		}
-	}
-	return moved
 }

@@ -26,3 +26,30 @@ func Turn(a, b, c Point) float64 {
 	in, out := b.Sub(a), c.Sub(b)
 	return math.Atan2(in.Cross(out), in.Dot(out))
 }
+
+// Clearance is Gap, but for segments that share an end it is how near the other ends come to folding
+// onto each other, and infinite if they are over a right angle apart.
+func Clearance(a, b, c, d Point) float64 {
+	if b == c || b == d {
+		a, b = b, a
+	}
+	if a == d {
+		c, d = d, c
+	}
+	switch {
+	case a != c:
+		return Gap(a, b, c, d)
+	case b.Sub(a).Dot(d.Sub(a)) > 0:
+		return min(b.SegmentDist(c, d), d.SegmentDist(a, b))
+	}
+	return math.Inf(1)
+}
+
+// Within reports whether the Clearance of two segments is less than margin.
+func Within(a, b, c, d Point, margin float64) bool {
+	apart := (a.X+margin < c.X && a.X+margin < d.X && b.X+margin < c.X && b.X+margin < d.X) ||
+		(a.X-margin > c.X && a.X-margin > d.X && b.X-margin > c.X && b.X-margin > d.X) ||
+		(a.Y+margin < c.Y && a.Y+margin < d.Y && b.Y+margin < c.Y && b.Y+margin < d.Y) ||
+		(a.Y-margin > c.Y && a.Y-margin > d.Y && b.Y-margin > c.Y && b.Y-margin > d.Y)
+	return !apart && Clearance(a, b, c, d) < margin
+}

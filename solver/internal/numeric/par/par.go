@@ -4,7 +4,6 @@ package par
 
 import (
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"sync/atomic"
 )
@@ -30,8 +29,7 @@ func Occupy() (release func()) {
 // For calls work(i) for each i in [0, n), in parallel, and returns when all have ended.
 // Pieces start in index order. It may be nested.
 func For(n int, work func(i int)) {
-	// A server keeps more Ps than cores, to answer requests while it solves; those stay free.
-	spare := min(runtime.GOMAXPROCS(0), runtime.NumCPU()) - max(int(jobs.Load()), 1)
+	spare := spareCores()
 	if n <= 1 || spare <= 0 || crew.crowded.Load() {
 		for i := range n {
 			work(i)

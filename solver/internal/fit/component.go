@@ -1,0 +1,226 @@
+package fit
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"runtime/debug"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/finish"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// component is a shaded face as a problem of its own, in the pixels of its window.
+type component struct {
+	run    *run
+	window *partition.Window
+	// pixels is the input there, and previous the frame before, if curves come from that.
+	pixels, previous *field.Raster
+	scale            scale
+	target           *misfit.Target
+	sower            seed.Sower
+	// rim says which of the partition's Béziers each part of the rim follows.
+	rim map[*geom.Cubic]rimPart
+
+	// model holds net, evaluated, and misfit is its error. They are stale while net is being edited.
+	net    *network.Network
+	model  *misfit.Model
+	misfit float64
+	// checkpoint is what net goes back to if a step fails.
+	checkpoint *network.Network
+
+	aim   float64 // the RMSE at which to stop adding curves
+	limit float64 // its share of the length
+	moved float64 // the length of boundary that has moved since the previous frame
+
+	// stop says why it gets no more passes, if so. failed says that it sits out the rest of a round.
+	stop           string
+	failed         bool
+	passes, stalls int
+
+	// These are what one phase of a round leaves for the next.
+	appraisal *budget.Appraisal
+	chart     *seed.Chart
+	proposal  *seed.Proposal
+	pruned    budget.Piece // what its limit forced out
+	drawing   *finish.Drawing
+}
+
+// rimPart is one side of one Bézier of the partition.
+type rimPart struct {
+	partition.HalfEdge
+	segment int
+}
+
+func (c *component) face() *partition.Face { return &c.run.partition.Faces[c.window.Face] }
+
+// start lays out the component's rim and first curves within a length, and colours them.
+func (c *component) start(limit float64) (err error) {
+	r := c.run
+	c.pixels, c.limit, c.aim = c.window.Pixels(), limit, r.Tolerance
+	c.net = &network.Network{Width: float64(c.pixels.W), Height: float64(c.pixels.H), Inside: c.window.Inside}
+	c.scale = newScale(c.net.Side())
+	var found []edges.Edge
+	par.Do(func() { found = c.detect() }, func() {
+		c.target = misfit.NewTarget(c.pixels)
+		c.target.Area = max(c.face().Area, 1)
+		c.addRim()
+		err = c.addOutlines()
+	})
+	if err != nil {
+		return err
+	}
+	c.net.Resample(c.scale.sampling)
+	c.painted(c.net.Curves)
+	found = c.clearOfRim(found)
+	c.sower = seed.Sower{Edges: found, Spacing: c.scale.spacing, Band: c.scale.band, Detail: c.scale.detail, Ends: c.scale.ends}
+	switch {
+	case r.Initial != nil:
+		err = c.addInitial(found)
+	case r.Optimize:
+		c.addEdges(found, limit*firstShare)
+	default:
+		c.addEdges(found, limit)
+	}
+	if err != nil {
+		return err
+	}
+	c.closeGaps()
+	return c.settle(c.coloring(3))
+}
+
+// addRim adds a curve for each Bézier round the face. Those on the canvas edge let curves slide along them.
+func (c *component) addRim() {
+	c.rim = map[*geom.Cubic]rimPart{}
+	origin := c.window.Origin()
+	for _, half := range c.window.Rim {
+		e := c.run.partition.Edges[half.Edge]
+		for from, to := 0, 1; to < len(e.Line); to++ {
+			if e.Params[to] != math.Trunc(e.Params[to]) {
+				continue
+			}
+			segment := int(e.Params[from])
+			cubic, line := e.Spline.Segment(segment), make(geom.Polyline, 0, to-from+1)
+			for k := range cubic {
+				cubic[k] = cubic[k].Sub(origin)
+			}
+			for _, p := range e.Line[from : to+1] {
+				line = append(line, p.Sub(origin))
+			}
+			curve := network.NewCurve(network.Traits{Kind: curvedoc.Frame}, line)
+			if !e.IsFrame() {
+				curve.Fixed, curve.Cubic = true, &cubic
+				c.rim[&cubic] = rimPart{half, segment}
+			}
+			if half.Side == partition.Left {
+				curve.Reverse()
+			}
+			c.net.Curves = append(c.net.Curves, curve)
+			from = to
+		}
+	}
+}
+
+func (c *component) closeGaps() {
+	c.net.Contract(1)
+	c.classify()
+	c.net.CloseGaps()
+}
+
+// alpha is the regularization as a price for a pixel of length.
+func (c *component) alpha() float64 { return c.run.Regularization * c.net.Side() }
+
+// floor is the least that a pixel of length must save, however much of the budget is left.
+func (c *component) floor() float64 { return max(c.alpha(), c.run.floor(c.misfit)) }
+
+func (c *component) price() float64 { return max(c.run.price, c.floor()) }
+
+// descent returns the settings for a number of steps that move the curves, if there is time.
+func (c *component) descent(steps int) descent.Settings {
+	return descent.Settings{
+		Limits: descent.Limits{Steps: steps, Stop: c.run.late},
+		Price:  max(c.price()*descentShare, c.alpha()), Spacing: c.scale.spacing, Sampled: c.run.SampledColors, Still: !c.run.Optimize,
+	}
+}
+
+// bounded is descent that keeps the length within the limit. The margin is for the overrun that it allows.
+func (c *component) bounded(steps int) descent.Settings {
+	s := c.descent(steps)
+	s.MaxLength = max(c.limit-20, 0.98*c.limit)
+	return s
+}
+
+// coloring returns the settings for steps that change only colours. They are taken however late it is.
+func (c *component) coloring(steps int) descent.Settings {
+	return descent.Settings{
+		Limits: descent.Limits{Steps: steps, Stop: func() bool { return c.run.ctx.Err() != nil }},
+		Price:  max(c.run.price*descentShare, c.alpha()), Spacing: c.scale.spacing, Sampled: c.run.SampledColors, Still: true,
+	}
+}
+
+// settle re-samples curves that have been edited, and runs a descent on them.
+func (c *component) settle(s descent.Settings) error {
+	c.net.Resample(c.scale.sampling)
+	return c.descend(s)
+}
+
+// descend meshes the curves and runs a descent on them. Where it ends is the new checkpoint.
+func (c *component) descend(s descent.Settings) error {
+	if err := c.run.ctx.Err(); err != nil {
+		return err
+	}
+	model, err := misfit.NewModel(c.target, c.net, c.scale.meshing())
+	if errors.Is(err, misfit.ErrCrossing) {
+		c.net.DropCrossings()
+		model, err = misfit.NewModel(c.target, c.net, c.scale.meshing())
+	}
+	if err != nil {
+		return err
+	}
+	reached, err := descent.Polylines(model, s)
+	if err == nil {
+		c.model, c.misfit, c.checkpoint, c.appraisal = model, reached, c.net.Clone(), nil
+	}
+	return err
+}
+
+// attempt runs a step. If that fails, the component goes back to its checkpoint, and the cause is returned.
+func (c *component) attempt(step func(*component) error) error {
+	if c.failed {
+		return nil
+	}
+	failure := guarded(func() error { return step(c) })
+	if failure != nil && c.checkpoint != nil {
+		c.net, c.failed = c.checkpoint.Clone(), true
+		if guarded(func() error { return c.descend(c.coloring(0)) }) != nil {
+			c.stop = StopConverged
+		}
+	}
+	return failure
+}
+
+// guarded turns a panic into an error. It is a bug, so its stack goes to the log.
+func guarded(work func() error) (err error) {
+	defer func() {
+		if v := recover(); v != nil {
+			stack := debug.Stack()
+			if p, ok := v.(*par.Panic); ok {
+				stack = p.Stack
+			}
+			slog.Error("the optimizer panicked", "panic", fmt.Sprint(v), "stack", string(stack))
+			err = fmt.Errorf("internal error: %v", v)
+		}
+	}()
+	return work()
+}

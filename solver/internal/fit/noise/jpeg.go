@@ -1,0 +1,188 @@
+package noise
+
+import (
+	"image"
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// block is 8 × 8 samples or cosine coefficients, row by row.
+type block [64]float32
+
+// cosines[u][x] is the orthonormal DCT-II, which is JPEG's; inverse is its transpose.
+var cosines, inverse = func() (c, t [8][8]float32) {
+	for u := range 8 {
+		for x := range 8 {
+			c[u][x] = float32(math.Cos(float64((2*x+1)*u)*math.Pi/16) * math.Sqrt(float64(1+min(u, 1))/8))
+			t[x][u] = c[u][x]
+		}
+	}
+	return c, t
+}()
+
+// transform applies a matrix to the block's rows and to its columns.
+func (b *block) transform(m *[8][8]float32) {
+	for range 2 {
+		var turned block
+		for y := range 8 {
+			r := (*[8]float32)(b[8*y:])
+			for u := range m {
+				c := &m[u]
+				turned[8*u+y] = c[0]*r[0] + c[1]*r[1] + c[2]*r[2] + c[3]*r[3] + c[4]*r[4] + c[5]*r[5] + c[6]*r[6] + c[7]*r[7]
+			}
+		}
+		*b = turned
+	}
+}
+
+// channel is what a JPEG says of one plane: each cosine coefficient, to within half a step.
+type channel struct {
+	steps   *[64]uint16
+	span    image.Point // the pixels that one sample stands for
+	columns int
+	blocks  []block
+}
+
+// newChannel recovers the coefficients from a plane's decoded samples, w × h of which cover the picture.
+func newChannel(samples []byte, stride int, size, span image.Point, steps *[64]uint16) *channel {
+	w, h := (size.X+span.X-1)/span.X, (size.Y+span.Y-1)/span.Y
+	c := &channel{steps: steps, span: span, columns: (w + 7) / 8}
+	c.blocks = make([]block, c.columns*((h+7)/8))
+	par.Ranges(len(c.blocks), 256, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			var seen block
+			for k := range seen {
+				// Decoders keep whole blocks, but need not.
+				x, y := i%c.columns*8+k%8, i/c.columns*8+k/8
+				if x >= stride || y*stride+x >= len(samples) {
+					x, y = min(x, w-1), min(y, h-1)
+				}
+				seen[k] = float32(samples[y*stride+x]) - 128
+			}
+			c.blocks[i] = c.unclipped(&seen)
+		}
+	})
+	return c
+}
+
+// unclipped returns the coefficients that decode to some samples. Ringing beyond black and white
+// was clipped, so it is guessed from the coefficients, and they from it, in turn.
+func (c *channel) unclipped(seen *block) (coefficients block) {
+	const rounds = 12
+	samples := *seen
+	for range rounds {
+		coefficients = samples
+		coefficients.transform(&cosines)
+		for k, step := range c.steps {
+			coefficients[k] = float32(step) * float32(math.Round(float64(coefficients[k]/float32(step))))
+		}
+		decoded, changed := coefficients, false
+		decoded.transform(&inverse)
+		for k, v := range decoded {
+			if seen[k] == 127 && v > samples[k]+0.5 || seen[k] == -128 && v < samples[k]-0.5 {
+				samples[k], changed = v, true
+			}
+		}
+		if !changed {
+			break
+		}
+	}
+	return coefficients
+}
+
+// project moves a plane as little as brings each coefficient within a share of its step of the file's.
+func (c *channel) project(plane []float32, w, h int, share float32) {
+	perSample := 1 / float32(c.span.X*c.span.Y)
+	par.Ranges(len(c.blocks), 64, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			left, top := i%c.columns*8*c.span.X, i/c.columns*8*c.span.Y
+			var b block
+			for y := range 8 * c.span.Y {
+				row, sums := plane[min(top+y, h-1)*w:][:w], b[y/c.span.Y*8:][:8]
+				for x := range sums {
+					for k := range c.span.X {
+						sums[x] += perSample * (row[min(left+x*c.span.X+k, w-1)] - 128)
+					}
+				}
+			}
+			b.transform(&cosines)
+			moved := false
+			for k, step := range c.steps {
+				miss, reach := c.blocks[i][k]-b[k], share*float32(step)
+				if b[k] = 0; miss > reach {
+					b[k], moved = miss-reach, true
+				} else if miss < -reach {
+					b[k], moved = miss+reach, true
+				}
+			}
+			if !moved {
+				continue
+			}
+			b.transform(&inverse)
+			for y := range min(8*c.span.Y, h-top) {
+				row, changes := plane[(top+y)*w+left:(top+y+1)*w], b[y/c.span.Y*8:][:8]
+				for x := range min(8*c.span.X, len(row)) {
+					row[x] += changes[x/c.span.X]
+				}
+			}
+		}
+	})
+}
+
+// jpeg is the set of pictures that would have been saved as one file.
+type jpeg []*channel
+
+func newJPEG(q *field.Quantization) jpeg {
+	one, span := image.Pt(1, 1), image.Pt(q.SubsampleX, q.SubsampleY)
+	switch m := q.Decoded.(type) {
+	case *image.Gray:
+		return jpeg{newChannel(m.Pix, m.Stride, m.Rect.Size(), one, &q.Luma)}
+	case *image.YCbCr:
+		size := m.Rect.Size()
+		return jpeg{newChannel(m.Y, m.YStride, size, one, &q.Luma), newChannel(m.Cb, m.CStride, size, span, &q.Chroma), newChannel(m.Cr, m.CStride, size, span, &q.Chroma)}
+	}
+	return nil
+}
+
+func (j jpeg) project(p planes, share float32) {
+	for k, c := range j {
+		c.project(p.channels[k], p.w, p.h, share)
+	}
+}
+
+// restore returns the flattest picture that would have been saved as this file, from the decoded one,
+// by the alternating direction method of multipliers (after Bredies and Holler, 2012).
+func (j jpeg) restore(decoded planes, coarseness float32) planes {
+	count := len(decoded.channels)
+	smooth, valid, debt := newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count)
+	s := smoother{
+		strengths: []float32{lumaStrength * coarseness, chromaStrength * coarseness, chromaStrength * coarseness, 1},
+		trust:     []float32{1, chromaTrust, chromaTrust, 1}, edge: restoreEdge,
+	}
+	valid.copyFrom(decoded)
+	smooth.copyFrom(decoded)
+	for round := range restoreRounds {
+		s.weigh(smooth)
+		for k, plane := range smooth.channels {
+			for i := range plane {
+				plane[i] = valid.channels[k][i] - debt.channels[k][i]
+			}
+		}
+		s.smooth(smooth, round%2 == 0)
+		for k, plane := range valid.channels {
+			for i := range plane {
+				plane[i] = smooth.channels[k][i] + debt.channels[k][i]
+				debt.channels[k][i] = plane[i]
+			}
+		}
+		j.project(valid, stepShare)
+		for k, plane := range debt.channels {
+			for i := range plane {
+				plane[i] = debtMemory * (plane[i] - valid.channels[k][i])
+			}
+		}
+	}
+	return smooth
+}

@@ -1,0 +1,145 @@
+package partition
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// turn is a tight bend of an edge, which may stand for one corner or for the two of a stroke's end.
+type turn struct {
+	edge int
+	// Its cost is that of the segments from ≤ k < to. On a loop they may lie beyond either end.
+	from, to int
+	// guesses holds the nodes that are corners, for no corner, one and two.
+	guesses [3][]int
+}
+
+// findCorners fits each tight bend with no corner, with one and with two, and keeps what costs least.
+// So a corner appears only where the pixels show one.
+func (p *Partition) findCorners(c *coverage) {
+	const steps = 4
+	var turns []turn
+	for i, e := range p.Edges {
+		if !e.exact {
+			turns = append(turns, e.turns(i)...)
+		}
+	}
+	smooth := make([]geom.Polyline, len(p.Edges))
+	for i, e := range p.Edges {
+		smooth[i] = slices.Clone(e.Line)
+	}
+	mark := func(guess func(t int) int) {
+		for i, e := range p.Edges {
+			if copy(e.Line, smooth[i]); !e.exact {
+				clear(e.corner)
+			}
+		}
+		for i, t := range turns {
+			e := p.Edges[t.edge]
+			for _, k := range t.guesses[guess(i)] {
+				e.corner[k] = true
+				e.corner[len(e.corner)-1] = e.corner[0]
+			}
+		}
+	}
+	best, least := make([]int, len(turns)), slices.Repeat([]float64{math.Inf(1)}, len(turns))
+	for count := range 3 {
+		if count > 0 && !slices.ContainsFunc(turns, func(t turn) bool { return t.guesses[count] != nil }) {
+			break
+		}
+		mark(func(t int) int {
+			if turns[t].guesses[count] == nil {
+				return best[t]
+			}
+			return count
+		})
+		s := p.align(c, min(count, 1)*steps)
+		costs := s.costs()
+		for i, t := range turns {
+			cost, n := cornerPrice*float64(count), len(p.Edges[t.edge].Line)-1
+			for k := t.from; k < t.to; k++ {
+				cost += costs[s.first[t.edge]+(k+n)%n]
+			}
+			if cost < least[i] && len(t.guesses[count]) == count {
+				best[i], least[i] = count, cost
+			}
+		}
+	}
+	mark(func(t int) int { return best[t] })
+}
+
+// turns returns the tight bends of edge number index.
+func (e *Edge) turns(index int) (turns []turn) {
+	const near, far = 0.95, 2.5 // pixels
+	n, arcs, closed := len(e.Line)-1, e.Line.Arcs(), e.Line.Closed()
+	wrap := func(k int) int { return (k%n + n) % n }
+	angles := make([]float64, n)
+	for k := range n {
+		if k > 0 || closed {
+			angles[k] = geom.Turn(e.Line[wrap(k-1)], e.Line[k], e.Line[k+1])
+		}
+	}
+	// window returns the nodes within reach of node k.
+	window := func(k int, reach float64) (lo, hi int) {
+		length := func(k int) float64 { return arcs[wrap(k)+1] - arcs[wrap(k)] }
+		lo, hi = k, k
+		for left := reach; (closed || lo > 1) && k-lo < (n-1)/2 && length(lo-1) <= left; lo-- {
+			left -= length(lo - 1)
+		}
+		for left := reach; (closed || hi < n-1) && hi-k < (n-1)/2 && length(hi) <= left; hi++ {
+			left -= length(hi)
+		}
+		return lo, hi
+	}
+	total := func(lo, hi int) (sum float64) {
+		for k := lo; k <= hi; k++ {
+			sum += angles[wrap(k)]
+		}
+		return sum
+	}
+	sharpness := make([]float64, n)
+	for k := range n {
+		sharpness[k] = (total(window(k, near)) + angles[k]) / 1.5
+	}
+	var peaks []int
+	for k, s := range sharpness {
+		lo, hi := window(k, 1.5*near)
+		peak := math.Abs(s) > leastCorner && (k > 0 || closed)
+		for j := lo; j <= hi && peak; j++ {
+			other := sharpness[wrap(j)] * math.Copysign(1, s)
+			peak = other < math.Abs(s) || other == math.Abs(s) && wrap(j) >= k
+		}
+		if peak {
+			peaks = append(peaks, k)
+		}
+	}
+	for i, k := range peaks {
+		t := turn{edge: index, guesses: [3][]int{1: {k}}}
+		lo, hi := window(k, far)
+		t.from, t.to = lo-1, hi+1
+		// Neighbouring bends share the segments between them.
+		if before := k - 1 - wrap(k-1-peaks[(i+len(peaks)-1)%len(peaks)]); i > 0 || closed {
+			t.from = max(t.from, (before+k+2*n)/2-n)
+		}
+		if after := k + 1 + wrap(peaks[(i+1)%len(peaks)]-k-1); i < len(peaks)-1 || closed {
+			t.to = min(t.to, (after+k)/2)
+		}
+		lo, hi = t.from+1, t.to-1
+		if whole := total(lo, hi); math.Abs(whole) > leastCap {
+			at := func(share float64) int {
+				j := lo
+				for j < hi && total(lo, j)/whole < share {
+					j++
+				}
+				return j
+			}
+			if first, second := at(0.25), at(0.75); first < second {
+				t.guesses[2] = []int{wrap(first), wrap(second)}
+			}
+		}
+		turns = append(turns, t)
+	}
+	return turns
+}

@@ -1,0 +1,195 @@
+package partition
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// A half-edge is one side of an edge, numbered 2·edge + side. It is walked with its face on the right.
+
+// leaving returns the first segment of a half-edge.
+func (p *Partition) leaving(half int) (from, to geom.Point) {
+	line := p.Edges[half/2].Line
+	if half%2 == Right {
+		return line[0], line[1]
+	}
+	return line[len(line)-1], line[len(line)-2]
+}
+
+// junctions returns the half-edges that leave each end of an edge.
+func (p *Partition) junctions() map[geom.Point][]int {
+	at := make(map[geom.Point][]int, len(p.Edges))
+	for half := range 2 * len(p.Edges) {
+		from, _ := p.leaving(half)
+		at[from] = append(at[from], half)
+	}
+	return at
+}
+
+// sets is a union-find forest.
+type sets []int32
+
+func newSets(n int) sets {
+	s := make(sets, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+func (s sets) root(i int32) int32 {
+	for s[i] != i {
+		s[i] = s[s[i]]
+		i = s[i]
+	}
+	return i
+}
+
+// join puts i's set into j's.
+func (s sets) join(i, j int32) { s[s.root(i)] = s.root(j) }
+
+// findFaces numbers the faces in the edges' sides, and returns what each face's sides held before.
+// Half-edges that follow each other round a junction bound one face, and so does a hole with
+// whatever a ray from its leftmost point meets.
+func (p *Partition) findFaces() (labels []int32) {
+	cycles := newSets(2 * len(p.Edges))
+	for _, halves := range p.junctions() {
+		angle := func(half int) float64 {
+			from, to := p.leaving(half)
+			return math.Atan2(to.Y-from.Y, to.X-from.X)
+		}
+		slices.SortFunc(halves, func(a, b int) int { return cmp.Compare(angle(a), angle(b)) })
+		for k, half := range halves {
+			cycles.join(int32(half), int32(halves[(k+1)%len(halves)]^1))
+		}
+	}
+	p.placeHoles(cycles)
+	faceOf := map[int32]int32{}
+	for half := range int32(2 * len(p.Edges)) {
+		side := &p.Edges[half/2].Sides[half%2]
+		if *side == Outside {
+			continue
+		}
+		face, known := faceOf[cycles.root(half)]
+		if !known {
+			face = int32(len(labels))
+			faceOf[cycles.root(half)] = face
+			labels = append(labels, *side)
+		}
+		*side = face
+	}
+	p.Faces = make([]Face, len(labels))
+	p.measureFaces()
+	return labels
+}
+
+func (p *Partition) placeHoles(cycles sets) {
+	areas, leftmost := make([]float64, len(cycles)), make([]geom.Point, len(cycles))
+	for i := range leftmost {
+		leftmost[i].X = math.Inf(1)
+	}
+	for i, e := range p.Edges {
+		left := slices.MinFunc(e.Line, func(a, b geom.Point) int { return cmp.Compare(a.X, b.X) })
+		for side, sign := range [2]float64{-1, 1} {
+			cycle := cycles.root(int32(2*i + side))
+			if areas[cycle] += sign * e.Line.Area(); left.X < leftmost[cycle].X {
+				leftmost[cycle] = left
+			}
+		}
+	}
+	grid, segments := p.grid()
+	// The ray slants a hair, so that it passes through no vertex of a grid of pixels.
+	west := geom.Pt(-1, 1e-7*math.Pi)
+	for cycle, from := range leftmost {
+		if areas[cycle] > 1e-6 || from.X == 0 || math.IsInf(from.X, 1) {
+			continue
+		}
+		if hit, _ := grid.Cast(from, west, from.X+1); hit >= 0 {
+			s, side := segments[hit], Left
+			if line := p.Edges[s.edge].Line; line[s.at+1].Y < line[s.at].Y {
+				side = Right
+			}
+			cycles.join(int32(cycle), 2*s.edge+int32(side))
+		}
+	}
+}
+
+// place is the segment from point at of an edge's line to the next.
+type place struct{ edge, at int32 }
+
+// grid indexes the edges' lines.
+func (p *Partition) grid() (*geom.Grid, []place) {
+	count := 0
+	for _, e := range p.Edges {
+		count += len(e.Line)
+	}
+	grid, segments := geom.NewGrid(p.size().X, p.size().Y, count), make([]place, 0, count)
+	for i, e := range p.Edges {
+		for k := range len(e.Line) - 1 {
+			grid.Add(e.Line[k], e.Line[k+1])
+			segments = append(segments, place{int32(i), int32(k)})
+		}
+	}
+	return grid, segments
+}
+
+// crossings returns the segments that touch another anywhere but at a shared end.
+func (p *Partition) crossings() (places []place) {
+	const touching = 2e-3
+	grid, segments := p.grid()
+	for _, pair := range grid.Pairs(touching) {
+		places = append(places, segments[pair[0]], segments[pair[1]])
+	}
+	return places
+}
+
+func (p *Partition) measureFaces() {
+	for i := range p.Faces {
+		p.Faces[i].Area, p.Faces[i].perimeter = 0, 0
+	}
+	for _, e := range p.Edges {
+		area, length := e.Line.Area(), e.Line.Length()
+		for side, sign := range [2]float64{-1, 1} {
+			if f := e.Sides[side]; f != Outside {
+				p.Faces[f].Area += sign * area
+				p.Faces[f].perimeter += length
+			}
+		}
+	}
+}
+
+// faceImage returns the face at the centre of each pixel.
+func (p *Partition) faceImage() []int32 {
+	type crossing struct {
+		x    float64
+		face int32 // beyond it
+	}
+	w, rows := p.image.W, make([][]crossing, p.image.H)
+	for _, e := range p.Edges {
+		for k := range len(e.Line) - 1 {
+			a, b, face := e.Line[k], e.Line[k+1], e.Sides[Left]
+			if b.Y < a.Y {
+				a, b, face = b, a, e.Sides[Right]
+			}
+			// Rows are taken a hair low, so that they pass through no vertex.
+			const centre = 0.5 + 1e-7
+			for y := int(math.Ceil(a.Y - centre)); float64(y)+centre < b.Y && face != Outside; y++ {
+				rows[y] = append(rows[y], crossing{a.X + (b.X-a.X)*(float64(y)+centre-a.Y)/(b.Y-a.Y), face})
+			}
+		}
+	}
+	faces := make([]int32, w*len(rows))
+	for y, row := range rows {
+		slices.SortFunc(row, func(a, b crossing) int { return cmp.Compare(a.x, b.x) })
+		for x := range w {
+			for len(row) > 1 && row[1].x < float64(x)+0.5 {
+				row = row[1:]
+			}
+			faces[y*w+x] = row[0].face
+		}
+	}
+	return faces
+}

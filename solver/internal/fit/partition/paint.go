@@ -1,0 +1,202 @@
+package partition
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// Face is a connected component of the picture.
+type Face struct {
+	Area float64
+	// Shaded says that the face needs curves and a solve of its own. Any other is flat or a linear
+	// gradient, which is what its rim's colours diffuse to.
+	Shaded bool
+	// Textured says that it is, or may be, a photograph.
+	Textured bool
+	// Plane is its paint, or for a shaded face the nearest such paint.
+	Plane
+
+	perimeter float64
+}
+
+// Plane is a colour, in weighed channels, that is linear in position.
+type Plane struct {
+	// Color is the value at Centre.
+	Color  fem.Value
+	Centre geom.Point
+	Slope  [2]fem.Value // along x and y
+}
+
+// At returns the colour at a point.
+func (l *Plane) At(at geom.Point) fem.Value {
+	color := l.Color
+	fem.AddScaled(&color, at.X-l.Centre.X, l.Slope[0])
+	fem.AddScaled(&color, at.Y-l.Centre.Y, l.Slope[1])
+	return color
+}
+
+// moments are the sums that fit a plane to weighted samples by least squares.
+type moments struct {
+	n, x, y, xx, xy, yy, squares float64
+	c, cx, cy                    fem.Value
+}
+
+func (m *moments) add(weight float64, at geom.Point, color fem.Value) {
+	x, y := weight*at.X, weight*at.Y
+	m.n += weight
+	m.x += x
+	m.y += y
+	m.xx += x * at.X
+	m.xy += x * at.Y
+	m.yy += y * at.Y
+	m.squares += weight * fem.Dot(color, color)
+	fem.AddScaled(&m.c, weight, color)
+	fem.AddScaled(&m.cx, x, color)
+	fem.AddScaled(&m.cy, y, color)
+}
+
+// plane returns the best plane, and the variance of the samples about their mean and about that plane.
+// ridge, in pixels², levels it in a direction in which the samples spread less than that.
+func (m *moments) plane(ridge float64) (l Plane, flat, sloped float64) {
+	l = Plane{Color: fem.Scale(1/m.n, m.c), Centre: geom.Pt(m.x/m.n, m.y/m.n)}
+	x, y := l.Centre.X, l.Centre.Y
+	xx, xy, yy := m.xx/m.n-x*x+ridge, m.xy/m.n-x*y, m.yy/m.n-y*y+ridge
+	flat = m.squares/m.n - fem.Dot(l.Color, l.Color)
+	sloped = flat
+	for k, mean := range l.Color {
+		cx, cy := m.cx[k]/m.n-x*mean, m.cy[k]/m.n-y*mean
+		l.Slope[0][k] = (yy*cx - xy*cy) / (xx*yy - xy*xy)
+		l.Slope[1][k] = (xx*cy - xy*cx) / (xx*yy - xy*xy)
+		sloped -= l.Slope[0][k]*cx + l.Slope[1][k]*cy
+	}
+	return l, flat, sloped
+}
+
+func (p *Partition) centre(pixel int) geom.Point {
+	return geom.Pt(float64(pixel%p.image.W)+0.5, float64(pixel/p.image.W)+0.5)
+}
+
+// deepest is how many pixels from its rim a face is clear of any filter's ringing.
+const deepest = 2
+
+// depths returns for each pixel how many rings round it, up to deepest, have its owner.
+func (p *Partition) depths() []uint8 {
+	w, h := p.image.W, p.image.H
+	depths := make([]uint8, len(p.owner))
+	for depth := range uint8(deepest) {
+		before := append([]uint8(nil), depths...)
+		par.Ranges(h, 32, func(top, bottom int) {
+			for y := top; y < bottom; y++ {
+				up, down := max(y-1, 0)*w, min(y+1, h-1)*w
+				inside := func(x int, owner int32) bool {
+					return p.owner[up+x] == owner && p.owner[y*w+x] == owner && p.owner[down+x] == owner &&
+						min(before[up+x], before[y*w+x], before[down+x]) == depth
+				}
+				for x := range w {
+					if owner := p.owner[y*w+x]; inside(max(x-1, 0), owner) && inside(x, owner) && inside(min(x+1, w-1), owner) {
+						depths[y*w+x]++
+					}
+				}
+			}
+		})
+	}
+	return depths
+}
+
+// findPaints decides whether each face is flat, a linear gradient or shaded, by its deepest pixels.
+func (p *Partition) findPaints() {
+	const (
+		// leastSample is the share of a face's pixels that must lie at a depth to speak for it.
+		leastSample = 0.25
+		// rimError is the deviation that ringing adds to the pixels at a rim, and to those behind them.
+		rimError = 6 * roundingNoise
+		// A stain is a pixel that many deviations off its paint; a face may have a few, for noise.
+		stainSigmas, mostStains = 6, 4
+	)
+	depths, sums := p.depths(), make([][deepest + 1]moments, len(p.Faces))
+	for i, f := range p.owner {
+		if f >= 0 {
+			sums[f][depths[i]].add(1, p.centre(i), p.image.Weighed(i))
+		}
+	}
+	used, allowed := make([]uint8, len(p.Faces)), make([]float64, len(p.Faces))
+	for f := range p.Faces {
+		face, all := &p.Faces[f], 0.0
+		for _, m := range sums[f] {
+			all += m.n
+		}
+		var sample moments
+		for used[f] = deepest + 1; used[f] > 0 && sample.n <= leastSample*all; {
+			used[f]--
+			sample.merge(&sums[f][used[f]])
+		}
+		if face.Shaded = face.Textured; sample.n == 0 {
+			continue
+		}
+		allowed[f] = math.Hypot(roundingNoise, p.Noise) + rimError*float64(deepest-used[f])/deepest
+		variance := allowed[f] * allowed[f]
+		plane, flat, sloped := sample.plane(0.01)
+		if flat <= variance || sample.n < leastShading {
+			plane.Slope, sloped = [2]fem.Value{}, 0
+		}
+		if sample.n >= leastShading || sums[f][1].n > 0 || face.Color == (fem.Value{}) {
+			face.Plane = plane
+		}
+		face.Shaded = face.Shaded || sloped > variance
+	}
+	stains := make([]int, len(p.Faces))
+	for i, f := range p.owner {
+		if f >= 0 && depths[i] >= max(used[f], 1) && !p.Faces[f].Shaded {
+			if miss := fem.Sub(p.image.Weighed(i), p.Faces[f].At(p.centre(i))); fem.Dot(miss, miss) > stainSigmas*stainSigmas*allowed[f]*allowed[f] {
+				stains[f]++
+				p.Faces[f].Shaded = stains[f] > mostStains
+			}
+		}
+	}
+}
+
+// leastShading is the fewest pure pixels in which shading can be told from the blends at a rim.
+const leastShading = 16
+
+func (m *moments) merge(o *moments) {
+	m.n += o.n
+	m.x += o.x
+	m.y += o.y
+	m.xx += o.xx
+	m.xy += o.xy
+	m.yy += o.yy
+	m.squares += o.squares
+	fem.AddScaled(&m.c, 1, o.c)
+	fem.AddScaled(&m.cx, 1, o.cx)
+	fem.AddScaled(&m.cy, 1, o.cy)
+}
+
+// ColorAt returns what a face's colour is at a pixel's centre, or would be if the face went on that far.
+func (p *Partition) ColorAt(face int32, pixel int) fem.Value {
+	if f := &p.Faces[face]; !f.Shaded {
+		return f.At(p.centre(pixel))
+	}
+	if p.owner[pixel] == face {
+		return p.image.Weighed(pixel)
+	}
+	w, x, y := p.image.W, pixel%p.image.W, pixel/p.image.W
+	for radius := 3; radius <= 24; radius *= 2 {
+		var m moments
+		for row := max(y-radius, 0); row <= min(y+radius, p.image.H-1); row++ {
+			for column := max(x-radius, 0); column <= min(x+radius, w-1); column++ {
+				if at := geom.Pt(float64(column-x), float64(row-y)); p.owner[row*w+column] == face {
+					m.add(1/(at.Dot(at)*at.Dot(at)), at, p.image.Weighed(row*w+column))
+				}
+			}
+		}
+		if m.n > 0 {
+			// The further off the pixels are, the less their slope is trusted.
+			plane, _, _ := m.plane(float64(radius*radius) / 36)
+			return plane.At(geom.Point{})
+		}
+	}
+	return p.Faces[face].Color
+}

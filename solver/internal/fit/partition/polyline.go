@@ -1,0 +1,186 @@
+package partition
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// align takes some steps on the edges as polylines, and returns the system at where they ended.
+func (p *Partition) align(c *coverage, steps int) *system {
+	o := p.outline()
+	for range steps {
+		s := newSystem(c, o)
+		s.addFairness(nil)
+		s.step(s.nodeBasis())
+	}
+	o.store(p.Edges)
+	return &system{coverage: c, outline: o}
+}
+
+// nodeBasis lets corners and junctions move freely, and other nodes along their normals.
+func (s *system) nodeBasis() *basis {
+	b := &basis{terms: make([][]term, len(s.points)), damping: nodeDamping}
+	for i, chain := range s.chains {
+		for k, point := range chain {
+			switch before, after, smooth := s.around(i, k); {
+			case b.terms[point] != nil || s.free[point] == geom.Point{}:
+			case smooth:
+				at := s.points[point]
+				b.terms[point] = b.add(nil, at.Sub(s.points[before]).Unit().Add(s.points[after].Sub(at).Unit()).Unit().Left())
+			default:
+				b.terms[point] = b.addFree(s.free[point])
+			}
+		}
+	}
+	origin := slices.Clone(s.points)
+	b.place = func(x []float64) {
+		for point, terms := range b.terms {
+			s.points[point] = origin[point].Add(motion(terms, x))
+		}
+	}
+	return b
+}
+
+// around returns the points beside node k of an edge, if the edge runs smoothly through that node.
+func (s *system) around(edge, k int) (before, after int32, smooth bool) {
+	chain, last := s.chains[edge], len(s.chains[edge])-1
+	switch {
+	case s.Edges[edge].corner[k] || s.Edges[edge].exact:
+		return 0, 0, false
+	case k > 0 && k < last:
+		return chain[k-1], chain[k+1], true
+	}
+	return chain[last-1], chain[1], s.isLoop(chain)
+}
+
+// bend is the curvature at a node, and its derivatives by the node and its neighbours.
+type bend struct {
+	points    [3]int32
+	by        [3]geom.Point
+	curvature float64
+	smooth    bool
+}
+
+func (s *system) bendAt(a, b, c int32) bend {
+	in, out := s.points[b].Sub(s.points[a]), s.points[c].Sub(s.points[b])
+	perLength := 2 / (in.Len() + out.Len())
+	first, second := in.Left().Mul(perLength/in.Dot(in)), out.Left().Mul(perLength/out.Dot(out))
+	return bend{
+		points: [3]int32{a, b, c}, by: [3]geom.Point{first.Mul(-1), first.Add(second), second.Mul(-1)},
+		curvature: perLength * math.Atan2(in.Cross(out), in.Dot(out)), smooth: true,
+	}
+}
+
+// variance returns that of the pixels along an edge, at one of its points.
+func (s *system) variance(e *Edge, b *bend) float64 {
+	length := (s.points[b.points[1]].Dist(s.points[b.points[0]]) + s.points[b.points[1]].Dist(s.points[b.points[2]])) / 2
+	return e.scatter*e.scatter*s.stiffness[b.points[1]]/length + roundingNoise*roundingNoise
+}
+
+// addFairness adds the prior on shape: along an edge, each turn is turnMemory times the last, give or
+// take a Laplace variable. Being in angles, that favours no size. The rows are its reweighted least
+// squares. If costs is not nil, each segment's cost is added to it, in variances.
+func (s *system) addFairness(costs []float64) {
+	var bends []bend
+	for i, chain := range s.chains {
+		e := s.Edges[i]
+		if e.exact {
+			continue
+		}
+		bends = bends[:0]
+		for k, point := range chain {
+			if before, after, smooth := s.around(i, k); smooth {
+				bends = append(bends, s.bendAt(before, point, after))
+			} else {
+				bends = append(bends, bend{})
+			}
+		}
+		for k := range len(chain) - 1 {
+			a, b := &bends[k], &bends[k+1]
+			if !a.smooth && !b.smooth {
+				continue
+			}
+			length := s.points[chain[k]].Dist(s.points[chain[k+1]])
+			r, on := row{}, a
+			if a.smooth && b.smooth {
+				r.points = [4]int32{a.points[0], a.points[1], a.points[2], b.points[2]}
+				r.include(a, 0, -turnMemory*length)
+				r.include(b, 1, length)
+			} else {
+				if b.smooth {
+					on = b
+				}
+				copy(r.points[:], on.points[:])
+				r.include(on, 0, math.Sqrt(1-turnMemory*turnMemory)*length)
+			}
+			size := math.Sqrt(r.value*r.value + turnKnee*turnKnee)
+			r.weight = s.variance(e, on) / (turnScale * size)
+			s.rows = append(s.rows, r)
+			if costs != nil {
+				costs[s.first[i]+k] += 2 * (size - turnKnee) / turnScale
+			}
+		}
+	}
+}
+
+// include adds a multiple of a bend's curvature to a row, whose points from first on are the bend's.
+func (r *row) include(b *bend, first int, weight float64) {
+	r.value += weight * b.curvature
+	for k, by := range b.by {
+		r.by[first+k] = r.by[first+k].Add(by.Mul(weight))
+	}
+}
+
+// costs returns each segment's share of the squared residuals and of the prior, in variances.
+func (s *system) costs() []float64 {
+	s = newSystem(s.coverage, s.outline)
+	costs := make([]float64, len(s.segments))
+	for i := range s.pieces {
+		p := &s.pieces[i]
+		scatter := s.segments[p.segment].edge.scatter / p.length
+		costs[p.segment] += s.squares(p) / (scatter*scatter*fem.Dot(p.gain, p.gain) + roundingNoise*roundingNoise)
+	}
+	s.addFairness(costs)
+	return costs
+}
+
+// measureScatter sets each edge's scatter from the residuals across it. A short edge takes after the whole picture.
+func (s *system) measureScatter() {
+	const (
+		// deviationPerMedian is 1.48 for a normal variable, and more since the polyline has taken up some of the noise.
+		deviationPerMedian = 2.5
+		trust              = 40 // samples
+	)
+	s = newSystem(s.coverage, s.outline)
+	forces, stiffness := make([]float64, len(s.cells)), make([]float64, len(s.cells))
+	for i := range s.pieces {
+		p := &s.pieces[i]
+		forces[p.cell] += s.force(p)
+		stiffness[p.cell] += fem.Dot(p.gain, p.gain) / p.length
+	}
+	var all []float64
+	own := map[*Edge][]float64{}
+	for i, c := range s.cells {
+		if c.first == 0 || c.length < 0.5 {
+			continue
+		}
+		if e := s.segments[s.pieces[c.first-1].segment].edge; !e.exact {
+			offset := math.Abs(forces[i]) / (stiffness[i] + leastStiffness)
+			all, own[e] = append(all, offset), append(own[e], offset)
+		}
+	}
+	median := func(offsets []float64) float64 {
+		if slices.Sort(offsets); len(offsets) == 0 {
+			return 0
+		}
+		return offsets[len(offsets)/2]
+	}
+	usual := median(all)
+	for _, e := range s.Edges {
+		n := float64(len(own[e]))
+		e.scatter = max(deviationPerMedian*(n*median(own[e])+trust*usual)/(n+trust), leastScatter)
+	}
+}

@@ -1,0 +1,297 @@
+package partition
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// term is the motion of a point for a unit of one unknown.
+type term struct {
+	unknown int32
+	by      geom.Point
+}
+
+// basis says how the unknowns, each a length, move an outline's points.
+type basis struct {
+	unknowns int
+	terms    [][]term // by point
+	// place sets the points for given unknowns.
+	place   func(x []float64)
+	damping float64
+}
+
+// add returns a new unknown that moves along a direction, or none if that is zero.
+func (b *basis) add(terms []term, direction geom.Point) []term {
+	if direction == (geom.Point{}) {
+		return terms
+	}
+	b.unknowns++
+	return append(terms, term{int32(b.unknowns - 1), direction})
+}
+
+// addFree returns the unknowns of a point with the given freedom.
+func (b *basis) addFree(free geom.Point) []term {
+	return b.add(b.add(nil, geom.Pt(free.X, 0)), geom.Pt(0, free.Y))
+}
+
+func motion(terms []term, x []float64) (move geom.Point) {
+	for _, t := range terms {
+		move = move.Add(t.by.Mul(x[t.unknown]))
+	}
+	return move
+}
+
+// row is a residual, linearized in the motion of up to four points, whose weighted square is a cost.
+type row struct {
+	points        [4]int32
+	by            [4]geom.Point
+	value, weight float64
+}
+
+// system is the Gauss–Newton model of the cost at an outline.
+type system struct {
+	*coverage
+	*outline
+	basis   *basis
+	rows    []row
+	normals []geom.Point // by segment
+	// stiffness is the squared jump times the length, by point.
+	stiffness     []float64
+	moves, forces []geom.Point
+	changes       []fem.Value // by cell
+}
+
+// leastStiffness, a squared jump, keeps an edge in place where its two faces have one colour.
+const leastStiffness = 100 * roundingNoise * roundingNoise
+
+// newSystem draws the outline.
+func newSystem(c *coverage, o *outline) *system {
+	c.draw(o)
+	n := len(o.points)
+	s := &system{coverage: c, outline: o, normals: make([]geom.Point, len(o.segments)), stiffness: make([]float64, n)}
+	for i, segment := range o.segments {
+		s.normals[i] = o.points[segment.to].Sub(o.points[segment.from]).Left().Unit()
+	}
+	for i := range c.pieces {
+		p := &c.pieces[i]
+		segment := &o.segments[p.segment]
+		if segment.edge.IsFrame() {
+			p.gain = fem.Value{}
+			continue
+		}
+		stiffness := fem.Dot(p.gain, p.gain)/p.length + leastStiffness*p.length
+		s.stiffness[segment.from] += (1 - p.along) * stiffness
+		s.stiffness[segment.to] += p.along * stiffness
+	}
+	return s
+}
+
+// step moves the outline by a damped Gauss–Newton step, as far as leaves no crossing.
+func (s *system) step(b *basis) {
+	s.basis = b
+	s.moves, s.forces = make([]geom.Point, len(s.points)), make([]geom.Point, len(s.points))
+	s.changes = make([]fem.Value, len(s.cells))
+	s.addRepulsion(s.near(s.size(), 1.5*clearance))
+	x := s.solve()
+	for i := range x {
+		x[i] = min(max(x[i], -longestStep), longestStep)
+	}
+	s.advance(x)
+}
+
+// push adds a force to the left at a piece.
+func (s *system) push(p *piece, force float64) {
+	segment, normal := &s.segments[p.segment], s.normals[p.segment]
+	s.forces[segment.from] = s.forces[segment.from].Add(normal.Mul(force * (1 - p.along)))
+	s.forces[segment.to] = s.forces[segment.to].Add(normal.Mul(force * p.along))
+}
+
+func (s *system) pushRow(r *row, value float64) {
+	for k, point := range r.points {
+		s.forces[point] = s.forces[point].Add(r.by[k].Mul(r.weight * value))
+	}
+}
+
+// gather turns the forces on the points into those on the unknowns, and clears them.
+func (s *system) gather(out []float64) {
+	clear(out)
+	for point, terms := range s.basis.terms {
+		for _, t := range terms {
+			out[t.unknown] += t.by.Dot(s.forces[point])
+		}
+	}
+	clear(s.forces)
+}
+
+// multiply writes the model's Hessian times x.
+func (s *system) multiply(out, x []float64) {
+	for point, terms := range s.basis.terms {
+		s.moves[point] = motion(terms, x)
+		s.forces[point] = s.moves[point].Mul(s.basis.damping * s.stiffness[point])
+	}
+	clear(s.changes)
+	for i := range s.pieces {
+		p := &s.pieces[i]
+		segment := &s.segments[p.segment]
+		fem.AddScaled(&s.changes[p.cell], s.moves[segment.from].Lerp(s.moves[segment.to], p.along).Dot(s.normals[p.segment]), p.gain)
+	}
+	for i := range s.pieces {
+		p := &s.pieces[i]
+		s.push(p, fem.Dot(p.gain, s.changes[p.cell]))
+	}
+	for i := range s.rows {
+		r, value := &s.rows[i], 0.0
+		for k, point := range r.points {
+			value += r.by[k].Dot(s.moves[point])
+		}
+		s.pushRow(r, value)
+	}
+	s.gather(out)
+}
+
+// diagonal estimates the Hessian's diagonal.
+func (s *system) diagonal() []float64 {
+	across, diagonal := make([]geom.Point, len(s.points)), make([]float64, s.basis.unknowns)
+	for i, segment := range s.segments {
+		across[segment.from], across[segment.to] = s.normals[i], s.normals[i]
+	}
+	for point, terms := range s.basis.terms {
+		for _, t := range terms {
+			d := t.by.Dot(across[point])
+			if s.ends[point] > 0 {
+				d = t.by.Len()
+			}
+			diagonal[t.unknown] += s.stiffness[point]*(d*d+s.basis.damping*t.by.Dot(t.by)) + 1e-12
+		}
+	}
+	for i := range s.rows {
+		r := &s.rows[i]
+		for k, point := range r.points {
+			for _, t := range s.basis.terms[point] {
+				diagonal[t.unknown] += r.weight * t.by.Dot(r.by[k]) * t.by.Dot(r.by[k])
+			}
+		}
+	}
+	return diagonal
+}
+
+// solve minimizes the model by preconditioned conjugate gradients. The next step mends what this leaves.
+func (s *system) solve() []float64 {
+	const iterations, enough = 20, 1e-3
+	vector := func() []float64 { return make([]float64, s.basis.unknowns) }
+	x, rest, z, direction, product, diagonal := vector(), vector(), vector(), vector(), vector(), s.diagonal()
+	for i := range s.pieces {
+		s.push(&s.pieces[i], -s.force(&s.pieces[i]))
+	}
+	for i := range s.rows {
+		s.pushRow(&s.rows[i], -s.rows[i].value)
+	}
+	s.gather(rest)
+	first, last := 0.0, math.Inf(1)
+	for range iterations {
+		now := floats.Dot(floats.DivTo(z, rest, diagonal), rest)
+		if first = max(first, now); !(now > enough*first) {
+			break
+		}
+		floats.AddScaledTo(direction, z, now/last, direction)
+		s.multiply(product, direction)
+		length := now / floats.Dot(direction, product)
+		floats.AddScaled(x, length, direction)
+		floats.AddScaled(rest, -length, product)
+		last = now
+	}
+	return x
+}
+
+// addRepulsion pushes apart the segments that are nearer than the clearance.
+func (s *system) addRepulsion(pairs [][2]int32) {
+	const firmness = 2 // times the data's stiffness
+	for _, pair := range pairs {
+		for k := range 4 {
+			own, other := &s.segments[pair[k/2]], &s.segments[pair[1-k/2]]
+			point := [2]int32{own.from, own.to}[k%2]
+			a, b := s.points[other.from], s.points[other.to]
+			t := s.points[point].Project(a, b)
+			away := s.points[point].Sub(a.Lerp(b, t))
+			if gap := away.Len(); gap > 0 && gap < clearance {
+				away = away.Mul(1 / gap)
+				s.rows = append(s.rows, row{
+					points: [4]int32{point, other.from, other.to}, by: [4]geom.Point{away, away.Mul(t - 1), away.Mul(-t)},
+					value: gap - clearance, weight: firmness * s.stiffness[point],
+				})
+			}
+		}
+	}
+}
+
+// advance places the points, taking back the unknowns that would fold a segment or bring two together.
+func (s *system) advance(x []float64) {
+	before := slices.Clone(s.points)
+	s.basis.place(x)
+	reach := 0.0
+	for i, p := range s.points {
+		reach = max(reach, p.Dist(before[i]))
+	}
+	// A segment may have passed right over another, so all that are now within two moves of it are suspects.
+	pairs := s.near(s.size(), 2*reach+clearance/2)
+	for attempt := 0; ; attempt++ {
+		offenders := s.offenders(before, pairs)
+		if len(offenders) == 0 {
+			return
+		}
+		held := map[int32]bool{}
+		for _, point := range offenders {
+			for _, t := range s.basis.terms[point] {
+				if !held[t.unknown] && attempt < 2 {
+					x[t.unknown] /= 2
+				} else if attempt >= 2 {
+					x[t.unknown] = 0
+				}
+				held[t.unknown] = true
+			}
+		}
+		if attempt > 20 {
+			clear(x)
+		}
+		if s.basis.place(x); attempt > 20 {
+			return
+		}
+	}
+}
+
+func (s *system) offenders(before []geom.Point, pairs [][2]int32) (points []int32) {
+	const shrinkage = 0.3 // the least share of a segment that a step leaves
+	now := s.points
+	for _, g := range s.segments {
+		was := before[g.to].Sub(before[g.from])
+		if now[g.to].Sub(now[g.from]).Dot(was) < shrinkage*was.Dot(was) || s.freedom(now[g.from]) != s.freedom(before[g.from]) {
+			points = append(points, g.from, g.to)
+		}
+	}
+	for _, pair := range pairs {
+		g, h := &s.segments[pair[0]], &s.segments[pair[1]]
+		a, b, c, d := g.from, g.to, h.from, h.to
+		passed := passes(before, now, a, c, d) || passes(before, now, b, c, d) || passes(before, now, c, a, b) || passes(before, now, d, a, b)
+		if passed || geom.Within(now[a], now[b], now[c], now[d], clearance/2) &&
+			geom.Clearance(now[a], now[b], now[c], now[d]) < geom.Clearance(before[a], before[b], before[c], before[d])-1e-9 {
+			points = append(points, a, b, c, d)
+		}
+	}
+	return points
+}
+
+// passes reports whether point p went through the segment ab between two placements.
+func passes(before, now []geom.Point, p, a, b int32) bool {
+	was, is := before[b].Sub(before[a]).Cross(before[p].Sub(before[a])), now[b].Sub(now[a]).Cross(now[p].Sub(now[a]))
+	if was*is >= 0 || p == a || p == b {
+		return false
+	}
+	t := was / (was - is)
+	along := before[p].Lerp(now[p], t).Project(before[a].Lerp(now[a], t), before[b].Lerp(now[b], t))
+	return along > 0 && along < 1
+}

@@ -1,0 +1,51 @@
+package partition
+
+import "github.com/diffcurve/diffcurve/solver/internal/field"
+
+// Lengths are in pixels, angles in radians, and colours in weighed channels.
+const (
+	// A face with less area than leastArea, or a mean width under leastWidth, is an artefact of tracing.
+	leastArea, leastWidth = 0.2, 0.15
+	// Junctions nearer than leastEdge to each other are one.
+	leastEdge = 0.5
+	// clearance is the gap that edges are pushed to keep. It outlasts rounding and flattening,
+	// so that no colour leaks through a crossing when the document is drawn.
+	clearance = 0.08
+
+	// The nodes of a polyline are between these distances apart, as its sag allows.
+	closestNodes, furthestNodes, nodeSag = 0.6, 2.5, 0.012
+	// splineSag is the sag of a flattened spline, which biases its fit by two thirds of that.
+	splineSag = 0.006
+
+	// roundingNoise is the deviation of an 8-bit pixel.
+	roundingNoise = 0.4 * field.Level
+	// firstScatter is assumed until it is measured, and leastScatter is that of the best antialiasing.
+	firstScatter, leastScatter = 0.06, 0.02
+	// The change of turn from node to node has a Laplace prior of the scale turnScale, rounded within
+	// turnKnee. turnMemory is the share of its turn that a curve is expected to keep: 1 would favour circles alone.
+	turnScale, turnKnee, turnMemory = 0.05, 0.05, 0.85
+	// A bend that turns by leastCorner within a pixel of its middle may be a corner, if that lowers
+	// the cost by cornerPrice variances. One that turns by leastCap within two may be a stroke's square end.
+	leastCorner, leastCap, cornerPrice = 0.3, 2.3, 12
+
+	// Damping is the Levenberg term, as a share of the data's stiffness across an edge.
+	nodeDamping, splineDamping = 0.02, 0.002
+	// longestStep is the most that an unknown moves at once: a pixel's coverage is linear only so far.
+	longestStep = 0.4
+
+	// A Bézier may pass toleranceScatters times the scatter from its polyline, and at least leastTolerance.
+	toleranceScatters, leastTolerance = 2, 0.1
+	// Béziers of at most cornerLength in all, which pass within cornerDepth of where their neighbours
+	// would meet, are that corner. A right angle rounded with a radius of 0.5 px does so.
+	cornerLength, cornerDepth = 4, 0.2
+	// A loop with less than dotArea, in pixels², shows too little of its shape to be anything but round.
+	dotArea = 3.5
+	// cubicPrice is the squared error, in tolerances² times pixels, that one more cubic must save.
+	cubicPrice = 0.8
+	// exactTolerance is how far a Bézier may pass from exact geometry.
+	exactTolerance = 0.04
+	// exactCorner is the least turn of exact geometry, flattened, that may be a corner.
+	exactCorner = 0.27
+	// statedGap is the widest gap that is closed in outlines traced from a rendering's passes.
+	statedGap = 3
+)

@@ -1,0 +1,158 @@
+package region
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+)
+
+// border sums what the pixels say of the edge between two regions.
+type border struct {
+	cracks float64 // the pixel sides between them
+	// Each of samples cracks and blends adds the jump across it, and how much of that may be shading.
+	samples, jump, slack float64
+	width                float64 // Σ 4f(1−f) over the blends
+}
+
+func (b *border) add(o border) {
+	b.cracks += o.cracks
+	b.samples += o.samples
+	b.jump += o.jump
+	b.slack += o.slack
+	b.width += o.width
+}
+
+type pair [2]int32
+
+func pairOf(a, b int32) pair { return pair{min(a, b), max(a, b)} }
+
+// merge joins the regions that no crisp edge parts, in rounds, since a merged border is judged whole.
+func (m *Map) merge() {
+	into := make([]int32, len(m.Regions))
+	for i := range into {
+		into[i] = int32(i)
+	}
+	root := func(r int32) int32 {
+		for into[r] != r {
+			into[r] = into[into[r]]
+			r = into[r]
+		}
+		return r
+	}
+	for borders, merged := m.borders(), true; merged; {
+		merged = false
+		pairs := slices.SortedFunc(maps.Keys(borders), func(p, q pair) int { return cmp.Or(int(p[0]-q[0]), int(p[1]-q[1])) })
+		for _, p := range pairs {
+			if a, b := root(p[0]), root(p[1]); a != b && !m.parts(borders[p], &m.Regions[a], &m.Regions[b]) {
+				if m.Regions[b].core > m.Regions[a].core {
+					a, b = b, a
+				}
+				m.absorb(&m.Regions[a], &m.Regions[b])
+				into[b], merged = a, true
+			}
+		}
+		next := map[pair]border{}
+		for _, p := range pairs {
+			if q := pairOf(root(p[0]), root(p[1])); q[0] != q[1] {
+				sum := next[q]
+				sum.add(borders[p])
+				next[q] = sum
+			}
+		}
+		borders = next
+	}
+	m.relabel(root)
+}
+
+// parts reports whether a border is an edge that keeps two regions apart.
+func (m *Map) parts(e border, a, b *Region) bool {
+	jump, width := (e.jump-e.slack)/e.samples, e.width/max(e.cracks, 1)
+	if b.Textured {
+		a, b = b, a
+	}
+	switch {
+	case a.Textured:
+		// Only what is plainly drawn stands out from a photograph.
+		return !b.Textured && b.core >= leastDrawn && b.fragments == 0 && width <= widestBlend/2 && jump > photoJump
+	case a.flat && b.flat:
+		return distance(a.Color, b.Color) > m.tolerance
+	case e.samples < math.Sqrt(float64(min(a.core, b.core))):
+		return true // they barely touch, and what parts them elsewhere stands
+	case a.core > 0 && b.core > 0 && width > widestBlend:
+		return false
+	}
+	return jump > m.tolerance
+}
+
+// absorb adds b to a. A region that took many pieces of other colours to make is texture.
+func (m *Map) absorb(a, b *Region) {
+	a.flat = a.flat && (b.flat || leastCore*b.core < a.core)
+	a.core += b.core
+	a.fragments += b.fragments
+	if distance(a.Color, b.Color) > m.tolerance {
+		a.fragments++
+	}
+	a.Textured = a.Textured || b.Textured || a.fragments > mostFragments
+}
+
+func (m *Map) borders() map[pair]border {
+	borders := map[pair]border{}
+	add := func(a, b int32, e border) {
+		sum := borders[pairOf(a, b)]
+		sum.add(e)
+		borders[pairOf(a, b)] = sum
+	}
+	side := func(pixel int) (color fem.Value, slack float64) {
+		if b := m.blendAt(pixel); b != nil {
+			return field.Widen(b.parts[0].color), float64(b.slack)
+		}
+		return m.Weighed(pixel), m.slopeAt(pixel)
+	}
+	crack := func(i, j int) {
+		if a, b := m.dominant(i), m.dominant(j); a != b {
+			from, fromSlack := side(i)
+			to, toSlack := side(j)
+			add(a, b, border{cracks: 1, samples: 1, jump: distance(from, to), slack: (fromSlack + toSlack) / 2})
+		}
+	}
+	for y := range m.H {
+		for i := y * m.W; i < (y+1)*m.W; i++ {
+			if i+1 < (y+1)*m.W && m.Owner[i] != m.Owner[i+1] {
+				crack(i, i+1)
+			}
+			if y+1 < m.H && m.Owner[i] != m.Owner[i+m.W] {
+				crack(i, i+m.W)
+			}
+		}
+	}
+	for k := range m.blends {
+		b := &m.blends[k]
+		if p, q := &b.parts[0], &b.parts[1]; q.share > 0 && p.region != q.region {
+			jump := distance(field.Widen(p.color), field.Widen(q.color))
+			add(p.region, q.region, border{samples: 1, jump: jump, slack: float64(b.slack), width: float64(4 * p.share * q.share)})
+		}
+	}
+	return borders
+}
+
+// relabel gives each pixel the regions that its own went into. A blend of only one becomes pure.
+func (m *Map) relabel(root func(int32) int32) {
+	for i, owner := range m.Owner {
+		if owner >= 0 {
+			m.Owner[i] = root(owner)
+		}
+	}
+	for k := range m.blends {
+		b := &m.blends[k]
+		for i := range b.parts {
+			b.parts[i].region = root(b.parts[i].region)
+		}
+		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 {
+			m.Owner[b.pixel] = first
+		}
+	}
+}

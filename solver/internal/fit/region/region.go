@@ -1,0 +1,140 @@
+// Package region segments a picture into the regions that crisp edges enclose.
+//
+// A pixel is either pure, showing one region, or a blend of up to three. The regions start as the
+// connected areas that no jump in colour crosses. What no blend of those explains is a feature too
+// thin to have such an area, such as a letter or a hairline, and becomes a region of its own.
+// Regions that no crisp edge parts after all, as in a photograph, are merged again.
+package region
+
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+)
+
+// Map says which regions each pixel shows.
+type Map struct {
+	*field.Raster
+	// Owner holds the region of each pure pixel, and a negative number for any other.
+	Owner   []int32
+	Regions []Region
+
+	// tolerance is the difference, in weighed channels, that noise alone does not make.
+	tolerance float64
+	// blends[k] is the pixel whose Owner is −1−k.
+	blends []blend
+	// onEdge marks the pixels beside a jump.
+	onEdge []bool
+	// unblended says that the picture has no antialiasing.
+	unblended bool
+	textures  map[int]int32 // regions, by tile
+}
+
+// Region is a part of the picture with no crisp edge across it.
+type Region struct {
+	// Color is the mean of its core in weighed channels or, if it has none, its ink.
+	Color fem.Value
+	// Textured says that it holds detail that no few colours explain, as a photograph does.
+	Textured bool
+
+	core      int  // its pixels that no jump touches
+	flat      bool // its core is one colour, or it has none
+	fragments int  // the regions of other colours that were merged into it
+}
+
+// mostParts is how many regions a pixel can blend: three meet at a junction.
+const mostParts = 3
+
+// blend is a pixel as a weighted sum of regions' colours.
+type blend struct {
+	pixel int32
+	parts [mostParts]part // the largest first; unused ones have no share
+	// miss is what the sum leaves of the pixel.
+	miss float32
+	// slack is how much of that may be due to the shading of the parts, and contrast the greatest
+	// difference between the colours nearby.
+	slack, contrast float32
+}
+
+// part is one region's share of a pixel.
+type part struct {
+	region int32
+	share  float32
+	color  [4]float32 // weighed
+	// thin says that the region is seen here although none of its pure pixels is near.
+	thin bool
+}
+
+// Find segments a picture. noise is the deviation of its pixels beyond that of rounding, on the scale of RMSE.
+func Find(image *field.Raster, noise float64) *Map {
+	m := &Map{Raster: image, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, textures: map[int]int32{}}
+	m.findJumps()
+	if m.unblended = m.isUnblended(); m.unblended {
+		m.labelColors()
+		return m
+	}
+	m.labelCores()
+	m.growCores()
+	m.labelTextures()
+	m.unmix()
+	m.merge()
+	return m
+}
+
+// blendAt returns the blend at a pixel, or nil if that is pure.
+func (m *Map) blendAt(pixel int) *blend {
+	if owner := m.Owner[pixel]; owner < 0 {
+		return &m.blends[-1-owner]
+	}
+	return nil
+}
+
+// dominant returns the region with the largest share of a pixel.
+func (m *Map) dominant(pixel int) int32 {
+	if b := m.blendAt(pixel); b != nil {
+		return b.parts[0].region
+	}
+	return m.Owner[pixel]
+}
+
+// share returns how much of a pixel a region covers.
+func (m *Map) share(pixel int, region int32) (share float32) {
+	b := m.blendAt(pixel)
+	if b == nil && m.Owner[pixel] == region {
+		return 1
+	}
+	for k := 0; b != nil && k < mostParts; k++ {
+		if b.parts[k].region == region {
+			share += b.parts[k].share
+		}
+	}
+	return share
+}
+
+// around calls visit for each pixel within a square of the given radius round a pixel, itself included.
+func (m *Map) around(pixel, radius int, visit func(other, dx, dy int)) {
+	x, y := pixel%m.W, pixel/m.W
+	for row := max(y-radius, 0); row <= min(y+radius, m.H-1); row++ {
+		for column := max(x-radius, 0); column <= min(x+radius, m.W-1); column++ {
+			visit(row*m.W+column, column-x, row-y)
+		}
+	}
+}
+
+// beside calls visit for the pixels that share a side with a pixel.
+func (m *Map) beside(pixel int, visit func(other int)) {
+	x := pixel % m.W
+	if x > 0 {
+		visit(pixel - 1)
+	}
+	if x < m.W-1 {
+		visit(pixel + 1)
+	}
+	if pixel >= m.W {
+		visit(pixel - m.W)
+	}
+	if pixel+m.W < len(m.Pix) {
+		visit(pixel + m.W)
+	}
+}
+
+func distance(a, b fem.Value) float64 { return fem.Norm(fem.Sub(a, b)) }

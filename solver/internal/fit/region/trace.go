@@ -1,0 +1,237 @@
+package region
+
+import (
+	"image"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// Outside stands for the region beyond the canvas.
+const Outside = -1
+
+// Edge is the line between two regions, from junction to junction or round a loop.
+type Edge struct {
+	Line geom.Polyline
+	// Sides holds the region on the left and that on the right. The frame has Outside on its left.
+	Sides [2]int32
+	// Exact says that the line is the very sides of pixels. Any other is within half a pixel of its edge.
+	Exact bool
+}
+
+// Edges traces the regions' borders. They meet only at their ends.
+func (m *Map) Edges() []Edge {
+	g := grid{Map: m, labels: make([]int32, 4*len(m.Pix))}
+	par.Ranges(m.H, 16, g.labelRows)
+	walks := g.walks()
+	if m.unblended && g.isPixelArt(walks) {
+		g.blocky = true
+		walks = g.walks()
+	}
+	edges := make([]Edge, len(walks))
+	for i, w := range walks {
+		edges[i] = g.edge(w)
+	}
+	return edges
+}
+
+// grid labels 2 × 2 samples in each pixel. Its vertices are the corners between samples.
+type grid struct {
+	*Map
+	labels []int32
+	blocky bool // every pixel is a square
+}
+
+// labelRows gives each sample the region that is strongest there, bilinearly between the pixels.
+func (g *grid) labelRows(top, bottom int) {
+	for i := top * g.W; i < bottom*g.W; i++ {
+		x, y := i%g.W, i/g.W
+		for k := range 4 {
+			across := min(max(x+2*(k%2)-1, 0), g.W-1) - x
+			down := (min(max(y+2*(k/2)-1, 0), g.H-1) - y) * g.W
+			label := g.Owner[i]
+			if label < 0 || min(g.Owner[i+across], g.Owner[i+down], g.Owner[i+across+down]) < 0 {
+				label = g.strongest([4]int{i, i + across, i + down, i + across + down})
+			}
+			g.labels[(2*y+k/2)*2*g.W+2*x+k%2] = label
+		}
+	}
+}
+
+func (g *grid) strongest(pixels [4]int) (best int32) {
+	most := float32(-1)
+	consider := func(region int32) {
+		sum := float32(0)
+		for k, weight := range [4]float32{9, 3, 3, 1} {
+			sum += weight * g.strength(pixels[k], region)
+		}
+		if sum > most {
+			best, most = region, sum
+		}
+	}
+	for _, pixel := range pixels[:3] {
+		b := g.blendAt(pixel)
+		if b == nil {
+			consider(g.Owner[pixel])
+		}
+		for k := 0; b != nil && k < mostParts && b.parts[k].share > 0; k++ {
+			consider(b.parts[k].region)
+		}
+	}
+	return best
+}
+
+// strength is the square of a region's share of a pixel, over the most that it has of any pixel nearby.
+// So a hairline, which covers no pixel by half, is whole and about a pixel wide.
+func (g *grid) strength(pixel int, region int32) float32 {
+	share := g.share(pixel, region)
+	if share == 0 || share == 1 {
+		return share
+	}
+	peak := float32(leastPeak)
+	g.around(pixel, 1, func(other, _, _ int) { peak = max(peak, g.share(other, region)) })
+	return share * share / (peak * peak)
+}
+
+func (g *grid) label(x, y int) int32 {
+	if x < 0 || y < 0 || x >= 2*g.W || y >= 2*g.H {
+		return Outside
+	}
+	return g.labels[y*2*g.W+x]
+}
+
+// headings are east, south, west and north. Each turns right into the next.
+var headings = [4]image.Point{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}
+
+// quadrant returns the sample that is ahead and on the right from a vertex.
+func quadrant(v image.Point, heading int) image.Point {
+	return v.Add([4]image.Point{{0, 0}, {-1, 0}, {-1, -1}, {0, -1}}[heading%4])
+}
+
+// sides returns the labels on the left and on the right of the crack that leaves a vertex.
+func (g *grid) sides(v image.Point, heading int) [2]int32 {
+	left, right := quadrant(v, heading+3), quadrant(v, heading)
+	return [2]int32{g.label(left.X, left.Y), g.label(right.X, right.Y)}
+}
+
+// onward returns the heading in which an edge leaves a vertex, or −1 at a junction.
+func (g *grid) onward(v image.Point, heading int) int {
+	if (v.X == 0 || v.X == 2*g.W) && (v.Y == 0 || v.Y == 2*g.H) {
+		return -1
+	}
+	ahead, behind := g.sides(v, heading), g.sides(v, heading+2)
+	left, right := behind[1], behind[0]
+	switch {
+	case ahead == [2]int32{left, right}:
+		return heading
+	case ahead == [2]int32{left, left}:
+		return (heading + 1) % 4
+	case ahead == [2]int32{right, right}:
+		return (heading + 3) % 4
+	case ahead[0] == ahead[1] || ahead[0] == left || ahead[1] == right || g.isChequer(v):
+		return -1
+	}
+	// At a saddle the rarer region holds together, being the line and not its ground.
+	leftJoins, rightJoins := ahead[1] == left, ahead[0] == right
+	if leftJoins && rightJoins {
+		lead := g.count(v, left) - g.count(v, right)
+		leftJoins = lead < 0 || lead == 0 && left < right
+	}
+	if leftJoins {
+		return (heading + 1) % 4
+	}
+	if rightJoins {
+		return (heading + 3) % 4
+	}
+	return -1
+}
+
+// count returns how many of the samples within two pixels of a vertex have a label.
+func (g *grid) count(v image.Point, label int32) (n int) {
+	for k := range 64 {
+		if g.label(v.X-4+k%8, v.Y-4+k/8) == label {
+			n++
+		}
+	}
+	return n
+}
+
+// isChequer reports whether four squares meet at a saddle, as in a QR code.
+func (g *grid) isChequer(v image.Point) bool {
+	const side = 4 // samples: two pixels
+	for k := 0; k < 4*side*side && !g.blocky; k++ {
+		dx, dy := k%(2*side)-side, k/(2*side)-side
+		x, y := v.X+dx, v.Y+dy
+		if label := g.label(x, y); label == Outside || g.Owner[y/2*g.W+x/2] != g.label(v.X+min(dx, 0)/max(-dx, 1), v.Y+min(dy, 0)/max(-dy, 1)) {
+			return false
+		}
+	}
+	return true
+}
+
+// walk is an edge as the vertices that it passes.
+type walk struct {
+	vertices []image.Point
+	sides    [2]int32
+	loop     bool // it meets no junction
+}
+
+// walks follows every crack between two labels once: first from the junctions, then round the loops.
+func (g *grid) walks() (walks []walk) {
+	stride := 2*g.W + 1
+	done := make([]uint8, stride*(2*g.H+1)) // a bit for each heading from each vertex
+	follow := func(v image.Point, heading int, loop bool) {
+		w := walk{vertices: []image.Point{v}, sides: g.sides(v, heading), loop: loop}
+		for heading >= 0 && done[v.Y*stride+v.X]&(1<<heading) == 0 {
+			done[v.Y*stride+v.X] |= 1 << heading
+			v = v.Add(headings[heading])
+			done[v.Y*stride+v.X] |= 1 << ((heading + 2) % 4)
+			w.vertices = append(w.vertices, v)
+			heading = g.onward(v, heading)
+		}
+		walks = append(walks, w)
+	}
+	var starts []image.Point
+	for y := range 2*g.H + 1 {
+		for x := range stride {
+			if here := g.label(x, y); here != g.label(x-1, y) || here != g.label(x, y-1) || here != g.label(x-1, y-1) {
+				starts = append(starts, image.Pt(x, y))
+			}
+		}
+	}
+	for _, loops := range [2]bool{false, true} {
+		for _, v := range starts {
+			for heading := range headings {
+				sides := g.sides(v, heading)
+				if sides[0] != sides[1] && sides[1] != Outside && done[v.Y*stride+v.X]&(1<<heading) == 0 && (loops || g.onward(v, (heading+2)%4) < 0) {
+					follow(v, heading, loops)
+				}
+			}
+		}
+	}
+	return walks
+}
+
+// edge returns a walk's corners if it is meant to be square, or else the middles of its cracks.
+func (g *grid) edge(w walk) Edge {
+	point := func(v image.Point) geom.Point { return geom.Pt(float64(v.X)/2, float64(v.Y)/2) }
+	e, last := Edge{Sides: w.sides, Exact: w.sides[0] == Outside || g.blocky || g.isSquare(w)}, len(w.vertices)-1
+	if e.Exact {
+		for _, v := range w.corners() {
+			e.Line = append(e.Line, point(v))
+		}
+		return e
+	}
+	if !w.loop {
+		e.Line = append(e.Line, point(w.vertices[0]))
+	}
+	for i := range last {
+		e.Line = append(e.Line, point(w.vertices[i].Add(w.vertices[i+1])).Mul(0.5))
+	}
+	if w.loop {
+		e.Line = append(e.Line, e.Line[0])
+	} else {
+		e.Line = append(e.Line, point(w.vertices[last]))
+	}
+	return e
+}

@@ -1,0 +1,50 @@
+package region
+
+import "github.com/diffcurve/diffcurve/solver/internal/field"
+
+// Differences of colour are in weighed channels, lengths in pixels.
+const (
+	// roundingTolerance is just over the step of one level in every channel that rounding makes in a gradient.
+	roundingTolerance = 1.3 * field.Level
+	// noiseSigmas is how many deviations of noise a difference must exceed to count.
+	noiseSigmas = 3
+	// jumpRatio is how many times the slope two pixels away a jump must exceed. The steepest step of
+	// an edge blurred by σ is exp(2/σ²) times that slope, so edges up to σ = 1.35 px are jumps.
+	jumpRatio = 3
+	// leastCore is the size of the smallest area between jumps that is trusted to show one colour.
+	leastCore = 4
+
+	// blendRadius is how far from a blended pixel its regions' pure pixels lie, with a wide antialiasing filter.
+	blendRadius = 3
+	// blendError is the share of the contrast by which antialiasing in another colour space misses a blend.
+	blendError = 0.05
+	// fringeError is the share of the contrast that ringing, or a backdrop showing between two shapes, reaches.
+	fringeError = 0.2
+	// ringing is the share of an edge's contrast that a sharpening filter leaves further out.
+	ringing = 0.06
+	// remoteness is the miss, as a share of the contrast, that a region is charged for each pixel of its distance.
+	// It only decides between blends that are otherwise as good.
+	remoteness = 0.015
+	// leastShare is the least of a pixel that a thin feature is followed through: half of one 0.4 px wide.
+	leastShare = 0.2
+	// speckSigmas is how many times the tolerance all pixels of a new feature must miss by together.
+	speckSigmas = 4
+	// A feature takes a known ink of which its fullest pixel shows at least solidShare. One that is at
+	// most two pixels across may cover no pixel fully, so it takes an ink within inkReach from faintShare.
+	solidShare, faintShare, inkReach = 0.85, 0.35, 40
+
+	// A square of tileSide in which more than mostInks new colours turn up is texture.
+	tileSide, mostInks = 16, 5
+	// leastEven is the least share of a drawn tile whose pixels are like their neighbours.
+	leastEven = 0.1
+	// mostFragments is how many pieces of other colours a drawn region may be merged from.
+	mostFragments = 12
+	// What is drawn on or beside a photograph has a core of leastDrawn pixels, and stands out by photoJump.
+	leastDrawn, photoJump = 24, 24 * field.Level
+	// leastPeak is the share of a pixel below which a region is not widened to show.
+	leastPeak = 0.25
+	// largestSprite is the side up to which a picture without antialiasing is pixel art, however round its shapes.
+	largestSprite = 64
+	// widestBlend is the mean width, Σ 4f(1−f) across it, of the softest edge that parts regions: σ ≈ 0.9 px.
+	widestBlend = 1.6
+)

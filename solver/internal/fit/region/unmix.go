@@ -1,0 +1,207 @@
+package region
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// source is a colour near a pixel that may be part of it.
+type source struct {
+	region   int32
+	color    fem.Value
+	distance float64 // squared, in pixels
+	slope    float64 // of its region's shading
+	thin     bool
+}
+
+// mostSources bounds the search for a blend; the nearest are kept.
+const mostSources = 6
+
+// offsets lists the pixels within blendRadius, the nearest first.
+var offsets = func() (list [][2]int) {
+	for dy := -blendRadius; dy <= blendRadius; dy++ {
+		for dx := -blendRadius; dx <= blendRadius; dx++ {
+			if d := dx*dx + dy*dy; d > 0 && d <= blendRadius*blendRadius+1 {
+				list = append(list, [2]int{dx, dy})
+			}
+		}
+	}
+	slices.SortStableFunc(list, func(a, b [2]int) int { return a[0]*a[0] + a[1]*a[1] - b[0]*b[0] - b[1]*b[1] })
+	return list
+}()
+
+// unmix explains every pixel that is not pure as a blend, adding the regions that this takes.
+func (m *Map) unmix() {
+	for i, owner := range m.Owner {
+		if owner == unlabelled {
+			m.Owner[i] = int32(-1 - len(m.blends))
+			m.blends = append(m.blends, blend{pixel: int32(i)})
+		}
+	}
+	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			m.blends[k] = m.explain(int(m.blends[k].pixel), false, nil)
+		}
+	})
+	// A thin feature that leaves a core is followed from the blends beside that core.
+	var queue []int32
+	for k := range m.blends {
+		if b := &m.blends[k]; m.isExplained(b) {
+			m.around(int(b.pixel), 1, func(other, _, _ int) {
+				if o := m.blendAt(other); o != nil && !m.isExplained(o) {
+					for i := range b.parts {
+						b.parts[i].thin = b.parts[i].share >= leastShare
+					}
+					queue = append(queue, int32(other))
+				}
+			})
+		}
+	}
+	m.follow(queue)
+	m.findInks()
+}
+
+// isExplained reports whether a blend is as near to its pixel as antialiasing makes it.
+func (m *Map) isExplained(b *blend) bool { return m.excess(b, blendError) <= 0 }
+
+// excess returns by how much a blend misses, beyond the noise and a share of the contrast.
+func (m *Map) excess(b *blend, share float64) float64 {
+	return float64(b.miss) - m.tolerance - float64(b.slack) - share*float64(b.contrast)
+}
+
+// follow explains the queued pixels again, with the thin features beside them. A feature spreads only
+// through pixels that need it. Otherwise grey would creep along every edge between black and white.
+func (m *Map) follow(queue []int32) {
+	for next := 0; next < len(queue); next++ {
+		b := m.blendAt(int(queue[next]))
+		better := m.explain(int(b.pixel), true, nil)
+		needed := !m.isExplained(b) && float64(b.miss-better.miss) > m.tolerance
+		if !needed && float64(better.miss-b.miss) > m.tolerance {
+			continue
+		}
+		for i := range better.parts {
+			p := &better.parts[i]
+			was := slices.ContainsFunc(b.parts[:], func(q part) bool { return q.thin && q.region == p.region })
+			p.thin = p.share >= leastShare && (was || needed && m.isExplained(&better))
+		}
+		if *b = better; needed {
+			queue = m.appendBlendsAround(queue, int(b.pixel))
+		}
+	}
+}
+
+func (m *Map) appendBlendsAround(queue []int32, pixel int) []int32 {
+	m.around(pixel, 1, func(other, _, _ int) {
+		if other != pixel && m.Owner[other] < 0 {
+			queue = append(queue, int32(other))
+		}
+	})
+	return queue
+}
+
+// sources appends the distinct colours near a pixel: those of pure pixels and, if asked, of thin features.
+// A region counts twice if it has an open edge there.
+func (m *Map) sources(found []source, pixel int, thin bool) []source {
+	x, y := pixel%m.W, pixel/m.W
+	add := func(s source) {
+		for i := range found {
+			f := &found[i]
+			gap := distance(f.color, s.color)
+			if gap <= m.tolerance {
+				return
+			}
+			if f.region == s.region && gap <= m.tolerance+(f.slope+s.slope+m.tolerance)*(math.Sqrt(f.distance)+math.Sqrt(s.distance)) {
+				return
+			}
+		}
+		found = append(found, s)
+	}
+	var last [4]float32
+	for _, d := range offsets {
+		column, row := x+d[0], y+d[1]
+		if column < 0 || row < 0 || column >= m.W || row >= m.H || len(found) >= mostSources {
+			continue
+		}
+		other, far := row*m.W+column, float64(d[0]*d[0]+d[1]*d[1])
+		if b := m.blendAt(other); b == nil && (m.Pix[other] != last || len(found) == 0) {
+			last = m.Pix[other]
+			add(source{region: m.Owner[other], color: m.Weighed(other), distance: far, slope: m.slopeAt(other)})
+		} else if b != nil && thin && far <= 2 {
+			for _, p := range b.parts {
+				if p.thin {
+					add(source{region: p.region, color: field.Widen(p.color), distance: far + float64(1-p.share), thin: true})
+				}
+			}
+		}
+	}
+	return found
+}
+
+// slopeAt returns the greatest step from a pure pixel to another of its region.
+func (m *Map) slopeAt(pixel int) (slope float64) {
+	m.beside(pixel, func(other int) {
+		if m.Owner[other] == m.Owner[pixel] && m.Pix[other] != m.Pix[pixel] && !(m.onEdge[other] && m.onEdge[pixel]) {
+			slope = max(slope, distance(m.Weighed(other), m.Weighed(pixel)))
+		}
+	})
+	return slope
+}
+
+// explain returns the best blend of the colours near a pixel and of those given. Each part must earn
+// its place, by removing more of the miss than noise would.
+func (m *Map) explain(pixel int, thin bool, given []source) blend {
+	var room [mostSources + 2*mostParts]source
+	sources, color := m.sources(append(room[:0], given...), pixel, thin), m.Weighed(pixel)
+	// A pixel with nothing near it is further from a blend than any colour can be.
+	best := blend{pixel: int32(pixel), miss: 2, parts: [mostParts]part{{region: unlabelled, share: 1}}}
+	contrast := 0.0
+	for i := range sources {
+		for j := range i {
+			contrast = max(contrast, distance(sources[i].color, sources[j].color))
+		}
+	}
+	least, perDistance, perThird := math.Inf(1), math.Pow(remoteness*contrast, 2), math.Pow(m.tolerance+blendError*contrast/2, 2)
+	consider := func(chosen []int, shares ...float64) {
+		rest, cost, slack := color, float64(len(chosen)/3)*perThird+float64(len(chosen))*m.tolerance*m.tolerance/4, 0.0
+		for k, i := range chosen {
+			s := &sources[i]
+			fem.AddScaled(&rest, -shares[k], s.color)
+			cost += perDistance * s.distance
+			slack += shares[k] * s.slope * math.Sqrt(s.distance)
+		}
+		if cost += fem.Dot(rest, rest); cost >= least {
+			return
+		}
+		least = cost
+		best = blend{pixel: int32(pixel), miss: float32(fem.Norm(rest)), slack: float32(slack), contrast: float32(contrast)}
+		for k, i := range chosen {
+			best.parts[k] = part{region: sources[i].region, share: float32(shares[k]), color: field.Narrow(sources[i].color)}
+		}
+	}
+	for i := range sources {
+		consider([]int{i}, 1)
+		offset := fem.Sub(color, sources[i].color)
+		for j := range i {
+			u := fem.Sub(sources[j].color, sources[i].color)
+			uu, ou := fem.Dot(u, u), fem.Dot(offset, u)
+			if t := ou / uu; t > 0 && t < 1 {
+				consider([]int{i, j}, 1-t, t)
+			}
+			for k := range j {
+				v := fem.Sub(sources[k].color, sources[i].color)
+				uv, vv, ov := fem.Dot(u, v), fem.Dot(v, v), fem.Dot(offset, v)
+				det := uu*vv - uv*uv
+				if s, t := (ou*vv-ov*uv)/det, (ov*uu-ou*uv)/det; det > 1e-6*uu*vv && s > 0 && t > 0 && s+t < 1 {
+					consider([]int{i, j, k}, 1-s-t, s, t)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(best.parts[:], func(a, b part) int { return cmp.Compare(b.share, a.share) })
+	return best
+}
