@@ -13,6 +13,7 @@ servers:
 security: [{key: []}, {}]
 tags:
   - {name: Jobs, description: Submitting and following jobs.}
+  - {name: Pictures, description: A picture in one request.}
   - {name: Files, description: "The files of a job. Each has an ETag, and text is sent with gzip on request."}
   - {name: Service, description: What the service says of itself.}
 paths:
@@ -22,19 +23,17 @@ paths:
       tags: [Jobs]
       summary: Submit a job
       description: |
-        Send a form with a `file` part, repeated for the frames of a sequence, or send one file as the whole
-        body with any other content type. Files are told by their content. A curve document is drawn, not
-        fitted. Each option is a form field or a query parameter; if it is both, the field counts.
+        Send a form with a `file` part, repeated for the frames of a sequence; or JSON with the files as data
+        URLs; or one file as the whole body. Files are told by their content. A curve document is drawn, not
+        fitted. Each option is in the body or a query parameter; if it is both, the body counts. A blank one is ignored.
 
         Once accepted, a job reaches exactly one of the states `succeeded`, `failed` and `canceled`.
       parameters:
         - $ref: "#/components/parameters/Prefer"
-        - name: Idempotency-Key
-          in: header
-          description: Sending the same key, files and options again returns the first job, for as long as it is kept.
-          schema: {type: string, maxLength: 255}
+        - $ref: "#/components/parameters/IdempotencyKey"
         - {name: file_name, in: query, schema: {$ref: "#/components/schemas/FileName"}}
         - {name: webhook_url, in: query, schema: {$ref: "#/components/schemas/WebhookURL"}}
+        - {name: metadata, in: query, schema: {$ref: "#/components/schemas/MetadataText"}}
         - {name: tolerance, in: query, schema: {$ref: "#/components/schemas/Options/properties/tolerance"}}
         - {name: max_complexity, in: query, schema: {$ref: "#/components/schemas/Options/properties/max_complexity"}}
         - {name: regularization, in: query, schema: {$ref: "#/components/schemas/Options/properties/regularization"}}
@@ -50,6 +49,7 @@ paths:
         required: true
         content:
           multipart/form-data: {schema: {$ref: "#/components/schemas/Submission"}}
+          application/json: {schema: {$ref: "#/components/schemas/JSONSubmission"}}
           application/octet-stream: {schema: {type: string, format: binary}}
       responses:
         "200":
@@ -115,6 +115,97 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/JobPage"}}
         "400": {$ref: "#/components/responses/Invalid"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "500": {$ref: "#/components/responses/Internal"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/convert:
+    post:
+      operationId: convert
+      tags: [Pictures]
+      summary: Convert a file to a picture
+      description: |
+        Takes what `POST /v1/jobs` takes, runs it as a job, and answers with the picture or with a problem. It
+        waits for an hour, unless `Prefer` says less. `Accept` chooses the format, which is SVG by default.
+      parameters:
+        - $ref: "#/components/parameters/Prefer"
+        - $ref: "#/components/parameters/IdempotencyKey"
+        - $ref: "#/components/parameters/Width"
+        - $ref: "#/components/parameters/Frame"
+        - {name: file_name, in: query, schema: {$ref: "#/components/schemas/FileName"}}
+        - {name: webhook_url, in: query, schema: {$ref: "#/components/schemas/WebhookURL"}}
+        - {name: metadata, in: query, schema: {$ref: "#/components/schemas/MetadataText"}}
+        - {name: tolerance, in: query, schema: {$ref: "#/components/schemas/Options/properties/tolerance"}}
+        - {name: max_complexity, in: query, schema: {$ref: "#/components/schemas/Options/properties/max_complexity"}}
+        - {name: regularization, in: query, schema: {$ref: "#/components/schemas/Options/properties/regularization"}}
+        - {name: edge_threshold, in: query, schema: {$ref: "#/components/schemas/Options/properties/edge_threshold"}}
+        - {name: optimize, in: query, schema: {$ref: "#/components/schemas/Options/properties/optimize"}}
+        - {name: coloring, in: query, schema: {$ref: "#/components/schemas/Options/properties/coloring"}}
+        - {name: blur, in: query, schema: {$ref: "#/components/schemas/Options/properties/blur"}}
+        - {name: domain, in: query, schema: {$ref: "#/components/schemas/Options/properties/domain"}}
+        - {name: max_size, in: query, schema: {$ref: "#/components/schemas/Options/properties/max_size"}}
+        - {name: time_limit, in: query, schema: {$ref: "#/components/schemas/Options/properties/time_limit"}}
+        - {name: reuse, in: query, schema: {$ref: "#/components/schemas/Options/properties/reuse"}}
+      requestBody:
+        required: true
+        content:
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Submission"}}
+          application/json: {schema: {$ref: "#/components/schemas/JSONSubmission"}}
+          application/octet-stream: {schema: {type: string, format: binary}}
+      responses:
+        "200":
+          description: The picture.
+          headers:
+            Location: {$ref: "#/components/headers/Location"}
+            Idempotent-Replayed: {$ref: "#/components/headers/Replayed"}
+          content:
+            image/svg+xml: {schema: {type: string, format: binary}}
+            image/png: {schema: {type: string, format: binary}}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/TooSlow"}
+        "409": {$ref: "#/components/responses/NoResult"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
+        "422": {$ref: "#/components/responses/KeyReused"}
+        "429": {$ref: "#/components/responses/RateLimited"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "500": {$ref: "#/components/responses/Internal"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        "504":
+          description: The wait ran out. The job goes on, and the same Idempotency-Key waits for it again.
+          headers:
+            Location: {$ref: "#/components/headers/Location"}
+          content:
+            application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}
+  /v1/render:
+    post:
+      operationId: render
+      tags: [Pictures]
+      summary: Draw a curve document
+      description: |
+        Draws the curve document in the body at once: our JSON, an SVG of ours or Orzan XML. It makes no job, stores
+        nothing and does not count against the rate limit. `Accept` chooses the format, which is SVG by default.
+      parameters:
+        - $ref: "#/components/parameters/Width"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/CurveDocument"}}
+          application/octet-stream: {schema: {type: string, format: binary}}
+      responses:
+        "200":
+          description: The picture.
+          content:
+            image/svg+xml: {schema: {type: string, format: binary}}
+            image/png: {schema: {type: string, format: binary}}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/TooSlow"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
         "401": {$ref: "#/components/responses/Unauthorized"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "500": {$ref: "#/components/responses/Internal"}
@@ -315,10 +406,7 @@ paths:
         - $ref: "#/components/parameters/ID"
         - $ref: "#/components/parameters/Frame"
         - $ref: "#/components/parameters/IfNoneMatch"
-        - name: width
-          in: query
-          description: In pixels. Without it, the input's own width, or the greatest allowed if that is less.
-          schema: {type: integer, minimum: 1, maximum: 8192}
+        - $ref: "#/components/parameters/Width"
       responses:
         "200":
           description: The file.
@@ -422,11 +510,11 @@ paths:
     get:
       operationId: getReadiness
       tags: [Service]
-      summary: Whether jobs can be accepted
+      summary: Whether the process can serve requests
       security: []
       responses:
         "200":
-          description: Redis and storage take writes.
+          description: The status is `ready`, or `degraded` if Redis or storage is full, so that jobs can only be read and removed.
           content:
             application/json:
               schema:
@@ -505,6 +593,16 @@ components:
     ID: {name: id, in: path, required: true, description: The job's id., schema: {type: string}}
     Frame: {name: frame, in: query, description: Which frame of a sequence., schema: {type: integer, minimum: 0, default: 0}}
     IfNoneMatch: {name: If-None-Match, in: header, description: The ETag of a copy that the client has., schema: {type: string}}
+    Width:
+      name: width
+      in: query
+      description: Of a PNG, in pixels. Without it, the input's own width, or the greatest allowed if that is less.
+      schema: {type: integer, minimum: 1, maximum: 8192}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: Sending the same key, files, options and metadata again gives the first job, for as long as it is kept.
+      schema: {type: string, maxLength: 255}
     Prefer:
       name: Prefer
       in: header
@@ -512,7 +610,7 @@ components:
       schema: {type: string, example: wait=60}
   headers:
     ETag: {required: true, description: The same with and without gzip., schema: {type: string}}
-    Location: {required: true, description: The job's path., schema: {type: string}}
+    Location: {required: true, description: "The job's path, or its URL if the service has a public one.", schema: {type: string}}
     Replayed: {description: Sent if the job is that of an earlier request., schema: {type: boolean}}
     RetryAfter: {required: true, description: Seconds to wait., schema: {type: integer, minimum: 1}}
   responses:
@@ -543,6 +641,10 @@ components:
         application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}
     Ended:
       description: The job has already succeeded or failed.
+      content:
+        application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}
+    NotAcceptable:
+      description: Accept allows none of the picture's formats.
       content:
         application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}
     TooSlow:
@@ -581,6 +683,16 @@ components:
     Status: {type: string, enum: [queued, running, succeeded, failed, canceled]}
     FileName: {type: string, description: The name to show for the first file. A raw body has no other.}
     WebhookURL: {type: string, maxLength: 2048, description: An http or https URL to call when the job ends.}
+    Metadata:
+      type: object
+      description: Your own strings, returned in the job and its webhook. At most 8192 bytes as JSON.
+      additionalProperties: {type: string}
+    MetadataText: {type: string, maxLength: 8192, description: "Metadata as JSON text, for a form or a query."}
+    InlineFile:
+      description: A data URL, such as `data:image/png;base64,…`, or a curve document.
+      oneOf:
+        - {type: string}
+        - $ref: "#/components/schemas/CurveDocument"
     Options:
       type: object
       description: How closely and by which method curves are fitted. A job shows the defaults that it got. Crisp artwork may exceed the default max_complexity and max_size, but never one that was given.
@@ -649,6 +761,25 @@ components:
             initial: {type: string, format: binary, description: A curve document to start from.}
             file_name: {$ref: "#/components/schemas/FileName"}
             webhook_url: {$ref: "#/components/schemas/WebhookURL"}
+            metadata: {$ref: "#/components/schemas/MetadataText"}
+        - $ref: "#/components/schemas/Options"
+    JSONSubmission:
+      description: A JSON body that is itself a curve document is drawn instead.
+      allOf:
+        - type: object
+          required: [file]
+          properties:
+            file:
+              description: One file, or a list of the frames of a sequence.
+              oneOf:
+                - $ref: "#/components/schemas/InlineFile"
+                - {type: array, minItems: 1, maxItems: 1000, items: {$ref: "#/components/schemas/InlineFile"}}
+            boundaries: {$ref: "#/components/schemas/InlineFile"}
+            depth: {$ref: "#/components/schemas/InlineFile"}
+            initial: {$ref: "#/components/schemas/InlineFile"}
+            file_name: {$ref: "#/components/schemas/FileName"}
+            webhook_url: {$ref: "#/components/schemas/WebhookURL"}
+            metadata: {$ref: "#/components/schemas/Metadata"}
         - $ref: "#/components/schemas/Options"
     Job:
       type: object
@@ -670,6 +801,7 @@ components:
         result: {$ref: "#/components/schemas/Result"}
         error: {$ref: "#/components/schemas/JobError"}
         webhook: {$ref: "#/components/schemas/Webhook"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
         links: {$ref: "#/components/schemas/Links"}
         links_expire_at: {type: string, format: date-time, description: When the token in the links stops working.}
     JobPage:
@@ -783,7 +915,8 @@ components:
     Links:
       type: object
       description: |
-        Paths from the root of the service. Those of the results appear when the job has succeeded. With API
+        Paths from the root of the service, or whole URLs if it has a public one. Those of the results appear
+        when the job has succeeded. With API
         keys each holds a token, so that it works in an `<img>` or an `EventSource`; `frame` and `width` may be added.
       required: [self, events, input]
       properties:
@@ -836,7 +969,7 @@ components:
         code:
           type: string
           description: The cause, for programs.
-          enum: [invalid, unsupported, too_large, too_slow, unauthorized, forbidden, not_found, method_not_allowed,
+          enum: [invalid, unsupported, too_large, too_slow, unauthorized, forbidden, not_found, method_not_allowed, not_acceptable,
             not_ready, no_result, ended, idempotency_key_reused, rate_limited, queue_full, busy, unavailable,
             crashed, timeout, internal]
         title: {type: string}

@@ -83,7 +83,9 @@ func (s *Server) guardAnonymous(r *http.Request) error {
 		return refuse(http.StatusForbidden, "forbidden",
 			"with no API keys the service answers only to localhost; start it with --api-keys or --allow-anonymous")
 	}
-	if new(http.CrossOriginProtection).Check(r) != nil && !s.allowsOrigin(r.Header.Get("Origin")) {
+	origin := r.Header.Get("Origin")
+	own := strings.EqualFold(origin, s.public.Scheme+"://"+s.public.Host) // a proxy may have changed Host
+	if new(http.CrossOriginProtection).Check(r) != nil && !own && !s.allowsOrigin(origin) {
 		return refuse(http.StatusForbidden, "forbidden", "this web origin is not in the service's --cors-origins")
 	}
 	return nil
@@ -198,7 +200,7 @@ func (s *Server) checkToken(ctx context.Context, id, token string) error {
 // by a token gets the same token back, so that a link cannot renew itself.
 func (s *Server) view(r *http.Request, j *job.Job) (v job.View, err error) {
 	if len(s.keys) == 0 {
-		return j.View(""), nil
+		return j.View(s.config.PublicURL, ""), nil
 	}
 	token := s.tokenOf(r)
 	if token == "" {
@@ -208,7 +210,7 @@ func (s *Server) view(r *http.Request, j *job.Job) (v job.View, err error) {
 			return v, err
 		}
 	}
-	v = j.View(token)
+	v = j.View(s.config.PublicURL, token)
 	v.LinksExpireAt = tokenExpiry(token)
 	return v, nil
 }

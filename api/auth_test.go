@@ -1,11 +1,15 @@
 package api
 
 import (
+	"encoding/json"
+	"maps"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/diffcurve/diffcurve/internal/job"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 	"github.com/diffcurve/diffcurve/storage"
 )
@@ -24,7 +28,7 @@ func TestAKeySeesOnlyItsOwnJobs(t *testing.T) {
 	for _, line := range lines {
 		s.do(http.StatusNotFound, line, nil, bob)
 	}
-	for _, line := range append(lines, "GET /v1/jobs", "POST /v1/jobs", "GET /v1/webhook-secret") {
+	for _, line := range append(lines, "GET /v1/jobs", "POST /v1/jobs", "POST /v1/convert", "POST /v1/render", "GET /v1/webhook-secret") {
 		s.do(http.StatusUnauthorized, line, nil).has("WWW-Authenticate", `Bearer realm="diffcurve"`)
 		s.do(http.StatusUnauthorized, line, nil, "Authorization: Bearer ann").says("unauthorized", "not known")
 	}
@@ -81,7 +85,7 @@ func TestCORSAndTheGuardsOfAKeylessService(t *testing.T) {
 			status, echo = http.StatusAccepted, origin
 		}
 		s.do(http.StatusOK, "OPTIONS /v1/jobs", nil, "Origin: "+origin, "Access-Control-Request-Method: POST",
-			"Access-Control-Request-Headers: authorization,idempotency-key,prefer").has("Access-Control-Allow-Origin", echo)
+			"Access-Control-Request-Headers: authorization,idempotency-key,prefer,traceparent,x-requested-with").has("Access-Control-Allow-Origin", echo)
 		s.do(status, "POST /v1/jobs", picture, "Origin: "+origin, "Sec-Fetch-Site: cross-site").has("Access-Control-Allow-Origin", echo)
 	}
 	s.submit("Origin: "+s.url, "Sec-Fetch-Site: same-origin")
@@ -92,4 +96,39 @@ func TestCORSAndTheGuardsOfAKeylessService(t *testing.T) {
 
 	open := startOn(t, storage.Config{Files: t.TempDir()}, func(c *Config) { c.AllowAnonymous = true })
 	open.do(http.StatusOK, "GET /v1/jobs", nil, "Host: curves.example", "Origin: https://app.example").has("Access-Control-Allow-Origin", "")
+}
+
+func TestAPublicURLBeginsEveryLink(t *testing.T) {
+	const public = "https://curves.example/tools/curves"
+	s := start(t, func(c *Config) { c.PublicURL = public + "/" }).work(QuickConvert)
+	hooked := make(chan job.View, 1)
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var event struct{ Data job.View }
+		_ = json.NewDecoder(r.Body).Decode(&event) // a failure shows as missing links
+		hooked <- event.Data
+	}))
+	defer receiver.Close()
+	// A browser on plain HTTP sends only its origin, which the Host from a proxy need not match.
+	answer := s.do(http.StatusOK, "POST /v1/jobs?webhook_url="+receiver.URL, picture, "Prefer: wait=60", "Origin: https://curves.example")
+	j := answer.job()
+	answer.has("Location", public+"/v1/jobs/"+j.ID)
+	if got := Receive(t, hooked).Links; !maps.Equal(got, j.Links) {
+		t.Errorf("the webhook's links are %v", got)
+	}
+	for _, link := range j.Links {
+		path, ok := strings.CutPrefix(link, public)
+		if !ok {
+			t.Fatalf("a link is %s", link)
+		}
+		s.do(http.StatusOK, "GET "+path, nil)
+	}
+	for path, want := range map[string]int{"/tools/curves": 307, "/tools/curves/": 200, "/tools/curves/v1/jobs/" + j.ID: 200, "/tools/curvesv1/jobs": 404} {
+		response := httptest.NewRecorder()
+		if s.handler.ServeHTTP(response, httptest.NewRequest(http.MethodGet, s.url+path, nil)); response.Code != want {
+			t.Errorf("from a proxy that keeps the prefix, %s gets %d", path, response.Code)
+		}
+	}
+	if !strings.Contains(string(s.do(http.StatusOK, "GET /openapi.yaml", nil).body), `- url: "`+public+`"`) {
+		t.Error("the specification does not name the public URL")
+	}
 }

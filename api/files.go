@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"mime"
 	"net/http"
 	"path"
@@ -24,12 +23,8 @@ import (
 	"github.com/diffcurve/diffcurve/solver"
 )
 
-const (
-	// filePolicy lets an SVG that is opened as a page be drawn, and do nothing else.
-	filePolicy      = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
-	drawingPatience = 30 * time.Second
-	drawingTimeout  = 2 * time.Minute
-)
+// filePolicy lets an SVG that is opened as a page be drawn, and do nothing else.
+const filePolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
 var mediaTypes = map[string]string{".svg": svgType, ".json": "application/json", ".xml": "application/xml", ".png": "image/png"}
 
@@ -40,13 +35,16 @@ var compress, _ = gzhttp.NewWrapper(gzhttp.EnableZstd(false), gzhttp.MinSize(256
 type download struct {
 	mediaType, name string
 	// tag changes whenever the content does. It is sent as a weak ETag, the same with and without gzip.
+	// A file that cannot be asked for again has none.
 	tag  string
 	open func() (io.ReadCloser, int64, error)
 }
 
 func (d download) serve(w http.ResponseWriter, r *http.Request) error {
 	header := w.Header()
-	header.Set("ETag", `W/"`+d.tag+`"`)
+	if d.tag != "" {
+		header.Set("ETag", `W/"`+d.tag+`"`)
+	}
 	header.Set("Cache-Control", "private, no-cache")
 	header.Set("Content-Security-Policy", filePolicy)
 	if match := r.Header.Get("If-None-Match"); r.Method != http.MethodPost && (match == "*" || strings.Contains(match, `"`+d.tag+`"`)) {
@@ -118,29 +116,35 @@ func (s *Server) result(name string) jobHandler {
 		if err != nil {
 			return err
 		}
-		d := download{mediaType: mediaTypes[path.Ext(name)], name: downloadName(j, frame, name), tag: fmt.Sprint(j.ID, "-", frame, "-", name)}
-		derive := func(pixels int64, encode encoder) {
-			d.open = func() (io.ReadCloser, int64, error) {
-				return openBytes(s.derive(r.Context(), j, frame, pixels, encode))
-			}
+		d := download{mediaType: mediaTypeOf(name), name: downloadName(j, frame, name), tag: fmt.Sprint(j.ID, "-", frame, "-", name)}
+		d.open = func() (io.ReadCloser, int64, error) { return s.store.OpenOutput(r.Context(), j, frame, name) }
+		if encoders[name] == nil || name == job.ResultSVG { // it is stored
+			return d.serve(w, r)
 		}
-		switch name {
-		case job.CurvesSVG:
-			derive(0, func(_ context.Context, doc *solver.Document) ([]byte, error) { return doc.StrokesSVG(), nil })
-		case job.CurvesXML:
-			derive(0, func(_ context.Context, doc *solver.Document) ([]byte, error) { return doc.OrzanXML() })
-		case job.RenderPNG:
-			width, pixels, err := s.renderSize(r, j.Result.Frames[frame])
-			if err != nil {
-				return err
-			}
-			d.tag += fmt.Sprint("-", width)
-			derive(pixels, func(ctx context.Context, doc *solver.Document) ([]byte, error) { return doc.PNG(ctx, width) })
-		default:
-			d.open = func() (io.ReadCloser, int64, error) { return s.store.OpenOutput(r.Context(), j, frame, name) }
+		plan, err := s.planDrawing(r, name, j.Result.Frames[frame].Width, j.Result.Frames[frame].Height)
+		if err != nil {
+			return err
+		}
+		if plan.width > 0 {
+			d.tag += fmt.Sprint("-", plan.width)
+		}
+		d.open = func() (io.ReadCloser, int64, error) {
+			return openBytes(s.draw(r.Context(), plan, func() (*solver.Document, error) { return s.storedDocument(r.Context(), j, frame) }))
 		}
 		return d.serve(w, r)
 	}
+}
+
+func (s *Server) storedDocument(ctx context.Context, j *job.Job, frame int) (*solver.Document, error) {
+	data, err := jobstore.ReadAll(s.store.OpenOutput(ctx, j, frame, job.CurvesJSON))
+	if err != nil {
+		return nil, err
+	}
+	doc, err := solver.ReadDocument(data)
+	if err != nil {
+		return nil, internalProblem(err)
+	}
+	return doc, nil
 }
 
 func checkSucceeded(j *job.Job) error {
@@ -163,41 +167,4 @@ func downloadName(j *job.Job, frame int, file string) string {
 		return stem + ".svg"
 	}
 	return stem + "-" + file
-}
-
-// renderSize returns the width that a request asks for, and the pixels that this makes. With no
-// width it is the frame's own, or the greatest that the limits allow.
-func (s *Server) renderSize(r *http.Request, frame solver.Frame) (width int, pixels int64, err error) {
-	aspect := frame.Height / frame.Width
-	widest := max(1, int(min(solver.MaxRenderSize, solver.MaxRenderSize/aspect, math.Sqrt(float64(s.config.MaxRenderPixels)/aspect))))
-	own := int(min(max(1, math.Round(frame.Width)), float64(widest)))
-	width, err = wholeNumber(r, "width", 1, widest, own)
-	return width, int64(float64(width) * math.Ceil(float64(width)*aspect)), err
-}
-
-type encoder func(context.Context, *solver.Document) ([]byte, error)
-
-// derive makes a file from a frame's curve document, within the budget for drawing.
-func (s *Server) derive(ctx context.Context, j *job.Job, frame int, pixels int64, encode encoder) ([]byte, error) {
-	release, err := s.drawing.take(ctx, pixels, drawingPatience)
-	if err != nil {
-		return nil, err
-	}
-	defer release()
-	data, err := jobstore.ReadAll(s.store.OpenOutput(ctx, j, frame, job.CurvesJSON))
-	if err != nil {
-		return nil, err
-	}
-	doc, err := solver.ReadDocument(data)
-	if err != nil {
-		return nil, internalProblem(err)
-	}
-	ctx, cancel := context.WithTimeout(ctx, drawingTimeout)
-	defer cancel()
-	if data, err = encode(ctx, doc); errors.Is(err, context.DeadlineExceeded) {
-		return nil, refuse(http.StatusServiceUnavailable, "busy", "drawing took longer than %v; ask for a smaller width", drawingTimeout).retryAfter(time.Minute)
-	} else if err != nil {
-		return nil, solverProblem(err)
-	}
-	return data, nil
 }

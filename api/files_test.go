@@ -7,12 +7,16 @@ import (
 	"image/png"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/diffcurve/diffcurve/api/client"
 	"github.com/diffcurve/diffcurve/internal/job"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 	"github.com/diffcurve/diffcurve/internal/testenv"
@@ -131,4 +135,65 @@ func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
 	if j := s.do(http.StatusOK, "GET /v1/jobs/"+queued, nil, ann, "Prefer: wait=60").job(); j.Status != job.Succeeded {
 		t.Errorf("the queued job is %s", j.Status)
 	}
+}
+
+// testdata/v1-redis.txt is frozen too. It holds the commands that make a Redis as the first release
+// left it, with the files in testdata/v1/jobs.
+func TestARedisOfTheFirstReleaseIsStillRead(t *testing.T) {
+	t.Parallel()
+	const secret = "whsec_Ami+d+ACvQcn7SHDetbfMzMq3Nhr2DUUm2edYZjFY98="
+	verified := make(chan error, 1)
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		_, err := client.VerifyWebhook(r, secret)
+		verified <- err
+	}))
+	defer receiver.Close()
+	server, folder := StartRedis(t), t.TempDir()
+	redisCLI := func(commands []byte) string {
+		cli := exec.Command(testenv.Tool(t, "redis-cli"), "-p", Port(server.Address))
+		cli.Stdin = bytes.NewReader(commands)
+		out, err := cli.Output()
+		Must(t, err)
+		return string(out)
+	}
+	redisCLI(bytes.ReplaceAll(testenv.Read(t, "testdata/v1-redis.txt"), []byte("http://RECEIVER"), []byte(receiver.URL)))
+	Must(t, os.CopyFS(filepath.Join(folder, "v1/jobs"), os.DirFS("testdata/v1/jobs")))
+	open := func() *service {
+		return startOn(t, storage.Config{Redis: server.Address, Files: folder}, func(c *Config) { c.APIKeys = []string{"ann:a", "bob:b"} })
+	}
+
+	s := open().work(QuickConvert)
+	var names []string
+	for _, key := range []string{ann, bob} {
+		for _, j := range s.list("", key).Jobs {
+			j = s.do(http.StatusOK, "GET "+j.Links["self"], nil, "Prefer: wait=60").job()
+			names = append(names, fmt.Sprint(j.FileName, ": ", j.Status))
+			for _, link := range j.Links {
+				s.do(http.StatusOK, "GET "+link, nil)
+			}
+			Eventually(t, "it is due to expire", func() bool {
+				task, err := s.handler.store.Inspector().GetTaskInfo("diffcurve:upkeep", j.ID+"-expire")
+				return err == nil && task.NextProcessAt.Sub(j.ExpiresAt).Abs() <= time.Second
+			})
+		}
+	}
+	if want := []string{"canceled: canceled", "queued: succeeded", "running: succeeded", "succeeded: succeeded", "queued: succeeded"}; !slices.Equal(names, want) {
+		t.Errorf("the jobs are %q", names)
+	}
+	Must(t, Receive(t, verified))
+	upload := testenv.Read(t, "testdata/v1/jobs/0663097fefefe643d8cdeec266dbf4b7/input-0")
+	s.do(http.StatusAccepted, "POST /v1/jobs?max_size=64", upload, ann, "Idempotency-Key: frozen").has("Idempotent-Replayed", "true")
+	if left := redisCLI([]byte("EXISTS diffcurve:v1:queued diffcurve:v1:webhooks diffcurve:v1:expiry asynq:{diffcurve}:pending")); left != "0\n" {
+		t.Errorf("%s of the old queues are left", left)
+	}
+
+	wantSecret := func(s *service) {
+		var answer struct{ Secret string }
+		if s.do(http.StatusOK, "GET /v1/webhook-secret", nil, ann).into(&answer); answer.Secret != secret {
+			t.Errorf("the webhook secret is %s", answer.Secret)
+		}
+	}
+	wantSecret(s)
+	redisCLI([]byte("FLUSHALL"))
+	wantSecret(open())
 }

@@ -97,11 +97,11 @@ func wholeNumber(r *http.Request, name string, least, most, otherwise int) (int,
 	if text == "" {
 		return otherwise, nil
 	}
-	n, err := strconv.Atoi(text)
-	if err != nil || n < least || n > most {
+	n, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || n != math.Trunc(n) || n < float64(least) || n > float64(most) {
 		return 0, invalid("%s must be a whole number from %d to %d, not %.40q", name, least, most, text)
 	}
-	return n, nil
+	return int(n), nil
 }
 
 // preferredWait reads "wait=N" from the Prefer headers. RFC 7240 has the rest ignored.
@@ -124,6 +124,10 @@ func (s *Server) await(w http.ResponseWriter, r *http.Request, j *job.Job) (*job
 		return j, nil
 	}
 	w.Header().Set("Preference-Applied", "wait="+strconv.Itoa(int(math.Ceil(wait.Seconds()))))
+	return s.awaitFor(r, j, wait)
+}
+
+func (s *Server) awaitFor(r *http.Request, j *job.Job, wait time.Duration) (*job.Job, error) {
 	if j.Status.Ended() {
 		return j, nil
 	}

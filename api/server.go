@@ -6,7 +6,10 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/url"
 	"runtime"
+	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -38,7 +41,7 @@ type Config struct {
 	MaxQueued int
 	// MaxUploadBytes bounds the files of one job together.
 	MaxUploadBytes int64
-	// MaxRenderPixels bounds one render.png, and all that are being drawn together.
+	// MaxRenderPixels bounds one PNG that is drawn on request, and all that are being drawn together.
 	MaxRenderPixels int64
 	// Retention is how long a job is kept once it has ended. 0 is for ever.
 	Retention time.Duration
@@ -48,6 +51,8 @@ type Config struct {
 	ClientTimeout time.Duration
 	// WebhookSecret signs every webhook. If it is empty, each key gets a secret of its own.
 	WebhookSecret string
+	// PublicURL is where users reach the service, with any path prefix. Links are then whole URLs.
+	PublicURL string
 }
 
 // DefaultConfig returns the settings of a service on loopback, with no keys.
@@ -67,10 +72,12 @@ type Server struct {
 	config Config
 	store  *jobstore.Store
 	keys   keyring
+	public *url.URL // empty if there is none
 	feeds  *feeds
 	router http.Handler
-	// checking bounds the bytes of uploads that are in memory, and drawing the pixels being drawn.
-	checking, drawing budget
+	// checking bounds the bytes of submissions that are in memory, documents those of /v1/render,
+	// and drawing the pixels being drawn.
+	checking, documents, drawing budget
 
 	draining atomic.Bool
 	closed   context.Context
@@ -91,8 +98,12 @@ func New(store *storage.Store, config Config) (*Server, error) {
 	if config.MaxUploadBytes <= 0 || config.MaxRenderPixels <= 0 || config.SignedURLLifetime <= 0 || config.ClientTimeout <= 0 {
 		return nil, errors.New("the limits on uploads and renders, the signed URLs' lifetime and the client timeout must be above 0")
 	}
-	s := &Server{config: config, store: (*jobstore.Store)(store), keys: keys,
-		checking: newBudget(checkingBytes), drawing: newBudget(config.MaxRenderPixels)}
+	if config.PublicURL, err = job.CleanPublicURL(config.PublicURL); err != nil {
+		return nil, err
+	}
+	public, _ := url.Parse(config.PublicURL) // it was just written from a URL
+	s := &Server{config: config, public: public, store: (*jobstore.Store)(store), keys: keys,
+		checking: newBudget(checkingBytes), documents: newBudget(checkingBytes), drawing: newBudget(config.MaxRenderPixels)}
 	s.closed, s.close = context.WithCancel(context.Background())
 	s.feeds = newFeeds(s.closed, s.store)
 	s.router = s.routes()
@@ -113,13 +124,12 @@ func (s *Server) Close() {
 
 func (s *Server) routes() http.Handler {
 	r := chi.NewRouter()
-	r.Use(s.observe, s.limitSlowClients)
+	r.Use(s.stripPrefix(r), s.observe, s.limitSlowClients)
 	if len(s.config.CORSOrigins) > 0 {
 		r.Use(cors.Handler(cors.Options{
 			AllowOriginFunc: func(_ *http.Request, origin string) bool { return s.allowsOrigin(origin) },
 			AllowedMethods:  []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete},
-			AllowedHeaders: []string{"Authorization", "Content-Type", "Content-Disposition", "Prefer",
-				"Idempotency-Key", "Last-Event-ID", "If-None-Match", "X-Request-Id", "Cache-Control"},
+			AllowedHeaders:  []string{"*"}, // tracing and HTTP libraries add their own
 			ExposedHeaders: []string{"Location", "Retry-After", "ETag", "Content-Disposition", "Content-Location",
 				"Preference-Applied", "Idempotent-Replayed", "X-Request-Id"},
 			MaxAge: 600,
@@ -144,10 +154,12 @@ func (s *Server) routes() http.Handler {
 	r.Get("/healthz", jobstore.Liveness)
 	r.Get("/readyz", s.store.Readiness(s.draining.Load))
 	r.Get("/metrics", s.store.Metrics.Handler().ServeHTTP)
-	r.Get("/openapi.yaml", serveConstant("application/yaml", []byte(diffcurve.OpenAPI())))
+	r.Get("/openapi.yaml", serveConstant("application/yaml", s.specification()))
 	r.Get("/curves.schema.json", serveConstant("application/schema+json", solver.DocumentSchema()))
 
 	r.Post("/v1/jobs", s.forOwner(s.submit))
+	r.Post("/v1/convert", s.forOwner(s.convert))
+	r.Post("/v1/render", s.forOwner(s.render))
 	r.Get("/v1/jobs", s.forOwner(s.list))
 	r.Get("/v1/webhook-secret", s.forOwner(s.showWebhookSecret))
 	r.Get("/v1/jobs/{id}", s.forJob(s.show))
@@ -159,6 +171,36 @@ func (s *Server) routes() http.Handler {
 		r.Get("/v1/jobs/{id}/"+name, s.forJob(s.result(name)))
 	}
 	return r
+}
+
+// stripPrefix lets a proxy pass the public URL's prefix on, or take it off.
+func (s *Server) stripPrefix(routes chi.Routes) func(http.Handler) http.Handler {
+	isRoute := func(path string) bool {
+		return routes.Match(chi.NewRouteContext(), http.MethodGet, path) || routes.Match(chi.NewRouteContext(), http.MethodPost, path)
+	}
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			rest, prefixed := strings.CutPrefix(r.URL.Path, s.public.Path)
+			switch {
+			case s.public.Path == "" || !prefixed:
+				next.ServeHTTP(w, r)
+			case rest == "": // the playground's addresses are relative
+				http.Redirect(w, r, s.config.PublicURL+"/", http.StatusTemporaryRedirect)
+			case isRoute(rest):
+				http.StripPrefix(s.public.Path, next).ServeHTTP(w, r)
+			default:
+				next.ServeHTTP(w, r)
+			}
+		})
+	}
+}
+
+// specification returns openapi.yaml, with the public URL as its server.
+func (s *Server) specification() []byte {
+	if s.config.PublicURL == "" {
+		return []byte(diffcurve.OpenAPI())
+	}
+	return []byte(strings.Replace(diffcurve.OpenAPI(), "- url: /\n", "- url: "+strconv.Quote(s.config.PublicURL)+"\n", 1))
 }
 
 // budget bounds the work that requests do at once, by its size and by the number of CPUs.

@@ -117,7 +117,9 @@ func TestTheSpecificationHasTheSolversOptions(t *testing.T) {
 		t.Errorf("it has %d options, and the solver %d", len(properties), len(solver.OptionSpecs()))
 	}
 	for _, option := range solver.OptionSpecs() {
-		if properties[option.Name] == nil || spec.Paths.Value("/v1/jobs").Post.Parameters.GetByInAndName("query", option.Name) == nil {
+		if properties[option.Name] == nil || slices.ContainsFunc([]string{"/v1/jobs", "/v1/convert"}, func(path string) bool {
+			return spec.Paths.Value(path).Post.Parameters.GetByInAndName("query", option.Name) == nil
+		}) {
 			t.Fatalf("%s is missing from the schema or the query", option.Name)
 		}
 		schema := properties[option.Name].Value

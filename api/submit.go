@@ -1,12 +1,11 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"io"
-	"mime"
+	"maps"
 	"net/http"
-	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -22,17 +21,9 @@ const (
 )
 
 func (s *Server) submit(w http.ResponseWriter, r *http.Request, owner string) error {
-	j, replayed, err := s.accept(r, owner)
+	j, err := s.begin(w, r, owner)
 	if err != nil {
-		if p := asProblem(err); p.Code == "rate_limited" || p.Code == "queue_full" || p.Code == "unavailable" {
-			s.store.Metrics.Refused.WithLabelValues(p.Code).Inc()
-		}
 		return err
-	}
-	noteOf(r).jobID = j.ID
-	w.Header().Set("Location", j.Path())
-	if replayed {
-		w.Header().Set("Idempotent-Replayed", "true")
 	}
 	if j, err = s.await(w, r, j); err != nil {
 		return err
@@ -43,21 +34,79 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request, owner string) er
 	if !prefersSVG(r) {
 		return s.writeJob(w, r, http.StatusOK, j)
 	}
+	return s.answerWith(w, r, j, job.ResultSVG)
+}
+
+// convert is a submission that is answered with its picture, or with a problem.
+func (s *Server) convert(w http.ResponseWriter, r *http.Request, owner string) error {
+	file, err := acceptedPicture(w, r)
+	if err != nil {
+		return err
+	}
+	// What can be refused now should not be refused after the work.
+	if _, err := wholeNumber(r, "width", 1, solver.MaxRenderSize, 0); err != nil {
+		return err
+	}
+	if _, err := wholeNumber(r, "frame", 0, solver.MaxFrames-1, 0); err != nil {
+		return err
+	}
+	j, err := s.begin(w, r, owner, "width", "frame")
+	if err != nil {
+		return err
+	}
+	wait := cmp.Or(preferredWait(r), longestWait)
+	if j, err = s.awaitFor(r, j, wait); err != nil {
+		return err
+	}
+	if j.Status.Ended() {
+		return s.answerWith(w, r, j, file)
+	}
+	if s.closed.Err() != nil {
+		return refuse(http.StatusServiceUnavailable, "unavailable", "the service is shutting down; job %s goes on", j.ID).retryAfter(time.Second)
+	}
+	return refuse(http.StatusGatewayTimeout, "not_ready", "job %s is still %s after %v; it goes on", j.ID, j.Status, wait).retryAfter(time.Second)
+}
+
+// answerWith answers a submission whose job has ended with one of the job's files.
+func (s *Server) answerWith(w http.ResponseWriter, r *http.Request, j *job.Job, file string) error {
 	if j.Status == job.Failed {
 		return jobProblem(*j.Error)
 	}
-	w.Header().Set("Content-Location", j.Path()+"/"+job.ResultSVG)
-	return s.result(job.ResultSVG)(w, r, j)
+	location := s.config.PublicURL + j.Path() + "/" + file
+	which := r.URL.Query()
+	maps.DeleteFunc(which, func(name string, _ []string) bool { return name != "frame" && name != "width" })
+	if len(which) > 0 {
+		location += "?" + which.Encode()
+	}
+	w.Header().Set("Content-Location", location)
+	return s.result(file)(w, r, j)
+}
+
+// begin accepts a submission, and names its job in the headers. The route has read its own parameters.
+func (s *Server) begin(w http.ResponseWriter, r *http.Request, owner string, ownParameters ...string) (*job.Job, error) {
+	j, replayed, err := s.accept(r, owner, ownParameters)
+	if err != nil {
+		if p := asProblem(err); p.Code == "rate_limited" || p.Code == "queue_full" || p.Code == "unavailable" {
+			s.store.Metrics.Refused.WithLabelValues(p.Code).Inc()
+		}
+		return nil, err
+	}
+	noteOf(r).jobID = j.ID
+	w.Header().Set("Location", s.config.PublicURL+j.Path())
+	if replayed {
+		w.Header().Set("Idempotent-Replayed", "true")
+	}
+	return j, nil
 }
 
 // accept reads, checks and stores a submission. replayed says that the job was there before.
-func (s *Server) accept(r *http.Request, owner string) (j *job.Job, replayed bool, err error) {
+func (s *Server) accept(r *http.Request, owner string, ownParameters []string) (j *job.Job, replayed bool, err error) {
 	ctx := r.Context()
 	key := r.Header.Get("Idempotency-Key")
 	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
 		return nil, false, invalid("Idempotency-Key must be at most %d characters of printable ASCII", longestKey)
 	}
-	if err := s.throttle(ctx, owner); err != nil {
+	if err := s.throttle(ctx, owner, key); err != nil {
 		return nil, false, err
 	}
 	if len(s.keys) > 0 { // fail now, and not in signing the links of a job that was accepted
@@ -65,18 +114,19 @@ func (s *Server) accept(r *http.Request, owner string) (j *job.Job, replayed boo
 			return nil, false, err
 		}
 	}
-	up := &upload{store: s.store, limit: s.config.MaxUploadBytes, options: solver.DefaultOptions(), given: url.Values{}, hashed: key != ""}
+	up := s.newUpload()
+	up.hashed = key != ""
 	defer up.close()
-	if err := up.read(r); err != nil {
+	if err := up.read(r, ownParameters...); err != nil {
 		return nil, false, err
 	}
 	if err := s.check(ctx, up); err != nil {
 		return nil, false, err
 	}
 	j = &job.Job{Owner: owner, RequestID: noteOf(r).id, IdempotencyKey: key, Fingerprint: up.fingerprint(),
-		Options: up.options, RetentionSeconds: s.config.Retention.Seconds()}
+		Options: up.options, Metadata: up.metadata, RetentionSeconds: s.config.Retention.Seconds()}
 	if up.webhook != "" {
-		j.Webhook = &job.Webhook{WebhookState: job.WebhookState{URL: up.webhook, Status: job.WebhookPending}}
+		j.Webhook = &job.Webhook{WebhookState: job.WebhookState{URL: up.webhook, Status: job.WebhookPending}, PublicURL: s.config.PublicURL}
 		if j.Webhook.Secret, err = s.webhookSecret(ctx, owner); err != nil {
 			return nil, false, err
 		}
@@ -90,9 +140,15 @@ func (s *Server) accept(r *http.Request, owner string) (j *job.Job, replayed boo
 	return stored, stored != j, err
 }
 
-func (s *Server) throttle(ctx context.Context, owner string) error {
+// throttle counts a submission against the rate limit, unless its idempotency key keeps it from making a job.
+func (s *Server) throttle(ctx context.Context, owner, key string) error {
 	if s.config.RateLimit == 0 {
 		return nil
+	}
+	if key != "" {
+		if repeated, err := s.store.KeyInUse(ctx, owner, key); repeated || err != nil {
+			return err
+		}
 	}
 	wait, err := s.store.Throttle(ctx, owner, s.config.RateLimit)
 	if err != nil || wait == 0 {
@@ -121,18 +177,4 @@ func (s *Server) check(ctx context.Context, up *upload) error {
 		return solverProblem(err)
 	}
 	return nil
-}
-
-// prefersSVG tells whether Accept names SVG, and wants JSON no more.
-func prefersSVG(r *http.Request) bool {
-	quality := map[string]float64{}
-	for item := range strings.SplitSeq(strings.Join(r.Header.Values("Accept"), ","), ",") {
-		mediaType, parameters, _ := mime.ParseMediaType(item)
-		q, err := strconv.ParseFloat(parameters["q"], 64)
-		if err != nil {
-			q = 1
-		}
-		quality[mediaType] = q
-	}
-	return quality[svgType] > quality["application/json"]
 }

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/internal/job"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
+	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver"
 	"github.com/diffcurve/diffcurve/storage"
 )
@@ -174,14 +176,22 @@ func TestOutagesGet503AndServiceResumes(t *testing.T) {
 			return err == nil && response.Body.Close() == nil && (response.StatusCode == http.StatusOK) == want
 		}
 	}
+	earlier := s.finished()
 	for _, outage := range []struct {
 		name       string
 		begin, end func()
 	}{{"storage", func() { s3.Full.Store(true) }, func() { s3.Full.Store(false) }}, {"Redis", redis.Kill, redis.Start}} {
 		outage.begin()
 		s.do(http.StatusServiceUnavailable, "POST /v1/jobs", picture).says("unavailable", outage.name)
-		Eventually(t, "it is not ready", ready(false))
-		s.do(http.StatusServiceUnavailable, "GET /readyz", nil).says("unavailable", strings.ToLower(outage.name)+": ")
+		s.do(http.StatusOK, "POST /v1/render", Document(32))
+		if outage.name == "storage" { // it is only full, so the process is still of use
+			Eventually(t, "it is degraded", func() bool { return bytes.Contains(s.do(http.StatusOK, "GET /readyz", nil).body, []byte("degraded")) })
+			s.do(http.StatusOK, "GET "+earlier.Links["result_svg"], nil)
+			s.do(http.StatusNoContent, "DELETE "+earlier.Links["self"], nil)
+		} else {
+			Eventually(t, "it is not ready", ready(false))
+			s.do(http.StatusServiceUnavailable, "GET /readyz", nil).says("unavailable", "redis: ")
+		}
 		s.do(http.StatusOK, "GET /healthz", nil)
 		s.wantMetrics(fmt.Sprintf(`diffcurve_dependency_up{dependency=%q} 0`, strings.ToLower(outage.name)))
 		outage.end()
@@ -258,5 +268,50 @@ func TestTheComponentsReachTheProgressTheHistoryAndTheResult(t *testing.T) {
 	j := s.do(http.StatusOK, self, nil, "Prefer: wait=60").job()
 	if j.History[0].Components != 3 || j.History[1].Components != 5 || j.Progress.Components != 5 || j.Result.Components != 5 {
 		t.Errorf("the job is %+v", j)
+	}
+}
+
+func TestAReplayDoesNotSpendTheRateLimit(t *testing.T) {
+	s := start(t, func(c *Config) { c.RateLimit = 2 })
+	for range 4 {
+		s.submit("Idempotency-Key: first")
+	}
+	s.submit("Idempotency-Key: second")
+	s.do(http.StatusTooManyRequests, "POST /v1/jobs", picture, "Idempotency-Key: third")
+	s.do(http.StatusAccepted, "POST /v1/jobs", picture, "Idempotency-Key: first").has("Idempotent-Replayed", "true")
+}
+
+func TestOptionsAsAFormSendsThem(t *testing.T) {
+	s := start(t, nil)
+	got := s.do(http.StatusAccepted, "POST /v1/jobs?tolerance=&blur=+&webhook_url=&metadata=&optimize=on&reuse=off&max_size=256.0", picture).job()
+	want := solver.DefaultOptions()
+	if got.Options.Tolerance != want.Tolerance || got.Options.Blur != want.Blur || !got.Options.Optimize || got.Options.Reuse || got.Options.MaxSize != 256 || got.Webhook != nil {
+		t.Errorf("the job is %+v", got)
+	}
+	s.do(http.StatusBadRequest, "POST /v1/jobs?tolerence=", picture).says("invalid", "tolerence")
+}
+
+func TestARedisUserWithTheManualsRightsOrWithNoChannels(t *testing.T) {
+	t.Parallel()
+	rule := regexp.MustCompile(`ACL SETUSER (.*)`).FindSubmatch(testenv.Read(t, "../docs/operations.md"))
+	documented := strings.Fields(string(rule[1]))
+	withoutChannels := slices.DeleteFunc(slices.Clone(documented), func(word string) bool { return word[0] == '&' })
+	for name, rights := range map[string][]string{"documented": documented, "no channels": withoutChannels} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			server := StartRedis(t, append([]string{"--user"}, rights...)...)
+			s := startOn(t, storage.Config{Redis: "diffcurve:PASSWORD@" + server.Address, Files: t.TempDir()}, nil).work(QuickConvert)
+			s.do(http.StatusOK, "POST /v1/convert", picture)
+			s.do(http.StatusOK, "GET /readyz", nil)
+			s.do(http.StatusNoContent, "DELETE "+s.submit().Links["self"], nil)
+			if name == "no channels" {
+				Eventually(t, "the log says what to add", func() bool { return strings.Contains(s.log.String(), "add &diffcurve:*") })
+			} else if strings.Contains(s.log.String(), "channel") {
+				t.Errorf("the log says:\n%s", s.log)
+			}
+			if log := s.log.String(); strings.Contains(log, "NOPERM") || strings.Contains(log, `"ERROR"`) {
+				t.Errorf("the log says:\n%s", log)
+			}
+		})
 	}
 }

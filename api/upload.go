@@ -37,20 +37,27 @@ var roles = []string{job.RoleFile, job.RoleBoundaries, job.RoleDepth, job.RoleIn
 
 // upload is a submission as it arrives.
 type upload struct {
-	store  *jobstore.Store
-	limit  int64
-	hashed bool // whether a fingerprint is wanted
+	store    *jobstore.Store
+	limit    int64
+	checking budget
+	hashed   bool // whether a fingerprint is wanted
 
 	options           solver.Options
 	given             url.Values // the options as they were sent
 	webhook, fileName string
+	metadata          map[string]string
 	files             []*uploadedFile
 	size              int64
+	inMemory          int64
 
 	// spool holds the large files end to end, so that a long sequence needs one descriptor.
 	spool     *os.File
 	spooled   int64
 	dropSpool func()
+}
+
+func (s *Server) newUpload() *upload {
+	return &upload{store: s.store, limit: s.config.MaxUploadBytes, checking: s.checking, options: solver.DefaultOptions(), given: url.Values{}}
 }
 
 type uploadedFile struct {
@@ -81,11 +88,15 @@ func (u *upload) close() {
 	}
 }
 
-// read takes options from the query, and then files and more options from the body.
-func (u *upload) read(r *http.Request) error {
+// read takes options from the query, but for the route's own parameters, and then files and more
+// options from the body.
+func (u *upload) read(r *http.Request, ownParameters ...string) error {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
 		return invalid("the query is malformed: %v", err)
+	}
+	for _, name := range ownParameters {
+		query.Del(name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		for _, value := range query[name] {
@@ -94,19 +105,24 @@ func (u *upload) read(r *http.Request) error {
 			}
 		}
 	}
-	if r.ContentLength > u.limit+formOverhead {
+	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	longest := u.limit + formOverhead
+	if mediaType == "application/json" {
+		longest += u.limit / 3 // for base64
+	}
+	if r.ContentLength > longest {
 		return u.tooLarge()
 	}
-	body := http.MaxBytesReader(nil, r.Body, u.limit+formOverhead)
-	// Any other type is the file itself: curl calls that a URL-encoded form.
-	if mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType == "multipart/form-data" {
+	body := http.MaxBytesReader(nil, r.Body, longest)
+	// Any other type is told by its content: curl calls every body a URL-encoded form.
+	if mediaType == "multipart/form-data" {
 		if parameters["boundary"] == "" {
 			return invalid("the Content-Type has no boundary; let the HTTP library set that header")
 		}
 		err = u.readForm(multipart.NewReader(body, parameters["boundary"]))
 	} else {
 		_, disposition, _ := mime.ParseMediaType(r.Header.Get("Content-Disposition"))
-		err = u.add(job.RoleFile, disposition["filename"], body)
+		err = u.readBody(r.Context(), disposition["filename"], body)
 	}
 	if err != nil {
 		return err
@@ -116,7 +132,7 @@ func (u *upload) read(r *http.Request) error {
 	}
 	first := slices.IndexFunc(u.files, func(f *uploadedFile) bool { return f.Role == job.RoleFile })
 	if first < 0 {
-		return invalid("there is no file; send it as the form's part named file, or as the whole body")
+		return invalid("there is no file; send it as the form's part or the JSON member named file, or as the whole body")
 	}
 	u.files[first].Name = cmp.Or(u.fileName, u.files[first].Name)
 	return nil
@@ -142,12 +158,9 @@ func (u *upload) readPart(part *multipart.Part) error {
 	if slices.Contains(roles, name) {
 		return u.add(name, part.FileName(), part)
 	}
-	value, err := io.ReadAll(io.LimitReader(part, longestField+1))
+	value, err := io.ReadAll(io.LimitReader(part, longestMetadata+1))
 	if err != nil {
 		return u.readProblem(err)
-	}
-	if len(value) == 0 && isField(name) { // a form's box that was left blank
-		return nil
 	}
 	if part.FileName() != "" && !isField(name) {
 		return invalid("unknown file part %.40q; the parts are %s", name, strings.Join(roles, ", "))
@@ -156,11 +169,17 @@ func (u *upload) readPart(part *multipart.Part) error {
 }
 
 func isField(name string) bool {
-	return name == "webhook_url" || name == "file_name" ||
+	return name == "webhook_url" || name == "file_name" || name == "metadata" ||
 		slices.ContainsFunc(solver.OptionSpecs(), func(o solver.OptionSpec) bool { return o.Name == name })
 }
 
 func (u *upload) set(name, value string) error {
+	if strings.TrimSpace(value) == "" && isField(name) { // a form's box that was left blank
+		return nil
+	}
+	if name == "metadata" {
+		return u.setMetadata([]byte(value))
+	}
 	if len(value) > longestField && isField(name) {
 		return invalid("%s is longer than %d bytes", name, longestField)
 	}
@@ -184,14 +203,16 @@ func (u *upload) set(name, value string) error {
 
 // add receives one file.
 func (u *upload) add(role, name string, content io.Reader) error {
-	file := &uploadedFile{Input: job.Input{Role: role, Name: plainName(name)}}
-	hash := sha256.New()
-	if content = io.LimitReader(content, u.limit-u.size+1); u.hashed {
-		content = io.TeeReader(content, hash)
-	}
-	if err := u.receive(file, content); err != nil {
+	file, err := u.receive(io.LimitReader(content, u.limit-u.size+1))
+	if err != nil {
 		return err
 	}
+	return u.keep(file, role, name)
+}
+
+// keep makes a file that was received part of the job.
+func (u *upload) keep(file *uploadedFile, role, name string) error {
+	file.Role, file.Name = role, plainName(name)
 	if u.size += file.Bytes; u.size > u.limit {
 		return u.tooLarge()
 	}
@@ -213,19 +234,30 @@ func (u *upload) add(role, name string, content io.Reader) error {
 	if same == solver.MaxFrames {
 		return refuse(http.StatusRequestEntityTooLarge, string(solver.TooLarge), "a sequence may have at most %d frames", solver.MaxFrames)
 	}
-	file.sum = hash.Sum(nil)
 	u.files = append(u.files, file)
 	return nil
 }
 
-func (u *upload) receive(file *uploadedFile, content io.Reader) (err error) {
+func (u *upload) receive(content io.Reader) (*uploadedFile, error) {
+	file, hash := new(uploadedFile), sha256.New()
+	if u.hashed {
+		content = io.TeeReader(content, hash)
+	}
+	err := u.hold(file, content)
+	file.sum = hash.Sum(nil)
+	return file, err
+}
+
+// hold keeps a file's content in memory or in the spool.
+func (u *upload) hold(file *uploadedFile, content io.Reader) (err error) {
 	var head bytes.Buffer
-	room := smallUpload - (u.size - u.spooled)
+	room := smallUpload - u.inMemory
 	if file.Bytes, err = head.ReadFrom(io.LimitReader(content, room+1)); err != nil {
 		return u.readProblem(err)
 	}
 	if file.Bytes <= room {
 		file.data = head.Bytes()
+		u.inMemory += file.Bytes
 		return nil
 	}
 	if u.spool == nil {
@@ -269,6 +301,9 @@ func (u *upload) fingerprint() string {
 		return ""
 	}
 	description := fmt.Appendf(nil, "%q %q", u.given.Encode(), u.webhook)
+	if len(u.metadata) > 0 {
+		description = fmt.Appendf(description, " %q", u.metadata) // which sorts the keys
+	}
 	for _, role := range roles {
 		for _, file := range u.files {
 			if file.Role == role {

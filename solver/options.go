@@ -176,9 +176,20 @@ func (opt option) parse(text string) (err error) {
 	case *float64:
 		*field, err = strconv.ParseFloat(text, 64)
 	case *int:
-		*field, err = strconv.Atoi(text)
+		var number float64 // spreadsheets and JSON writers spell 256 as 256.0
+		if number, err = strconv.ParseFloat(text, 64); err == nil && number != float64(int32(number)) {
+			err = strconv.ErrSyntax
+		}
+		*field = int(number)
 	case *bool:
-		*field, err = strconv.ParseBool(text)
+		switch text = strings.ToLower(text); text {
+		case "on", "yes": // a form's checkbox sends "on"
+			*field = true
+		case "off", "no":
+			*field = false
+		default:
+			*field, err = strconv.ParseBool(text)
+		}
 	case *string:
 		*field = text
 	}

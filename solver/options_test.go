@@ -63,3 +63,20 @@ func TestTheManualListsTheOptionsAsTheyAre(t *testing.T) {
 		}
 	}
 }
+
+func TestOptionsAreReadAsFormsAndSpreadsheetsSpellThem(t *testing.T) {
+	o := solver.DefaultOptions()
+	for text, want := range map[string]bool{"on": true, "Yes": true, "TRUE": true, "1": true, "off": false, "no": false, "False": false, "0": false} {
+		if o.Reuse = !want; o.Set("reuse", text) != nil || o.Reuse != want {
+			t.Errorf("%q is not read as %v", text, want)
+		}
+	}
+	for _, text := range []string{"256", "256.0", " 256.00 ", "2.56e2"} {
+		if o.MaxSize = 0; o.Set("max_size", text) != nil || o.MaxSize != 256 {
+			t.Errorf("%q is read as %d", text, o.MaxSize)
+		}
+	}
+	for _, text := range []string{"NaN", "Inf", "4294967552"} {
+		wantInputError(t, o.Set("max_size", text), solver.Invalid, "whole number")
+	}
+}

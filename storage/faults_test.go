@@ -1,12 +1,14 @@
 package storage
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -85,17 +87,17 @@ func TestARedisOutageIsNotCountedAgainstRunningJobs(t *testing.T) {
 func TestAFullRedisRefusesNewJobsAndLetsOthersEnd(t *testing.T) {
 	t.Parallel()
 	p := newPlace(t, "redis", "folder")
-	s, ctx := p.open(longLease), t.Context()
+	s, ctx, admin := p.open(longLease), t.Context(), p.client()
 	attempt := s.claim(s.submit(draft("ann")).ID)
-	Must(t, s.QueueClient().ConfigSet(ctx, "maxmemory", "1").Err())
-	s.awaitReadiness(http.StatusServiceUnavailable, "maxmemory")
+	Must(t, admin.ConfigSet(ctx, "maxmemory", "1").Err())
+	s.awaitReadiness(http.StatusOK, "maxmemory")
 	if _, err := s.trySubmit(draft("ann"), 0); !redis.IsOOMError(err) {
 		t.Errorf("submitting to a full Redis: %v", err)
 	}
 	Must(t, s.Beat(ctx, attempt, jobstore.Report{Progress: &job.Progress{}}))
 	Must(t, s.succeed(attempt, "picture"))
 	Must(t, s.Delete(ctx, attempt.ID))
-	Must(t, s.QueueClient().ConfigSet(ctx, "maxmemory", "0").Err())
+	Must(t, admin.ConfigSet(ctx, "maxmemory", "0").Err())
 	s.awaitReady()
 	s.submit(draft("ann"))
 }
@@ -106,7 +108,7 @@ func TestFullStorageChangesNothingAndIsReported(t *testing.T) {
 	s := p.open(longLease)
 	queued := s.submit(draft("ann"))
 	p.s3.Full.Store(true)
-	s.awaitReadiness(http.StatusServiceUnavailable, "storage: no room is left")
+	s.awaitReadiness(http.StatusOK, `"storage":"no room is left"},"status":"degraded"`)
 	if _, err := s.trySubmit(draft("ann"), 0); !errors.As(err, new(*jobstore.FilesError)) {
 		t.Errorf("submitting to full storage: %v", err)
 	}
@@ -125,10 +127,9 @@ func TestRedisWithAUserAPasswordAndTLS(t *testing.T) {
 		"--tls-auth-clients", "no", "--requirepass", "unused", "--user", "curves", "on", ">s3cr@t", "~*", "&*", "+@all")
 	p.config.Redis = "rediss://curves:s3cr%40t@" + server.Address + "/3"
 	s := p.open(longLease)
-	Must(t, s.succeed(s.claim(s.submit(draft("ann")).ID), "picture"))
-	if pending := s.QueueClient().LLen(t.Context(), "asynq:{diffcurve}:pending"); pending.Val() != 1 {
-		t.Errorf("asynq did not get in as that user: %v", pending)
-	}
+	id := s.submit(draft("ann")).ID
+	s.awaitTasks(jobstore.LaneQueue(0), id)
+	Must(t, s.succeed(s.claim(id), "picture"))
 
 	good := p.config.Redis
 	p.config.Redis = strings.Replace(good, "s3cr", "wrong", 1)
@@ -161,4 +162,96 @@ func TestJobsFollowASentinelFailover(t *testing.T) {
 	master.Kill()
 	Eventually(t, "the job ends on the new master", func() bool { return s.succeed(attempt, "picture") == nil })
 	s.submit(draft("ann"))
+}
+
+func TestAFullRedisStillRemovesExpiredJobs(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t, "redis", "folder")
+	s, brief := p.open(shortLease), draft("ann")
+	brief.RetentionSeconds = 2
+	_, err := s.Cancel(t.Context(), s.submit(brief).ID)
+	Must(t, err)
+	Must(t, p.client().ConfigSet(t.Context(), "maxmemory", "1").Err())
+	Eventually(t, "the job is gone", func() bool { return !p.hasFile(brief.ID) })
+}
+
+func TestStorageThatCannotBeReadIsNotReady(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t, "redis", "s3")
+	p.config.Files = strings.Replace(p.config.Files, "s3://curves", "s3://missing", 1)
+	p.open(longLease).awaitReadiness(http.StatusServiceUnavailable, "storage: ")
+}
+
+func TestProbesNeverWriteOneKeyTwice(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t, "redis", "s3")
+	stores := []testStore{p.open(longLease), p.open(longLease)}
+	Eventually(t, "each has probed twice", func() bool {
+		for _, s := range stores {
+			s.awaitReady()
+		}
+		return len(p.s3.Written()) >= 2*len(stores)
+	})
+	if keys := slices.Sorted(slices.Values(p.s3.Written())); len(slices.Compact(slices.Clone(keys))) < len(keys) || len(p.files()) > 0 {
+		t.Errorf("written: %v; left: %v", keys, p.files())
+	}
+}
+
+func TestTheSecretOutlivesRedisAndLostJobsFilesDoNot(t *testing.T) {
+	t.Parallel()
+	for _, files := range []string{"folder", "s3"} {
+		t.Run(files, func(t *testing.T) {
+			t.Parallel()
+			p, ctx := newPlace(t, "redis", files), t.Context()
+			p.config.OrphanGrace = 2 * time.Second
+			s := p.open(shortLease)
+			lost := s.submit(draft("ann"))
+			secret, err := s.Derive(ctx, "test")
+			Must(t, err)
+			s.close()
+			Must(t, p.client().FlushAll(ctx).Err())
+
+			began := time.Now()
+			s = p.open(shortLease)
+			kept := s.submit(draft("ann"))
+			if same, err := s.Derive(ctx, "test"); !bytes.Equal(same, secret) {
+				t.Errorf("the secret has changed (%v)", err)
+			}
+			Eventually(t, "the lost job's files are gone", func() bool { return !p.hasFile(lost.ID) })
+			if time.Since(began) < p.config.OrphanGrace || !p.hasFile(kept.ID) {
+				t.Errorf("after %v the files are %v", time.Since(began), p.files())
+			}
+		})
+	}
+}
+
+func TestTheWrongRedisDestroysNothingWithinTheGrace(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t, "redis", "folder")
+	log, right := p.keepLog(), p.config.Redis
+	s := p.open(longLease)
+	id := s.submit(draft("ann")).ID
+	Must(t, s.succeed(s.claim(id), "picture"))
+	s.close()
+	old := time.Now().AddDate(-1, 0, 0)
+	Must(t, os.Chtimes(filepath.Join(p.config.Files, "v1/jobs", id), old, old))
+
+	p.config.Redis, p.config.OrphanGrace = right+"/7", time.Hour
+	s = p.open(shortLease)
+	Eventually(t, "the log warns", func() bool { return strings.Contains(log(), "check --redis") })
+	time.Sleep(2 * shortLease)
+	s.close()
+	p.config.Redis = right
+	if got := p.open(longLease).picture(id); got != "picture" {
+		t.Errorf("the picture is %q", got)
+	}
+}
+
+func TestAnOldRedisIsNamedAtStartUp(t *testing.T) {
+	t.Parallel()
+	p := newPlace(t, "embedded", "folder")
+	p.config.Redis = StartRedis(t, "--rename-command", "ZRANDMEMBER", "").Address // which came with 6.2
+	log := p.keepLog()
+	p.open(longLease).awaitReadiness(http.StatusServiceUnavailable, "Redis 6.2 or later is needed")
+	Eventually(t, "the log says so", func() bool { return strings.Contains(log(), `msg="Redis 6.2 or later is needed"`) })
 }

@@ -57,7 +57,7 @@ func TestFilesOnBothBackEnds(t *testing.T) {
 			Must(t, files.Remove(ctx, "a"))
 			Must(t, files.Remove(ctx, "a/gone/already"))
 			wantList("a")
-			Must(t, files.Probe(ctx))
+			Must(t, files.Probe(ctx, "ab"))
 			if left := place.files(); len(left) != 1 || !strings.HasSuffix(left[0], "ab/other") {
 				t.Errorf("left in storage: %v; want only ab/other", left)
 			}

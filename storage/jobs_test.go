@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hibiken/asynq"
-
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
@@ -154,53 +152,17 @@ func TestOneIdempotencyKeyMakesOneJob(t *testing.T) {
 	})
 }
 
-func TestAFloodNeitherStarvesNorLocksOutAnotherOwner(t *testing.T) {
+func TestAFloodDoesNotLockOutAnotherOwner(t *testing.T) {
 	everywhere(t, func(t *testing.T, p *place) {
 		s := p.open(longLease)
 		if accepted := race(12, func(int) error { _, err := s.trySubmit(draft("flood"), 6); return err }); accepted != 6 {
 			t.Fatalf("a queue of 6 took %d jobs", accepted)
-		}
-		next := func() *job.Job {
-			time.Sleep(2 * time.Millisecond) // turns are ordered by the millisecond
-			candidates, err := s.Candidates(t.Context())
-			Must(t, err)
-			return s.claim(candidates[0].ID)
 		}
 		_, err := s.trySubmit(draft("small"), 6)
 		Must(t, err)
 		if _, err := s.trySubmit(draft("small"), 6); !errors.Is(err, jobstore.ErrQueueFull) {
 			t.Errorf("past the reserved share: %v", err)
 		}
-		s.submit(draft("small"))
-		var order []string
-		for range 5 {
-			attempt := next()
-			order = append(order, attempt.Owner)
-			Must(t, s.succeed(attempt, ""))
-		}
-		if want := []string{"flood", "small", "flood", "small", "flood"}; !slices.Equal(order, want) {
-			t.Errorf("one at a time, the order is %v; want %v", order, want)
-		}
-		next()
-		s.submit(draft("small"))
-		if owner := next().Owner; owner != "small" {
-			t.Errorf("%s got a second slot while another owner had none", owner)
-		}
-	})
-}
-
-func TestLostTicketsAreReplaced(t *testing.T) {
-	everywhere(t, func(t *testing.T, p *place) {
-		s := p.open(4 * shortLease)
-		s.submit(draft("ann"))
-		tickets := asynq.NewInspectorFromRedisClient(s.QueueClient())
-		if lost, err := tickets.DeleteAllPendingTasks(jobstore.TicketQueue); lost == 0 {
-			t.Fatalf("there were %d tickets: %v", lost, err)
-		}
-		Eventually(t, "there is a ticket again", func() bool {
-			pending, _ := tickets.ListPendingTasks(jobstore.TicketQueue)
-			return len(pending) > 0
-		})
 	})
 }
 
@@ -250,9 +212,11 @@ func TestEverythingSurvivesARestart(t *testing.T) {
 		if s.submit(again).ID != done.ID {
 			t.Error("the idempotency key was forgotten")
 		}
-		if due, err := s.TakeWebhooks(ctx, time.Minute, 9); !slices.Equal(due, []string{done.ID}) {
-			t.Errorf("the webhooks due are %v, %v", due, err)
-		}
+		s.awaitTasks(jobstore.WebhookQueue, done.ID+"-webhook-1")
+		Eventually(t, "the queued job has a task", func() bool {
+			_, err := s.Inspector().GetTaskInfo(jobstore.LaneQueue(0), queued.ID)
+			return err == nil
+		})
 		if same, err := s.Derive(ctx, "test"); !bytes.Equal(same, secret) {
 			t.Errorf("the secret has changed (%v)", err)
 		}

@@ -1,20 +1,26 @@
 package storage
 
 import (
+	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/hibiken/asynq"
+	"github.com/redis/go-redis/v9"
+
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
+	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver"
 )
 
@@ -149,4 +155,29 @@ func (s testStore) awaitReadiness(status int, words string) {
 func (s testStore) awaitReady() {
 	s.t.Helper()
 	s.awaitReadiness(http.StatusOK, "ready")
+}
+
+// awaitTasks waits until a queue's pending tasks have exactly these ids, in this order.
+func (s testStore) awaitTasks(queue string, want ...string) {
+	s.t.Helper()
+	Eventually(s.t, fmt.Sprint(queue, " holds ", want), func() bool {
+		tasks, _ := s.Inspector().ListPendingTasks(queue, asynq.PageSize(1000))
+		return slices.EqualFunc(tasks, want, func(task *asynq.TaskInfo, id string) bool { return task.ID == id })
+	})
+}
+
+// client returns a connection of the test's own to the place's Redis.
+func (p *place) client() *redis.Client {
+	client := redis.NewClient(&redis.Options{Addr: p.redis.Address})
+	p.t.Cleanup(func() { Must(p.t, client.Close()) })
+	return client
+}
+
+// keepLog returns what the stores that are opened next have logged.
+func (p *place) keepLog() func() string {
+	file, err := os.Create(filepath.Join(p.t.TempDir(), "log"))
+	Must(p.t, err)
+	p.t.Cleanup(func() { Must(p.t, file.Close()) })
+	p.config.Log = slog.New(slog.NewTextHandler(file, nil))
+	return func() string { return string(testenv.Read(p.t, file.Name())) }
 }

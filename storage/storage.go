@@ -33,6 +33,9 @@ type Config struct {
 	Files string
 	// CAFile names a PEM file of certificate authorities to trust besides the system's.
 	CAFile string
+	// OrphanGrace is how long the files of a job are kept once Redis is found to have no record of it.
+	// 0 is for ever.
+	OrphanGrace time.Duration
 	// Log gets the records of the store and of all that works on it. Nil means [slog.Default].
 	Log *slog.Logger
 }
@@ -51,7 +54,7 @@ func open(ctx context.Context, config Config, lease time.Duration) (*Store, erro
 	if err != nil {
 		return nil, err
 	}
-	parts := jobstore.Config{Embedded: config.Redis == "", Lease: lease, Log: cmp.Or(config.Log, slog.Default())}
+	parts := jobstore.Config{Embedded: config.Redis == "", Lease: lease, OrphanGrace: config.OrphanGrace, Log: cmp.Or(config.Log, slog.Default())}
 	if parts.Files, err = openFiles(config.Files, trust); err != nil {
 		return nil, fmt.Errorf("storage: %w", err)
 	}

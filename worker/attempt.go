@@ -20,6 +20,9 @@ import (
 // beatInterval is how often progress goes out, and so how soon a cancel is noticed.
 const beatInterval = 200 * time.Millisecond
 
+// cleanupTimeout bounds what is done for a job after its work has stopped.
+const cleanupTimeout = 3 * time.Second
+
 var errTimeout = errors.New("the job ran past its time")
 
 // attempt is one run of a job.
@@ -46,9 +49,9 @@ func (w *worker) run(j *job.Job) {
 	}
 	if ctx.Err() == nil {
 		reason := a.explain(err, w.config)
-		err = a.persist(ctx, func() error { return a.store.Fail(ctx, j, reason) })
+		err = persist(ctx, a.log, func() error { return a.store.Fail(ctx, j, reason) })
 	}
-	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 	defer cancel()
 	if err != nil && errors.Is(context.Cause(ctx), errShutdown) {
 		if err := a.store.GiveBack(cleanup, j); err != nil && !errors.Is(err, jobstore.ErrNotYours) {
@@ -77,7 +80,7 @@ func (a *attempt) work(ctx context.Context, config Config) (err error) {
 	var in solver.Input
 	for i, input := range a.job.Inputs {
 		var data []byte
-		err := a.persist(ctx, func() (err error) {
+		err := persist(ctx, a.log, func() (err error) {
 			data, err = jobstore.ReadAll(a.store.OpenInput(ctx, a.job, i))
 			return err
 		})
@@ -97,7 +100,7 @@ func (a *attempt) work(ctx context.Context, config Config) (err error) {
 	if err := a.storeFrames(ctx, result.Frames); err != nil {
 		return err
 	}
-	return a.persist(ctx, func() error { return a.store.Succeed(ctx, a.job, result, history) })
+	return persist(ctx, a.log, func() error { return a.store.Succeed(ctx, a.job, result, history) })
 }
 
 func recoverInto(err *error) {
@@ -139,7 +142,7 @@ func (a *attempt) storeFrames(ctx context.Context, frames []solver.Frame) error 
 				if err != nil {
 					return err
 				}
-				return a.persist(ctx, func() error { return a.store.PutOutput(ctx, a.job, k, name, data) })
+				return persist(ctx, a.log, func() error { return a.store.PutOutput(ctx, a.job, k, name, data) })
 			})
 		}
 	}
@@ -147,16 +150,17 @@ func (a *attempt) storeFrames(ctx context.Context, frames []solver.Frame) error 
 }
 
 // persist repeats a step while Redis or storage is down or full: that is not the job's fault, and
-// the work done is worth keeping.
-func (a *attempt) persist(ctx context.Context, step func() error) error {
-	const lostAfter = 5 // tries; a network folder can be slow to show a new file
+// the work done is worth keeping. A missing file or a missing right does not pass by waiting.
+func persist(ctx context.Context, log *slog.Logger, step func() error) error {
+	const lostAfter = 5 // tries; a network folder can be slow to show a new file or its mode
 	for try, delay := 1, 50*time.Millisecond; ; try, delay = try+1, min(2*delay, 2*time.Second) {
 		err := step()
-		if err == nil || errors.Is(err, jobstore.ErrNotYours) || errors.Is(err, fs.ErrNotExist) && try >= lostAfter {
+		lasting := errors.As(err, new(*jobstore.FilesError)) && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission))
+		if err == nil || errors.Is(err, jobstore.ErrNotYours) || lasting && try >= lostAfter {
 			return err
 		}
 		if try == 1 && ctx.Err() == nil {
-			a.log.Warn("waiting for Redis or storage", "error", err)
+			log.Warn("waiting for Redis or storage", "error", err)
 		}
 		if !jobstore.Pause(ctx, delay) {
 			return context.Cause(ctx)
@@ -179,6 +183,8 @@ func (a *attempt) explain(err error, config Config) job.Problem {
 	detail := "the conversion failed through a fault of the service; its log has the cause under this job's id"
 	if errors.Is(err, fs.ErrNotExist) {
 		detail = "the uploaded file is missing from the worker's storage; the API and the workers must share one"
+	} else if errors.Is(err, fs.ErrPermission) {
+		detail = "the worker has no right to the job's folder; the API and the workers must share a user or a group"
 	}
 	return job.Problem{Code: job.CodeInternal, Title: "Internal error", Detail: detail}
 }

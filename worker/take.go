@@ -3,97 +3,107 @@ package worker
 import (
 	"context"
 	"errors"
-	"time"
+	"sync"
 
-	"github.com/hibiken/asynq"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 )
 
-// starvedAfter is how long a small job waits for any worker's regular slot before it takes a spare one.
-const starvedAfter = time.Second
+// slots runs the jobs of one asynq server.
+type slots struct {
+	*worker
+	// free repeats asynq's count, since that lets go of a running handler when Redis has been away for
+	// half a minute.
+	free *semaphore.Weighted
+	// next is held by the job that waits for memory. Passing it over could starve it.
+	next *semaphore.Weighted
+	// held has the ids of the jobs that were taken and not yet begun.
+	held sync.Map
+}
 
-// takeTurn handles a ticket: it runs whichever job is next. It never fails the ticket, because the
-// store replaces tickets that were spent in vain.
-func (w *worker) takeTurn(context.Context, *asynq.Task) error {
-	select {
-	case w.room.slots <- struct{}{}:
-		defer func() { <-w.room.slots }()
-	case <-w.taking.Done():
+func newSlots(w *worker, n int) *slots {
+	return &slots{worker: w, free: semaphore.NewWeighted(int64(n)), next: semaphore.NewWeighted(1)}
+}
+
+// take never fails its task: the store gives a new one to a job that is left waiting.
+func (s *slots) take(task jobstore.Task) error {
+	// While a job waits here for room it is offered to all workers again, this one among them.
+	if _, held := s.held.LoadOrStore(task.JobID, true); held {
 		return nil
 	}
-	if !w.attempts.TryRLock() { // only during shutdown
-		return nil
-	}
-	defer w.attempts.RUnlock()
-	attempt, memory, err := w.claimNext()
+	attempt, release := s.claim(task.JobID)
+	s.held.Delete(task.JobID)
 	if attempt != nil {
-		defer w.room.memory.Release(memory)
-		w.room.occupants.Store(attempt, attempt.Owner)
-		defer w.room.occupants.Delete(attempt)
-		w.run(attempt)
-	} else if err != nil && w.taking.Err() == nil {
-		w.store.Log.Warn("cannot take a job", "error", err)
-		jobstore.Pause(w.taking, time.Second)
+		defer release()
+		s.run(attempt)
+	} else if s.taking.Err() != nil {
+		s.keepTurn(task.JobID)
 	}
 	return nil
 }
 
-// claimNext waits for room for the next job and claims it. The job stays queued meanwhile, free
-// for another worker to take.
-func (w *worker) claimNext() (attempt *job.Job, memory int64, err error) {
-	w.room.choosing.Lock()
-	defer w.room.choosing.Unlock()
-	for {
-		candidates, err := w.store.Candidates(w.taking)
-		if err != nil || len(candidates) == 0 {
-			return nil, 0, err
-		}
-		for _, c := range candidates {
-			memory = w.room.need(c.Job)
-			if !w.room.memory.TryAcquire(memory) {
-				// Wait for this job's room rather than pass it over, which could starve it. Then look
-				// again, since the order may have changed.
-				jobstore.Pause(w.taking, pollInterval)
-				break
-			}
-			if attempt, err = w.claim(c.ID, memory); !errors.Is(err, jobstore.ErrNotYours) {
-				return attempt, memory, err
-			}
-		}
-	}
-}
-
-// claim gives the memory back unless it returns an attempt.
-func (w *worker) claim(id string, memory int64) (*job.Job, error) {
-	attempt, err := w.store.Claim(w.taking, id)
-	if err != nil {
-		w.room.memory.Release(memory)
+// makeRoom waits for a slot and for memory.
+func (s *slots) makeRoom(ctx context.Context, j *job.Job) (release func(), err error) {
+	if err := s.next.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	return attempt, nil
+	defer s.next.Release(1)
+	if err := s.free.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	releaseMemory, err := s.memory.reserve(ctx, j)
+	if err != nil {
+		s.free.Release(1)
+		return nil, err
+	}
+	return func() {
+		releaseMemory()
+		s.free.Release(1)
+	}, nil
 }
 
-// relieveStarved runs the spare slot. While long jobs hold every regular one, it takes small jobs
-// of owners that have none running.
-func (w *worker) relieveStarved() {
-	for jobstore.Pause(w.taking, starvedAfter/4) {
-		if !w.room.full() {
-			continue
-		}
-		candidates, _ := w.store.Candidates(w.taking) // the regular slots report failures
-		for _, c := range candidates {
-			memory := w.room.need(c.Job)
-			starved := c.OwnerRunning == 0 && time.Since(c.QueuedAt) >= starvedAfter && w.room.heldByOthers(c.Owner)
-			if !starved || !isSmall(c.Job) || !w.room.memory.TryAcquire(memory) {
-				continue
+// claim begins an attempt once there is room. It returns nil if the job goes another way meanwhile.
+func (s *slots) claim(id string) (attempt *job.Job, release func()) {
+	waiting, stop := context.WithCancel(s.taking)
+	defer stop()
+	var j *job.Job
+	if persist(waiting, s.store.Log, func() (err error) { j, err = s.stillQueued(waiting, id); return err }) != nil {
+		return nil, nil
+	}
+	go func() {
+		defer stop()
+		for jobstore.Pause(waiting, beatInterval) {
+			if _, err := s.stillQueued(waiting, id); errors.Is(err, jobstore.ErrNotYours) {
+				return
 			}
-			if attempt, err := w.claim(c.ID, memory); err == nil {
-				w.run(attempt)
-				w.room.memory.Release(memory)
-			}
-			break
 		}
+	}()
+	release, err := s.makeRoom(waiting, j)
+	if err != nil {
+		return nil, nil
+	}
+	if persist(waiting, s.store.JobLog(j), func() (err error) { attempt, err = s.store.Claim(waiting, id); return err }) != nil {
+		release()
+		return nil, nil
+	}
+	return attempt, release
+}
+
+func (w *worker) stillQueued(ctx context.Context, id string) (*job.Job, error) {
+	j, err := w.store.Get(ctx, id)
+	if errors.Is(err, jobstore.ErrNotFound) || errors.Is(err, job.ErrUnreadable) || err == nil && j.Status != job.Queued {
+		return nil, jobstore.ErrNotYours
+	}
+	return j, err
+}
+
+// keepTurn keeps a job that was taken just before a shutdown from going to the back of its lane.
+func (w *worker) keepTurn(id string) {
+	ctx, cancel := context.WithTimeout(context.Background(), cleanupTimeout)
+	defer cancel()
+	if j, err := w.stillQueued(ctx, id); err == nil {
+		_ = w.store.Move(ctx, j, job.FirstQueue) // otherwise it loses only its place
 	}
 }

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -19,9 +20,12 @@ import (
 )
 
 const (
-	webhookTimeout     = 10 * time.Second
-	webhookPoll        = 200 * time.Millisecond
-	concurrentWebhooks = 64
+	// concurrentWebhooks is how many deliveries a worker has under way, and webhooksPerOwner how many of
+	// them may be one owner's, whose receiver may hang.
+	concurrentWebhooks = 1024
+	webhooksPerOwner   = 32
+	// longestPutOff bounds the wait of a webhook that found its owner's share taken.
+	longestPutOff = time.Minute
 )
 
 // webhookDelays are the waits between tries: about eight hours in all.
@@ -32,55 +36,62 @@ var errGone = errors.New("the receiver answered 410 Gone")
 
 // courier delivers webhooks, at least once each.
 type courier struct {
-	store  *jobstore.Store
-	client *http.Client
+	store     *jobstore.Store
+	client    *http.Client
+	publicURL string
+
+	mu       sync.Mutex
+	underWay map[string]int // by owner
 }
 
-func newCourier(store *jobstore.Store, allowPrivate bool) *courier {
+func newCourier(store *jobstore.Store, config Config) *courier {
 	dialer := &net.Dialer{Control: refusePrivate}
-	if allowPrivate {
+	if config.AllowPrivateWebhooks {
 		dialer.Control = nil
 	}
-	return &courier{store, &http.Client{
+	return &courier{store: store, publicURL: config.PublicURL, underWay: map[string]int{}, client: &http.Client{
 		// There is no proxy: it would connect for us, past the check of the address.
 		Transport:     &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true, MaxResponseHeaderBytes: 64 << 10},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		Timeout:       webhookTimeout,
+		Timeout:       jobstore.WebhookTimeout,
 	}}
 }
 
-// run begins deliveries until taking ends, and breaks them off when running ends.
-func (c *courier) run(taking, running context.Context) {
-	var deliveries sync.WaitGroup
-	defer deliveries.Wait()
-	slots := make(chan struct{}, concurrentWebhooks)
-	for jobstore.Pause(taking, webhookPoll) {
-		free := cap(slots) - len(slots)
-		if free == 0 {
-			continue
-		}
-		ids, _ := c.store.TakeWebhooks(taking, webhookTimeout+5*time.Second, free) // the upkeep reports a failing Redis
-		for _, id := range ids {
-			slots <- struct{}{}
-			deliveries.Go(func() {
-				defer func() { <-slots }()
-				if err := c.deliver(running, id); err != nil && !errors.Is(err, jobstore.ErrNotFound) {
-					c.store.Log.Warn("webhook put off", "job_id", id, "error", err)
-				}
-			})
-		}
+// enter counts a delivery against its owner's share, if there is room in that.
+func (c *courier) enter(owner string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.underWay[owner] == webhooksPerOwner {
+		return false
+	}
+	c.underWay[owner]++
+	return true
+}
+
+func (c *courier) leave(owner string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.underWay[owner]--; c.underWay[owner] == 0 {
+		delete(c.underWay, owner)
 	}
 }
 
 // deliver makes one try, and records how it went.
-func (c *courier) deliver(ctx context.Context, id string) error {
-	j, err := c.store.Get(ctx, id)
-	if err != nil {
+func (c *courier) deliver(ctx context.Context, task jobstore.Task) error {
+	j, err := c.store.Get(ctx, task.JobID)
+	if err != nil && !errors.Is(err, jobstore.ErrNotFound) {
 		return err
 	}
+	if j == nil || j.Webhook == nil || j.Webhook.Status != job.WebhookPending || j.Webhook.Attempts != task.Tries {
+		return nil
+	}
+	if !c.enter(j.Owner) { // the later it is, the longer it waits, so that a backlog does not keep the queue busy
+		return jobstore.PutOff(time.Second + rand.N(min(max(time.Since(j.Webhook.NextAt), 1), longestPutOff)))
+	}
+	defer c.leave(j.Owner)
 	failure := c.post(ctx, j)
 	if ctx.Err() != nil {
-		return ctx.Err()
+		return jobstore.PutOff(0)
 	}
 	after := afterTry(*j.Webhook, failure, time.Now().UTC())
 	outcome := after.Status
@@ -89,7 +100,7 @@ func (c *courier) deliver(ctx context.Context, id string) error {
 	}
 	c.store.Metrics.Webhooks.WithLabelValues(outcome).Inc()
 	c.store.JobLog(j).Info("webhook "+outcome, "attempts", after.Attempts, "detail", after.LastError)
-	return c.store.RecordDelivery(ctx, id, after)
+	return c.store.RecordDelivery(ctx, j.ID, after)
 }
 
 // afterTry returns a webhook's state after a try that ended in failure, which may be nil.
@@ -111,7 +122,7 @@ func afterTry(hook job.Webhook, failure error, now time.Time) job.Webhook {
 }
 
 func (c *courier) post(ctx context.Context, j *job.Job) error {
-	view := j.View("")
+	view := j.View(cmp.Or(j.Webhook.PublicURL, c.publicURL), "")
 	view.Webhook, view.History = nil, nil // every try has the same, small body
 	body, err := json.Marshal(map[string]any{"type": "job." + string(j.Status), "timestamp": j.FinishedAt, "data": view})
 	if err != nil {

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"errors"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/diffcurve/diffcurve/internal/job"
+	"github.com/diffcurve/diffcurve/internal/jobstore"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 )
 
@@ -73,10 +75,52 @@ func TestWebhooksToOurOwnLoopbackServer(t *testing.T) {
 			})
 			_, err := r.store.Cancel(t.Context(), id)
 			Must(t, err)
-			Must(t, newCourier(r.store, c.allowPrivate).deliver(t.Context(), id))
+			Must(t, newCourier(r.store, Config{AllowPrivateWebhooks: c.allowPrivate}).deliver(t.Context(), jobstore.Task{JobID: id}))
 			if hook := r.await(id, job.Canceled).Webhook; hook.Status != c.want || !strings.Contains(hook.LastError, c.why) || calls.Load() != c.wantCalls {
 				t.Errorf("after %d calls the webhook is %+v", calls.Load(), hook)
 			}
 		})
+	}
+}
+
+func TestAHangingReceiverHoldsUpOnlyItsOwnKeysWebhooks(t *testing.T) {
+	r := newRig(t)
+	var hanging, gaveUp atomic.Int32
+	answer := make(chan struct{})
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, request *http.Request) {
+		if _, _ = io.Copy(io.Discard, request.Body); request.URL.Path == "/ann" {
+			hanging.Add(1)
+			select {
+			case <-answer:
+			case <-request.Context().Done():
+				gaveUp.Add(1)
+			}
+		}
+	}))
+	t.Cleanup(receiver.Close)
+	end := func(owner string) string {
+		id := r.submit(owner, "job", func(j *job.Job) {
+			j.Webhook = &job.Webhook{WebhookState: job.WebhookState{URL: receiver.URL + "/" + owner, Status: job.WebhookPending}, Secret: "whsec_c2VjcmV0"}
+		})
+		_, err := r.store.Cancel(t.Context(), id)
+		Must(t, err)
+		return id
+	}
+	delivered := func(j *job.Job) bool { return j.Webhook.Status == job.WebhookDelivered }
+	var backlog []string
+	for range 3 * webhooksPerOwner {
+		backlog = append(backlog, end("ann"))
+	}
+	other := end("bob")
+	r.start(Config{AllowPrivateWebhooks: true})
+	r.awaitThat(other, "the other key's is delivered", delivered)
+	if gaveUp.Load() > 0 || hanging.Load() > webhooksPerOwner {
+		t.Errorf("meanwhile %d of the first key's were begun, and %d timed out", hanging.Load(), gaveUp.Load())
+	}
+	close(answer)
+	for _, id := range backlog {
+		if j := r.awaitThat(id, "the backlog is delivered", delivered); j.Webhook.Attempts != 1 {
+			t.Errorf("being put off counted as a try: %+v", j.Webhook)
+		}
 	}
 }

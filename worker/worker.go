@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"log/slog"
 	"net/http"
 	"runtime"
 	"sync"
@@ -15,6 +13,7 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/hibiken/asynq"
 
+	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/solver"
 	"github.com/diffcurve/diffcurve/storage"
@@ -35,6 +34,9 @@ type Config struct {
 	DrainTimeout time.Duration
 	// AllowPrivateWebhooks lets webhooks go to loopback, private and link-local addresses.
 	AllowPrivateWebhooks bool
+	// PublicURL is where users reach the service. It begins the links in the webhook of a job whose
+	// API had none.
+	PublicURL string
 	// Convert does the work. Nil is [solver.Convert].
 	Convert func(context.Context, solver.Input, solver.Options, func(solver.Progress)) (*solver.Result, error)
 }
@@ -47,15 +49,18 @@ var errShutdown = errors.New("the worker is shutting down")
 type worker struct {
 	config Config
 	store  *jobstore.Store
-	room   *room
+	memory memory
 	// taking ends when no more jobs are to be begun, and running when those begun must stop.
 	taking, running context.Context
-	// attempts is read-locked by each attempt, so that taking the write lock waits for them all.
-	attempts sync.RWMutex
+	// handlers is read-locked for each task, so that taking the write lock waits for them all.
+	handlers sync.RWMutex
 }
 
 // Run works until the context ends, and then drains.
-func Run(ctx context.Context, store *storage.Store, config Config) error {
+func Run(ctx context.Context, store *storage.Store, config Config) (err error) {
+	if config.PublicURL, err = job.CleanPublicURL(config.PublicURL); err != nil {
+		return err
+	}
 	config.Concurrency = cmp.Or(config.Concurrency, runtime.GOMAXPROCS(0))
 	config.MemoryBytes = cmp.Or(config.MemoryBytes, availableMemory())
 	if config.Convert == nil {
@@ -64,31 +69,40 @@ func Run(ctx context.Context, store *storage.Store, config Config) error {
 	running, abort := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer abort(nil)
 	w := &worker{config: config, store: (*jobstore.Store)(store), taking: ctx, running: running,
-		room: newRoom(config.Concurrency, config.MemoryBytes)}
+		memory: newMemory(config.MemoryBytes)}
 	w.store.Metrics.Slots.Set(float64(config.Concurrency))
 
-	queue := asynq.NewServerFromRedisClient(w.store.QueueClient(), asynq.Config{
-		Concurrency: config.Concurrency, Queues: map[string]int{jobstore.TicketQueue: 1},
-		TaskCheckInterval: pollInterval, Logger: queueLog{w.store.Log}, LogLevel: asynq.WarnLevel,
-	})
-	if err := queue.Start(asynq.HandlerFunc(w.takeTurn)); err != nil {
-		return err
+	courier := newCourier(w.store, config)
+	servers := []*asynq.Server{
+		w.serve(jobstore.JobQueues(), config.Concurrency, newSlots(w, config.Concurrency).take),
+		w.serve(map[string]int{job.SpareQueue: 1}, 1, newSlots(w, 1).take),
+		w.serve(map[string]int{jobstore.WebhookQueue: 1}, concurrentWebhooks, func(task jobstore.Task) error { return courier.deliver(running, task) }),
 	}
 	w.store.Log.Info("worker started", "concurrency", config.Concurrency, "memory_mb", config.MemoryBytes>>20)
-	var helpers sync.WaitGroup
-	helpers.Go(w.relieveStarved)
-	helpers.Go(func() { newCourier(w.store, config.AllowPrivateWebhooks).run(ctx, running) })
 
 	<-ctx.Done()
 	deadline := time.AfterFunc(config.DrainTimeout, func() { abort(errShutdown) })
 	defer deadline.Stop()
-	queue.Stop()
-	w.attempts.Lock()
-	queue.Shutdown()
-	w.attempts.Unlock()
-	helpers.Wait()
+	for _, server := range servers {
+		server.Stop()
+	}
+	w.handlers.Lock()
+	for _, server := range servers {
+		server.Shutdown()
+	}
 	w.store.Log.Info("worker stopped")
 	return nil
+}
+
+// serve starts a server whose handlers the drain waits for.
+func (w *worker) serve(queues map[string]int, concurrency int, handle func(jobstore.Task) error) *asynq.Server {
+	return w.store.Serve(queues, concurrency, pollInterval, func(task jobstore.Task) error {
+		if !w.handlers.TryRLock() {
+			return jobstore.PutOff(0)
+		}
+		defer w.handlers.RUnlock()
+		return handle(task)
+	})
 }
 
 // Probes serves /healthz, /readyz and /metrics for a process that has no API. It is no longer
@@ -100,17 +114,4 @@ func Probes(ctx context.Context, store *storage.Store) http.Handler {
 	r.Get("/readyz", s.Readiness(func() bool { return ctx.Err() != nil }))
 	r.Handle("/metrics", s.Metrics.Handler())
 	return r
-}
-
-// queueLog turns asynq's messages into structured ones.
-type queueLog struct{ log *slog.Logger }
-
-func (q queueLog) Debug(args ...any) { q.write(slog.LevelDebug, args) }
-func (q queueLog) Info(args ...any)  { q.write(slog.LevelInfo, args) }
-func (q queueLog) Warn(args ...any)  { q.write(slog.LevelWarn, args) }
-func (q queueLog) Error(args ...any) { q.write(slog.LevelError, args) }
-func (q queueLog) Fatal(args ...any) { q.write(slog.LevelError, args) }
-
-func (q queueLog) write(level slog.Level, args []any) {
-	q.log.Log(context.Background(), level, "queue", "detail", fmt.Sprint(args...))
 }

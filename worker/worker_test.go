@@ -8,10 +8,14 @@ import (
 	"log/slog"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/hibiken/asynq"
 
 	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
@@ -92,7 +96,7 @@ func (r *rig) expectNone() {
 	select {
 	case run := <-r.puppet:
 		r.t.Fatalf("%q runs", run.Input.Frames[0])
-	case <-time.After(starvedAfter + 600*time.Millisecond):
+	case <-time.After(3 * jobstore.StarvedAfter):
 	}
 }
 
@@ -123,19 +127,70 @@ func TestLongJobsDoNotStarveAnotherKeysSmallOne(t *testing.T) {
 	r.expect("small").End <- nil
 	r.await(small, job.Succeeded)
 	long.End <- nil
-	r.expect("large").End <- nil
-	r.expect("more")
+	for range 2 { // "large" and "more", whose lanes are served at random
+		r.puppet.Next(t).End <- nil
+	}
 }
 
-func TestASlotBetweenJobsStarvesNobody(t *testing.T) {
-	r := newRoom(2, 1)
-	if r.heldByOthers("ann") {
-		t.Error("an empty worker is held by others")
+func TestAFloodDoesNotHoldUpAnotherKeysLargeJob(t *testing.T) {
+	r := newRig(t)
+	const flood = 60
+	for range flood {
+		r.submit("flood", "flood")
 	}
-	r.occupants.Store(1, "bob")
-	if !r.heldByOthers("ann") || r.heldByOthers("bob") {
-		t.Error("bob's job should count against ann alone")
+	r.submit("other", "large", func(j *job.Job) { j.Options.MaxComplexity = 400 })
+	var ran atomic.Int32
+	before := make(chan int32, 1)
+	r.start(Config{Concurrency: 1, Convert: func(_ context.Context, in solver.Input, _ solver.Options, _ func(solver.Progress)) (*solver.Result, error) {
+		if n := ran.Add(1); string(in.Frames[0]) == "large" {
+			before <- n - 1
+		}
+		return nil, &solver.InputError{Kind: solver.Invalid}
+	}})
+	if n := Receive(t, before); n > flood/2 { // each turn is an even chance
+		t.Errorf("%d jobs of the flood ran first", n)
 	}
+}
+
+func TestAsynqListsWaitingAndRunningJobsByTheirIDs(t *testing.T) {
+	t.Parallel()
+	for _, address := range []string{"", StartRedis(t).Address} {
+		r := newRigOn(t, storage.Config{Redis: address, Files: t.TempDir()})
+		r.start(Config{Concurrency: 1})
+		running := r.submit("ann", "running")
+		run := r.expect("running")
+		waiting := []string{r.submit("ann", "first"), r.submit("ann", "second")}
+		inspector := r.store.Inspector()
+		ids := func(list func(string, ...asynq.ListOption) ([]*asynq.TaskInfo, error)) (ids []string) {
+			for queue := range jobstore.JobQueues() {
+				tasks, _ := list(queue) // a queue that was never used is an error
+				for _, task := range tasks {
+					ids = append(ids, task.ID)
+				}
+			}
+			return ids
+		}
+		if active, pending := ids(inspector.ListActiveTasks), ids(inspector.ListPendingTasks); !slices.Equal(active, []string{running}) || !slices.Equal(pending, waiting) {
+			t.Errorf("active: %v; pending: %v", active, pending)
+		}
+		run.End <- nil
+		r.expect("first").End <- nil
+		r.expect("second").End <- nil
+		Eventually(t, "no task is left", func() bool { return len(ids(inspector.ListActiveTasks))+len(ids(inspector.ListPendingTasks)) == 0 })
+	}
+}
+
+func TestAJobThatWaitsForMemoryBlocksNeitherSmallJobsNorOtherWorkers(t *testing.T) {
+	r := newRig(t)
+	r.start(Config{Concurrency: 3, MemoryBytes: 1 << 30})
+	r.submit("ann", "icon")
+	r.expect("icon")
+	r.submit("ann", "poster", func(j *job.Job) { j.Inputs[0].Pixels = 50e6 })
+	r.expectNone()
+	r.submit("bob", "small")
+	r.expect("small")
+	r.start(Config{Concurrency: 1})
+	r.expect("poster")
 }
 
 func TestJobsRunTogetherOnlyIfTheyFitInMemory(t *testing.T) {
@@ -155,9 +210,9 @@ func TestJobsRunTogetherOnlyIfTheyFitInMemory(t *testing.T) {
 func TestALastTryRunsAlone(t *testing.T) {
 	r := newRig(t)
 	r.submit("ann", "suspect", func(j *job.Job) { j.Crashes = job.MaxCrashes - 1 })
-	r.submit("bob", "neighbour")
 	r.start(Config{Concurrency: 2})
 	suspect := r.expect("suspect")
+	r.submit("bob", "neighbour")
 	r.expectNone()
 	suspect.End <- nil
 	r.expect("neighbour")

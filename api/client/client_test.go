@@ -266,3 +266,32 @@ func TestImportingItPullsInNeitherTheSolverNorRedis(t *testing.T) {
 		t.Errorf("beyond the standard library it needs %v", got)
 	}
 }
+
+func TestConvertRenderAndMetadata(t *testing.T) {
+	s, ctx := start(t, nil, 0), t.Context()
+	width := func(data []byte, err error) int {
+		t.Helper()
+		Must(t, err)
+		if config, err := png.DecodeConfig(bytes.NewReader(data)); err == nil {
+			return config.Width
+		}
+		doc, err := solver.ReadDocument(data)
+		Must(t, err)
+		canvas, _ := doc.Size()
+		return int(canvas)
+	}
+	large := client.Picture{Format: client.PNG, Width: 80}
+	got := []int{width(s.Convert(ctx, disc, client.Picture{})), width(s.Convert(ctx, disc, large)),
+		width(s.Render(ctx, Document(40), client.Picture{})), width(s.Render(ctx, Document(40), large))}
+	if !slices.Equal(got, []int{32, 80, 40, 80}) {
+		t.Errorf("the widths are %v", got)
+	}
+	_, err := s.Render(ctx, disc.Files[0].Data, client.Picture{})
+	expectCode(t, err, "unsupported", "curve document")
+
+	labelled := disc
+	labelled.Metadata = map[string]string{"order": "<7>"}
+	if job := s.submit(labelled); job.Metadata["order"] != "<7>" {
+		t.Errorf("the metadata is %v", job.Metadata)
+	}
+}

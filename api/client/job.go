@@ -26,7 +26,10 @@ type Job struct {
 	// Result is set if the job succeeded, and Error if it failed.
 	Result *Result `json:"result,omitempty"`
 	Error  *Error  `json:"error,omitempty"`
-	// Links holds paths from the root of the service, such as "events" and "result_svg".
+	// Metadata is that of the [Request].
+	Metadata map[string]string `json:"metadata,omitempty"`
+	// Links holds paths from the root of the service, such as "events" and "result_svg", or whole
+	// URLs if the service has a public one.
 	// They work without the key for a while, so they can be handed to a browser.
 	Links map[string]string `json:"links"`
 }

@@ -5,10 +5,14 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"mime/multipart"
 	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
 )
 
 // File is a file to upload. Its format is told by its content, and its name is only for show.
@@ -29,6 +33,8 @@ type Request struct {
 	Options map[string]any
 	// WebhookURL is called when the job ends: see [VerifyWebhook].
 	WebhookURL string
+	// Metadata holds your own strings, which come back in the job and its webhook.
+	Metadata map[string]string
 	// IdempotencyKey makes a repeat of this request return the first job. If it is empty, Submit
 	// makes one for its own retries. Set it to be safe across restarts of your program too.
 	IdempotencyKey string
@@ -36,21 +42,72 @@ type Request struct {
 
 // Submit returns as soon as the job is accepted. However often it has to try, it makes one job.
 func (c *Client) Submit(ctx context.Context, request Request) (*Job, error) {
-	var body bytes.Buffer
-	form := multipart.NewWriter(&body)
-	if err := request.write(form); err != nil {
+	what, err := request.call("/v1/jobs")
+	if err != nil {
 		return nil, err
 	}
-	return fetchJSON[Job](ctx, c, call{http.MethodPost, "/v1/jobs", http.Header{
+	return fetchJSON[Job](ctx, c, what)
+}
+
+// Format is the media type of a picture.
+type Format string
+
+// The formats of a picture.
+const (
+	SVG Format = "image/svg+xml"
+	PNG Format = "image/png"
+)
+
+// Picture says which picture is wanted. The zero value is an SVG.
+type Picture struct {
+	Format Format
+	// Width is that of a PNG, in pixels. 0 is the input's own.
+	Width int
+}
+
+// Convert runs a job and returns its picture, or that of a sequence's first frame. However often it
+// has to try, it makes one job. Ending the context stops the waiting, not the job.
+func (c *Client) Convert(ctx context.Context, request Request, picture Picture) ([]byte, error) {
+	what, err := request.call("/v1/convert")
+	if err != nil {
+		return nil, err
+	}
+	return c.fetch(ctx, picture.askedBy(what))
+}
+
+// Render draws a curve document at once. It makes no job.
+func (c *Client) Render(ctx context.Context, document []byte, picture Picture) ([]byte, error) {
+	return c.fetch(ctx, picture.askedBy(call{http.MethodPost, "/v1/render", http.Header{"Content-Type": {"application/octet-stream"}}, document}))
+}
+
+func (p Picture) askedBy(what call) call {
+	what.header.Set("Accept", string(cmp.Or(p.Format, SVG)))
+	if p.Width != 0 {
+		what.path += "?" + url.Values{"width": {strconv.Itoa(p.Width)}}.Encode()
+	}
+	return what
+}
+
+func (r Request) call(path string) (call, error) {
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	err := r.write(form)
+	return call{http.MethodPost, path, http.Header{
 		"Content-Type":    {form.FormDataContentType()},
-		"Idempotency-Key": {cmp.Or(request.IdempotencyKey, rand.Text())},
-	}, body.Bytes()})
+		"Idempotency-Key": {cmp.Or(r.IdempotencyKey, rand.Text())},
+	}, body.Bytes()}, err
 }
 
 // write puts the options first, so that a bad one is refused before the files are read.
 func (r Request) write(form *multipart.Writer) (err error) {
 	for name, value := range r.Options {
 		err = errors.Join(err, form.WriteField(name, fmt.Sprint(value)))
+	}
+	if len(r.Metadata) > 0 {
+		var metadata strings.Builder
+		encoder := json.NewEncoder(&metadata)
+		encoder.SetEscapeHTML(false) // which would use up the length allowed
+		err = errors.Join(err, encoder.Encode(r.Metadata), form.WriteField("metadata", metadata.String()))
 	}
 	if r.WebhookURL != "" {
 		err = errors.Join(err, form.WriteField("webhook_url", r.WebhookURL))

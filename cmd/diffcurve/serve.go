@@ -16,6 +16,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/diffcurve/diffcurve/api"
+	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/storage"
 	"github.com/diffcurve/diffcurve/worker"
 )
@@ -35,7 +36,7 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	if !address.IP.IsLoopback() && len(s.api.APIKeys) == 0 && !s.api.AllowAnonymous {
 		return usagef("anyone who can reach %s could use the service and see all its jobs; give --api-keys, or --allow-anonymous if that is meant", s.listen)
 	}
-	return withStore(ctx, s, stderr, func(store *storage.Store, listener net.Listener) error {
+	return withStore(ctx, s, stderr, func(ctx context.Context, store *storage.Store, serve func(http.Handler)) error {
 		handler, err := api.New(store, s.api)
 		if err != nil {
 			return usageError{err}
@@ -44,17 +45,16 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 		if s.noWorker && s.storage.Redis == "" {
 			s.storage.Log.Warn("jobs will wait: with no --redis, only this process could run them")
 		}
-		ctx, server := startHTTP(ctx, s, listener, handler)
+		serve(handler)
 		context.AfterFunc(ctx, handler.Drain)
 		if s.noWorker {
 			<-ctx.Done()
-		} else { // the API stays up meanwhile, so that clients get the results of the last jobs
-			s.worker.Concurrency = cmp.Or(s.worker.Concurrency, runtime.GOMAXPROCS(0))
-			defer keepSpareProcessors()()
-			err = worker.Run(ctx, store, s.worker)
+			return nil
 		}
-		handler.Close()
-		return errors.Join(err, server.stop())
+		// The API stays up while the worker drains, so that clients get the results of the last jobs.
+		s.worker.Concurrency = cmp.Or(s.worker.Concurrency, runtime.GOMAXPROCS(0))
+		defer keepSpareProcessors()()
+		return worker.Run(ctx, store, s.worker)
 	})
 }
 
@@ -80,14 +80,14 @@ func runWorker(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	if s.storage.Redis == "" {
 		return usagef("a worker needs --redis, and the same --storage as the API; `diffcurve serve` alone runs both")
 	}
-	return withStore(ctx, s, stderr, func(store *storage.Store, listener net.Listener) error {
-		ctx, server := startHTTP(ctx, s, listener, worker.Probes(ctx, store))
-		return errors.Join(worker.Run(ctx, store, s.worker), server.stop())
+	return withStore(ctx, s, stderr, func(ctx context.Context, store *storage.Store, serve func(http.Handler)) error {
+		serve(worker.Probes(ctx, store))
+		return worker.Run(ctx, store, s.worker)
 	})
 }
 
-// withStore sets up the process, and calls run with an open store and a listening socket.
-func withStore(ctx context.Context, s *settings, stderr io.Writer, run func(*storage.Store, net.Listener) error) error {
+// withStore sets up the process, and calls run with an open store. run says what to serve.
+func withStore(ctx context.Context, s *settings, stderr io.Writer, run func(context.Context, *storage.Store, func(http.Handler)) error) error {
 	s.storage.Log = s.logger(stderr)
 	redis.SetLogger(redisLog{s.storage.Log})
 	// Go reads the container's CPU limit by itself, but not its memory limit. GOMEMLIMIT overrides this.
@@ -98,12 +98,45 @@ func withStore(ctx context.Context, s *settings, stderr io.Writer, run func(*sto
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	defer func() { _ = listener.Close() }() // the HTTP server has closed it, if it got that far
+	door := &gate{opened: make(chan struct{})}
+	ctx, server := startHTTP(ctx, s, listener, door)
 	store, err := storage.Open(ctx, s.storage)
 	if err != nil {
-		return err
+		return errors.Join(err, server.server.Close())
 	}
-	return errors.Join(run(store, listener), store.Close())
+	err = run(ctx, store, door.open)
+	if door.handler == nil { // it never served, so there is nothing to wait for
+		return errors.Join(err, server.server.Close(), store.Close())
+	}
+	return errors.Join(err, server.stop(), store.Close())
+}
+
+// gate answers the probes while the store opens, which takes a large embedded one a while. Other
+// requests wait.
+type gate struct {
+	opened  chan struct{}
+	handler http.Handler
+}
+
+func (g *gate) open(handler http.Handler) {
+	g.handler = handler
+	close(g.opened)
+}
+
+func (g *gate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	select {
+	case <-g.opened:
+	default:
+		if probe, ok := jobstore.StartingProbes[r.URL.Path]; ok {
+			probe(w, r)
+			return
+		}
+	}
+	select {
+	case <-g.opened:
+		g.handler.ServeHTTP(w, r)
+	case <-r.Context().Done():
+	}
 }
 
 type httpServer struct {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/diffcurve/diffcurve/api"
+	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/storage"
 	"github.com/diffcurve/diffcurve/worker"
 )
@@ -28,12 +29,19 @@ type settings struct {
 
 // flags returns the flags of "serve" or "worker". Each writes to s, which gets its defaults.
 func (s *settings) flags(command string) *flag.FlagSet {
-	*s = settings{logJSON: true, api: api.DefaultConfig(), worker: worker.Config{MaxJobTime: 15 * time.Minute, DrainTimeout: 25 * time.Second}}
+	*s = settings{logJSON: true, api: api.DefaultConfig(), worker: worker.Config{MaxJobTime: 15 * time.Minute, DrainTimeout: 25 * time.Second},
+		storage: storage.Config{OrphanGrace: 7 * 24 * time.Hour}}
 	f := flag.NewFlagSet(command, flag.ContinueOnError)
 	f.StringVar(&s.listen, "listen", "127.0.0.1:8080", "Listen on `HOST:PORT`.")
 	f.StringVar(&s.storage.Redis, "redis", "", "The `URL` of Redis. Without it, serve runs an embedded queue.")
 	f.StringVar(&s.storage.Files, "storage", "diffcurve-data", "Keep files in `DIR` or in s3://BUCKET/PREFIX.")
 	f.StringVar(&s.storage.CAFile, "ca-file", "", "Also trust the certificate authorities in this PEM `FILE`, for Redis and S3.")
+	f.Var(span{&s.storage.OrphanGrace}, "orphan-grace", "Remove the files of a job that Redis has not known for this `DURATION`. 0 keeps them.")
+	f.Func("public-url", "Users reach the service at this `URL`, with any path prefix. Links begin with it.", func(text string) (err error) {
+		s.api.PublicURL, err = job.CleanPublicURL(text)
+		s.worker.PublicURL = s.api.PublicURL
+		return err
+	})
 	f.Var(logFormat{&s.logJSON}, "log-format", "Write the log in this `FORMAT`: json or text.")
 	f.TextVar(&s.logLevel, "log-level", slog.LevelInfo, "Log from this `LEVEL` up: debug, info, warn or error.")
 
@@ -53,7 +61,7 @@ func (s *settings) flags(command string) *flag.FlagSet {
 	f.Var(count[int]{&s.api.RateLimit, 1}, "rate-limit", "Let each key submit `N` jobs a minute. 0 is no limit.")
 	f.Var(count[int]{&s.api.MaxQueued, 1}, "max-queued", "Refuse submissions while `N` jobs wait. 0 is no limit.")
 	f.Var(count[int64]{&s.api.MaxUploadBytes, 1 << 20}, "max-upload-mb", "Refuse a job whose files are larger than `N` MB together.")
-	f.Var(count[int64]{&s.api.MaxRenderPixels, 1e6}, "max-render-megapixels", "Draw render.png with at most `N` million pixels.")
+	f.Var(count[int64]{&s.api.MaxRenderPixels, 1e6}, "max-render-megapixels", "Draw a PNG with at most `N` million pixels.")
 	f.Var(span{&s.api.Retention}, "retention", "Remove a job this `DURATION` after its end. 0 keeps it.")
 	f.Var(span{&s.api.SignedURLLifetime}, "signed-url-lifetime", "Let a job's links work without a key for this `DURATION`.")
 	f.Var(span{&s.api.ClientTimeout}, "client-timeout", "Drop a client that stalls for this `DURATION`.")

@@ -52,14 +52,15 @@ func TestTheServiceRefusesToStartOnBadSettings(t *testing.T) {
 	t.Setenv("DIFFCURVE_STORAGE", t.TempDir())
 	t.Setenv("DIFFCURVE_LISTEN", "127.0.0.1:0")
 	for line, want := range map[string]string{
-		"serve --listen :0":             "--allow-anonymous",
-		"serve --listen 0.0.0.0:0":      "--api-keys",
-		"serve --listen 8080":           "--listen",
-		"serve --api-keys ,":            "no key",
-		"serve --retention week":        "retention",
-		"serve --webhook-secret plain!": "whsec_",
-		"serve --max-upload-mb 0":       "above 0",
-		"worker":                        "--redis",
+		"serve --listen :0":              "--allow-anonymous",
+		"serve --listen 0.0.0.0:0":       "--api-keys",
+		"serve --listen 8080":            "--listen",
+		"serve --api-keys ,":             "no key",
+		"serve --retention week":         "retention",
+		"serve --webhook-secret plain!":  "whsec_",
+		"serve --max-upload-mb 0":        "above 0",
+		"serve --public-url example.com": "https://HOST",
+		"worker":                         "--redis",
 	} {
 		var stderr strings.Builder
 		if status := run(ended, strings.Fields(line), io.Discard, &stderr); status != 2 || !strings.Contains(stderr.String(), want) {

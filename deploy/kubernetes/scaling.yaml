@@ -14,3 +14,5 @@ spec:
         serverAddress: http://prometheus.monitoring:9090
         query: max(diffcurve_queue_depth) + max(diffcurve_jobs_running)
         threshold: "4"
+        # The gauges vanish while Redis or the scrape is down. KEDA would read that as 0, and scale down.
+        ignoreNullValues: "false"

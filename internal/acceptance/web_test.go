@@ -11,12 +11,16 @@ import (
 	"github.com/diffcurve/diffcurve/solver"
 )
 
+func chromium(t *testing.T) string {
+	return testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
+}
+
 func TestThePlaygroundInChromium(t *testing.T) {
 	t.Parallel()
 	npmTool(t, "playwright-core")
 	testenv.Tool(t, "curl")
 	run(t, workspace(t, "browser"), []string{
-		"CHROMIUM=" + testenv.Tool(t, "chromium", "chromium-browser", "google-chrome"),
+		"CHROMIUM=" + chromium(t),
 		"OPEN_SERVICE=" + serve(t, FreeAddress(t)),
 		"KEYED_SERVICE=" + serve(t, FreeAddress(t), "--api-keys", "sesame"),
 	}, testenv.Tool(t, "node"), "--test-reporter=spec", "playground.js")

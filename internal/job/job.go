@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -48,10 +49,11 @@ type Job struct {
 	RequestID      string `json:"request_id,omitempty"`
 	IdempotencyKey string `json:"idempotency_key,omitempty"`
 	// Fingerprint tells a repeated request from another with the same IdempotencyKey.
-	Fingerprint string         `json:"fingerprint,omitempty"`
-	Options     solver.Options `json:"options"`
-	Inputs      []Input        `json:"inputs"`
-	Webhook     *Webhook       `json:"webhook,omitempty"`
+	Fingerprint string            `json:"fingerprint,omitempty"`
+	Options     solver.Options    `json:"options"`
+	Inputs      []Input           `json:"inputs"`
+	Webhook     *Webhook          `json:"webhook,omitempty"`
+	Metadata    map[string]string `json:"metadata,omitempty"`
 	// RetentionSeconds is how long the job is kept once it has ended. 0 is for ever.
 	RetentionSeconds float64 `json:"retention_seconds"`
 
@@ -59,6 +61,11 @@ type Job struct {
 	QueuedAt   time.Time `json:"queued_at"`
 	StartedAt  time.Time `json:"started_at,omitzero"`
 	FinishedAt time.Time `json:"finished_at,omitzero"`
+
+	// Queue is the asynq queue of a waiting job, unless that is its owner's lane. Moves counts the
+	// changes to it, since each needs a task with an id of its own.
+	Queue string `json:"queue,omitempty"`
+	Moves int    `json:"moves,omitempty"`
 
 	// Attempt names the one run that may write to the job, and the folder of its results.
 	Attempt string `json:"attempt,omitempty"`
@@ -147,6 +154,8 @@ type Webhook struct {
 	WebhookState
 	Secret string    `json:"secret"`
 	NextAt time.Time `json:"next_at,omitzero"`
+	// PublicURL is that of the API which accepted the job, if it has one.
+	PublicURL string `json:"public_url,omitempty"`
 }
 
 // WebhookState is what a client may know of a webhook.
@@ -184,17 +193,20 @@ func (j *Job) Encode() ([]byte, error) {
 	return json.Marshal(record{j, j.Options.AutoComplexity, j.Options.AutoSize})
 }
 
+// ErrUnreadable is the error of a record that is damaged, or from a later version.
+var ErrUnreadable = errors.New("the job's record cannot be read")
+
 // Decode reads a stored record.
 func Decode(data []byte) (*Job, error) {
 	j := &Job{Options: solver.DefaultOptions()} // an option newer than the record takes its default
 	stored := record{Job: j}
 	if err := json.Unmarshal(data, &stored); err != nil {
-		return nil, fmt.Errorf("damaged job record: %w", err)
+		return nil, fmt.Errorf("%w: %w", ErrUnreadable, err)
 	}
 	j.Options.AutoComplexity = stored.AutoComplexity
 	j.Options.AutoSize = stored.AutoSize
 	if j.Version != FormatVersion {
-		return nil, fmt.Errorf("job record of format version %d; this build reads version %d", j.Version, FormatVersion)
+		return nil, fmt.Errorf("%w: it has format version %d, and this build reads version %d", ErrUnreadable, j.Version, FormatVersion)
 	}
 	return j, nil
 }
@@ -208,6 +220,14 @@ func (j *Job) Frames() []int {
 		}
 	}
 	return frames
+}
+
+// Small tells whether the job is one picture, with no more detail than the default options give.
+func (j *Job) Small() bool {
+	usual, frames := solver.DefaultOptions(), j.Frames()
+	pixels := j.Inputs[frames[0]].Pixels
+	smallFit := j.Options.MaxSize <= usual.MaxSize || pixels > 0 && pixels <= int64(usual.MaxSize)*int64(usual.MaxSize)
+	return len(frames) == 1 && smallFit && j.Options.MaxComplexity <= 2*usual.MaxComplexity
 }
 
 // ExpiresAt returns when the job is to be removed, or the zero time if that is not fixed.

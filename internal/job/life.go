@@ -31,7 +31,28 @@ func (j *Job) Enqueue(now time.Time) {
 	j.QueuedAt, j.StartedAt = now, time.Time{}
 	j.Attempt, j.History = "", nil
 	j.Progress = Progress{Stage: string(Queued)}
+	if j.Attempts > 0 {
+		j.MoveTo(FirstQueue)
+	}
 }
+
+// The asynq queues that are served ahead of the owners' lanes.
+const (
+	// FirstQueue holds jobs that have had their turn, and lost it through no fault of their own.
+	// Older versions queued empty tasks under this name, which thus get drained.
+	FirstQueue = "diffcurve"
+	// SpareQueue holds small jobs of owners who would otherwise be starved.
+	SpareQueue = "diffcurve:spare"
+)
+
+// MoveTo has the job wait in one of those queues.
+func (j *Job) MoveTo(queue string) {
+	j.Queue = queue
+	j.Moves++
+}
+
+// Interrupted tells whether an attempt has stopped short, and so may have left files behind.
+func (j *Job) Interrupted() bool { return j.Attempts > 1 || j.Attempts == 1 && j.Attempt == "" }
 
 // Start begins a new attempt.
 func (j *Job) Start(now time.Time) {

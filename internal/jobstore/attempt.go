@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 
@@ -103,7 +104,7 @@ redis.call('ZREM', KEYS[2], ARGV[1])
 redis.call('ZADD', KEYS[2], now + tonumber(ARGV[3]), ARGV[1])
 if #ARGV > 4 then
   redis.call('HSET', KEYS[1], unpack(ARGV, 5))
-  redis.call('PUBLISH', ARGV[4], ARGV[1])
+  redis.pcall('PUBLISH', ARGV[4], ARGV[1])
 end
 return 1`)
 
@@ -150,7 +151,11 @@ func (s *Store) GetWithCurves(ctx context.Context, id string) (*job.Job, *Curves
 
 // WatchChanges calls changed with the id of each job that changes, until the context ends. It
 // passes an empty id whenever it has connected, since changes before that were missed.
+// Without the right to the channel it passes one several times a second.
 func (s *Store) WatchChanges(ctx context.Context, changed func(id string)) {
+	const pollInterval = 250 * time.Millisecond
+	poll := time.NewTicker(pollInterval)
+	defer poll.Stop()
 	subscription := s.redis.Subscribe(ctx, keyBell)
 	defer func() { _ = subscription.Close() }()
 	messages := subscription.ChannelWithSubscriptions(redis.WithChannelSize(1024))
@@ -158,6 +163,10 @@ func (s *Store) WatchChanges(ctx context.Context, changed func(id string)) {
 		select {
 		case <-ctx.Done():
 			return
+		case <-poll.C:
+			if s.noChannel.Load() {
+				changed("")
+			}
 		case received, open := <-messages:
 			if !open {
 				return
@@ -169,4 +178,19 @@ func (s *Store) WatchChanges(ctx context.Context, changed func(id string)) {
 			}
 		}
 	}
+}
+
+// RecordDelivery stores a webhook's state after one more try, and schedules the next if there is one.
+func (s *Store) RecordDelivery(ctx context.Context, id string, after job.Webhook) error {
+	_, err := s.update(ctx, id, func(j *job.Job) error {
+		if j.Webhook.Status != job.WebhookPending {
+			return errNotDue
+		}
+		j.Webhook = &after
+		return nil
+	})
+	if errors.Is(err, errNotDue) || errors.Is(err, ErrNotFound) {
+		return nil
+	}
+	return err
 }

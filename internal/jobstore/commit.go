@@ -29,7 +29,7 @@ var commitErrors = map[string]error{
 	"conflict": errConflict, "duplicate": errDuplicate, "swept": errUploadSwept, "full": ErrQueueFull,
 }
 
-// change is what commit.lua needs to know of a record. Times are in milliseconds, and 0 for none.
+// change is what commit.lua needs to know of a record.
 type change struct {
 	Prefix      string     `json:"prefix"`
 	ID          string     `json:"id"`
@@ -39,10 +39,8 @@ type change struct {
 	Revision    string     `json:"revision"`
 	Status      job.Status `json:"status"`
 	Attempt     string     `json:"attempt"`
-	Lease       int64      `json:"lease"`
-	QueuedAt    int64      `json:"queued_at"`
-	ExpiresAt   int64      `json:"expires_at"`
-	WebhookAt   int64      `json:"webhook_at"`
+	Lease       int64      `json:"lease"` // in milliseconds
+	Lanes       int        `json:"lanes"`
 	// Admit marks a new job. With MaxQueued waiting, only an owner of fewer than Reserved gets in.
 	Admit     bool `json:"admit"`
 	MaxQueued int  `json:"max_queued"`
@@ -50,16 +48,11 @@ type change struct {
 }
 
 func (s *Store) changeTo(j *job.Job, expected int64) change {
-	c := change{
+	return change{
 		Prefix: prefix, ID: j.ID, Owner: j.Owner, Idempotency: idempotencyField(j),
 		Expected: strconv.FormatInt(expected, 10), Revision: strconv.FormatInt(j.Revision, 10),
-		Status: j.Status, Attempt: j.Attempt, Lease: s.config.Lease.Milliseconds(),
-		QueuedAt: millis(j.QueuedAt), ExpiresAt: millis(j.ExpiresAt()),
+		Status: j.Status, Attempt: j.Attempt, Lease: s.config.Lease.Milliseconds(), Lanes: Lanes,
 	}
-	if j.Webhook != nil {
-		c.WebhookAt = millis(j.Webhook.NextAt)
-	}
-	return c
 }
 
 func idempotencyField(j *job.Job) string {
@@ -69,40 +62,34 @@ func idempotencyField(j *job.Job) string {
 	return j.Owner + ":" + j.IdempotencyKey
 }
 
-func millis(t time.Time) int64 {
-	if t.IsZero() {
-		return 0
-	}
-	return t.UnixMilli()
-}
-
 func now() time.Time { return time.Now().UTC() }
 
-// commit stores a record, or removes it if it is nil. The caller holds the job's lock.
-func (s *Store) commit(ctx context.Context, c change, j *job.Job) (err error) {
+// commit stores a record, or removes it if it is nil, and returns the owner's lane. The caller
+// holds the job's lock.
+func (s *Store) commit(ctx context.Context, c change, j *job.Job) (lane int64, err error) {
 	ctx = context.WithoutCancel(ctx) // the journal and Redis must not come apart
 	var record []byte
 	if j != nil {
 		if record, err = j.Encode(); err != nil {
-			return err
+			return 0, err
 		}
 	}
 	if err := s.writeAhead(ctx, c.ID, record); err != nil {
-		return err
+		return 0, err
 	}
 	return s.commitToRedis(ctx, c, record)
 }
 
-func (s *Store) commitToRedis(ctx context.Context, c change, record []byte) error {
+func (s *Store) commitToRedis(ctx context.Context, c change, record []byte) (lane int64, err error) {
 	arg, err := json.Marshal(c)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	reply, err := commitScript.Run(ctx, s.redis, []string{keyJob(c.ID)}, arg, record).Text()
-	if err != nil {
-		return err
+	reply := commitScript.Run(ctx, s.redis, []string{keyJob(c.ID)}, arg, record)
+	if refusal, refused := reply.Val().(string); refused {
+		return 0, commitErrors[refusal]
 	}
-	return commitErrors[reply]
+	return reply.Int64()
 }
 
 // update applies edit to the latest record until the result is stored or edit returns an error.
@@ -114,31 +101,30 @@ func (s *Store) update(ctx context.Context, id string, edit func(*job.Job) error
 		if err != nil {
 			return nil, err
 		}
-		was := j.Status
+		before := *j
 		if err := edit(j); err != nil {
 			return j, err
 		}
 		j.Revision++
-		err = s.commit(ctx, s.changeTo(j, j.Revision-1), j)
+		lane, err := s.commit(ctx, s.changeTo(j, before.Revision), j)
 		if errors.Is(err, errConflict) {
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
-		if j.Status != was {
-			s.announce(ctx, j)
+		if j.Status != before.Status {
+			s.announce(j)
 		}
+		s.dispatch(ctx, &before, j, lane)
 		return j, nil
 	}
 }
 
-// announce logs and counts a change of status, and calls a worker if the job needs one.
-func (s *Store) announce(ctx context.Context, j *job.Job) {
+// announce logs and counts a change of status.
+func (s *Store) announce(j *job.Job) {
 	log := s.JobLog(j)
 	switch j.Status {
-	case job.Queued:
-		s.issueTicket(ctx)
 	case job.Running:
 		s.Metrics.WaitSeconds.Observe(j.StartedAt.Sub(j.QueuedAt).Seconds())
 	case job.Succeeded:
@@ -192,8 +178,13 @@ func (s *Store) deleteRecord(ctx context.Context, id string) (*job.Job, error) {
 			return nil, err
 		}
 		c := s.changeTo(j, j.Revision)
-		c.Status, c.ExpiresAt, c.WebhookAt = "", 0, 0
-		if err := s.commit(ctx, c, nil); !errors.Is(err, errConflict) {
+		c.Status = ""
+		c.Revision = strconv.FormatInt(j.Revision+1, 10)
+		lane, err := s.commit(ctx, c, nil)
+		if err == nil {
+			s.dispatch(ctx, j, nil, lane)
+		}
+		if !errors.Is(err, errConflict) {
 			return j, err
 		}
 	}

@@ -23,8 +23,8 @@ type Files interface {
 	List(ctx context.Context, folder string) ([]string, error)
 	// Remove removes a file, or a folder with all in it. A missing one is no error.
 	Remove(ctx context.Context, name string) error
-	// Probe tells whether a file could be stored now.
-	Probe(ctx context.Context) error
+	// Probe tells whether a file could be stored in the folder now.
+	Probe(ctx context.Context, folder string) error
 	// SpoolFolder returns a local folder for uploads that are still arriving.
 	SpoolFolder() string
 }
@@ -40,6 +40,7 @@ func (e *FilesError) Unwrap() error { return e.Err }
 //	ROOT/ID/input-N                   the Nth of the record's inputs
 //	ROOT/ID/ATTEMPT/FRAME-result.svg  and so curves.json and error.png
 //	ROOT/ID/record.json               in embedded mode only
+//	ROOT/secret                       see [Store.Derive]
 //
 // The roots differ so that embedded mode, which removes what its records do not name, never
 // touches the jobs of a Redis.
@@ -48,6 +49,7 @@ const (
 	embeddedRoot = "v1/embedded"
 	inputPrefix  = "input-"
 	recordFile   = "record.json"
+	secretFile   = "secret"
 )
 
 func (s *Store) inputName(j *job.Job, i int) string {
@@ -112,6 +114,7 @@ func (s *Store) open(ctx context.Context, name string) (io.ReadCloser, int64, er
 
 func (s *Store) put(ctx context.Context, name string, data []byte) error {
 	if err := s.config.Files.Put(ctx, name, bytes.NewReader(data), int64(len(data))); err != nil {
+		s.health.noteFailedWrite(err)
 		return &FilesError{err}
 	}
 	return nil
@@ -126,6 +129,9 @@ func (s *Store) Tidy(ctx context.Context, id string) {
 }
 
 func (s *Store) sweep(ctx context.Context, id string) error {
+	if !job.ValidID(id) { // it may come from a task, and must not name the root
+		return nil
+	}
 	defer s.journal.lock(id)()
 	folder := path.Join(s.root, id)
 	// List first: an attempt that begins after the record was read is then not in the list.

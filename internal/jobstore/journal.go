@@ -53,7 +53,8 @@ func (s *Store) writeAhead(ctx context.Context, id string, record []byte) error 
 	return nil
 }
 
-// restore fills an empty Redis from the journal, and removes what a kill left half written.
+// restore fills an empty Redis from the journal, and removes what a kill left half written. The
+// tasks follow from the outbox.
 func (s *Store) restore(ctx context.Context) error {
 	ids, err := s.config.Files.List(ctx, s.root)
 	if err != nil {
@@ -86,13 +87,10 @@ func (s *Store) restoreJob(ctx context.Context, id string) error {
 		s.Log.Error("unreadable job, left as it is", "job_id", id, "error", err)
 		return nil
 	}
-	if err := s.commitToRedis(ctx, s.changeTo(j, 0), record); err != nil {
+	if _, err := s.commitToRedis(ctx, s.changeTo(j, 0), record); err != nil {
 		return err
 	}
-	switch j.Status {
-	case job.Queued:
-		s.issueTicket(ctx)
-	case job.Running:
+	if j.Status == job.Running {
 		if err := s.recoverAttempt(ctx, j); err != nil { // its lease runs out, and the upkeep tries again
 			s.JobLog(j).Warn("interrupted job not queued yet", "error", err)
 		}

@@ -1,10 +1,12 @@
 package jobstore
 
 import (
-	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
-	"slices"
+	"fmt"
+	"log/slog"
+	"math"
 	"time"
 
 	"github.com/hibiken/asynq"
@@ -13,98 +15,124 @@ import (
 	"github.com/diffcurve/diffcurve/internal/job"
 )
 
-// TicketQueue is the asynq queue from which workers take tickets.
-//
-// A ticket stands for one turn of a worker and names no job: the worker that gets it takes
-// whichever job is next in fairness. So a lost ticket loses no job, a spare one runs none twice,
-// and a flood of tickets from one owner serves the others too.
-const TicketQueue = "diffcurve"
+// Lanes is the number of asynq queues for new jobs. A server's queues are fixed, and a worker knows
+// no owners. So an owner whose jobs begin to wait is lent the emptiest lane, until none waits.
+const Lanes = 8
 
-// ticketTimeout keeps asynq from ever freeing a slot by itself. Workers have their own time limit.
-const ticketTimeout = 365 * 24 * time.Hour
+// LaneQueue returns the name of a lane's queue.
+func LaneQueue(lane int64) string { return fmt.Sprint("diffcurve:lane:", lane%Lanes) }
 
-// QueueClient returns the connection for an asynq server.
-func (s *Store) QueueClient() redis.UniversalClient { return s.queue }
+// JobQueues returns every queue of jobs with its weight.
+func JobQueues() map[string]int {
+	const ahead = 100 // nearly always first; strict priority would also rank the lanes
+	queues := map[string]int{job.FirstQueue: ahead, job.SpareQueue: ahead}
+	for lane := range int64(Lanes) {
+		queues[LaneQueue(lane)] = 1
+	}
+	return queues
+}
 
-func (s *Store) issueTicket(ctx context.Context) {
-	_, err := s.tickets.EnqueueContext(context.WithoutCancel(ctx), asynq.NewTask("diffcurve:run", nil),
-		asynq.Queue(TicketQueue), asynq.MaxRetry(0), asynq.Timeout(ticketTimeout))
+// The queues of other work.
+const (
+	WebhookQueue = "diffcurve:webhooks"
+	upkeepQueue  = "diffcurve:upkeep"
+)
+
+// The types of task.
+const (
+	taskRun     = "diffcurve:run"
+	taskWebhook = "diffcurve:webhook"
+	taskExpire  = "diffcurve:expire"
+	taskSweep   = "diffcurve:sweep"
+	taskScan    = "diffcurve:scan"
+	taskOrphan  = "diffcurve:orphan"
+)
+
+const (
+	// taskTimeout keeps asynq from ever freeing a slot by itself. Handlers have their own limits.
+	taskTimeout = 365 * 24 * time.Hour
+	// retryDelay follows a task that failed, which only a fault of Redis or storage causes.
+	retryDelay = 5 * time.Second
+	// forwardInterval is how often asynq looks for delayed tasks that have come due.
+	forwardInterval = 500 * time.Millisecond
+)
+
+// Task is the payload of an asynq task. The record has the last word, so a task that comes twice,
+// or too late, does nothing.
+type Task struct {
+	Type  string `json:"-"`
+	JobID string `json:"job_id,omitempty"`
+	// Tries is how often the job's webhook was tried before.
+	Tries int       `json:"tries,omitempty"`
+	Due   time.Time `json:"due,omitzero"`
+}
+
+func decodeTask(taskType string, payload []byte) Task {
+	task := Task{Type: taskType}
+	_ = json.Unmarshal(payload, &task) // one that is not ours then names no job
+	return task
+}
+
+// enqueue adds a task, unless the queue has one with that id.
+func (s *Store) enqueue(ctx context.Context, queue, id string, task Task, options ...asynq.Option) error {
+	payload, err := json.Marshal(task)
 	if err != nil {
-		s.Log.Warn("ticket not issued yet", "error", err)
-	}
-}
-
-// replaceTickets issues tickets if jobs have been waiting with none left.
-func (s *Store) replaceTickets(ctx context.Context) error {
-	const patience, batch = 500 * time.Millisecond, 64
-	stats, err := s.queueStats(ctx)
-	if err != nil || stats.oldestWait < patience {
 		return err
 	}
-	pending, err := asynq.NewInspectorFromRedisClient(s.queue).ListPendingTasks(TicketQueue, asynq.PageSize(1))
-	if len(pending) > 0 || err != nil && !errors.Is(err, asynq.ErrQueueNotFound) {
+	options = append(options, asynq.Queue(queue), asynq.TaskID(id), asynq.MaxRetry(math.MaxInt32), asynq.Timeout(taskTimeout))
+	if time.Until(task.Due) > 0 { // asynq rounds down to a whole second
+		options = append(options, asynq.ProcessAt(task.Due.Add(time.Second-1)))
+	}
+	// A client tells the Inspector of each queue only once, and Redis may have lost its data since.
+	_, err = asynq.NewClientFromRedisClient(s.redis).EnqueueContext(ctx, asynq.NewTask(task.Type, payload), options...)
+	if errors.Is(err, asynq.ErrTaskIDConflict) {
+		return nil
+	}
+	return err
+}
+
+// Inspector returns asynq's view of the queues.
+func (s *Store) Inspector() *asynq.Inspector { return asynq.NewInspectorFromRedisClient(s.redis) }
+
+// PutOff is a handler's wish to have its task again after that time. It counts as no failure.
+type PutOff time.Duration
+
+func (p PutOff) Error() string { return "put off for " + time.Duration(p).String() }
+
+// Serve starts an asynq server that looks for tasks at the given interval.
+func (s *Store) Serve(queues map[string]int, concurrency int, interval time.Duration, handle func(Task) error) *asynq.Server {
+	server := asynq.NewServerFromRedisClient(serverClient{s.queue}, asynq.Config{
+		Queues: queues, Concurrency: concurrency, TaskCheckInterval: interval, DelayedTaskCheckInterval: forwardInterval,
+		Logger: queueLog{s.Log}, LogLevel: asynq.WarnLevel,
+		IsFailure: func(err error) bool { return !errors.As(err, new(PutOff)) },
+		RetryDelayFunc: func(_ int, err error, _ *asynq.Task) time.Duration {
+			if delay, ok := errors.AsType[PutOff](err); ok {
+				return time.Duration(delay)
+			}
+			return retryDelay
+		},
+	})
+	_ = server.Start(asynq.HandlerFunc(func(_ context.Context, t *asynq.Task) error { // it fails only on a second call
+		task := decodeTask(t.Type(), t.Payload())
+		err := handle(task)
+		if err != nil && !errors.As(err, new(PutOff)) {
+			s.Log.Warn("task to be tried again", "type", task.Type, "job_id", task.JobID, "error", err)
+		}
 		return err
-	}
-	for range min(stats.queued, batch) {
-		s.issueTicket(ctx)
-	}
-	return nil
+	}))
+	return server
 }
 
-// Candidate is a queued job, with the number of jobs that its owner has running.
-type Candidate struct {
-	*job.Job
-	OwnerRunning int64
-}
+// serverClient keeps asynq's servers off their cancel channel. A cancel there would free the slot of
+// a job that runs on, and with no right to the channel they leak a connection every five seconds.
+type serverClient struct{ *redis.Client }
 
-// Candidates returns a few queued jobs in the order of fairness: first the owner with the fewest
-// running, then the one served longest ago, and of an owner's jobs the oldest.
-func (s *Store) Candidates(ctx context.Context) ([]Candidate, error) {
-	const maxOwners, perOwner, most = 64, 4, 16
-	owners, err := s.redis.ZRange(ctx, keyOwners, 0, maxOwners-1).Result()
-	if err != nil || len(owners) == 0 {
-		return nil, err
+func (c serverClient) Subscribe(ctx context.Context, _ ...string) *redis.PubSub {
+	silent := c.Client.Subscribe(ctx)
+	if silent.Ping(ctx) != nil { // asynq waits for one reply, or tries again after an error
+		_ = silent.Close()
 	}
-	running := map[string]*redis.IntCmd{}
-	queued := map[string]*redis.StringSliceCmd{}
-	pipe := s.redis.Pipeline()
-	for _, owner := range owners {
-		running[owner] = pipe.ZCard(ctx, keyIndex(owner, job.Running))
-		queued[owner] = pipe.ZRange(ctx, keyIndex(owner, job.Queued), 0, perOwner-1)
-	}
-	if _, err := pipe.Exec(ctx); err != nil {
-		return nil, err
-	}
-	slices.SortStableFunc(owners, func(a, b string) int { return cmp.Compare(running[a].Val(), running[b].Val()) })
-	var ids []string
-	for _, owner := range owners {
-		ids = append(ids, queued[owner].Val()...)
-	}
-	jobs, err := s.getAll(ctx, ids[:min(len(ids), most)])
-	var candidates []Candidate
-	for _, j := range jobs {
-		candidates = append(candidates, Candidate{j, running[j.Owner].Val()})
-	}
-	return candidates, err
-}
-
-type queueStats struct {
-	queued, running int64
-	oldestWait      time.Duration
-}
-
-func (s *Store) queueStats(ctx context.Context) (queueStats, error) {
-	pipe := s.redis.Pipeline()
-	queued, running := pipe.ZCard(ctx, keyQueued), pipe.ZCard(ctx, keyLeases)
-	oldest := pipe.ZRangeWithScores(ctx, keyQueued, 0, 0)
-	if _, err := pipe.Exec(ctx); err != nil {
-		return queueStats{}, err
-	}
-	stats := queueStats{queued: queued.Val(), running: running.Val()}
-	if first := oldest.Val(); len(first) > 0 {
-		stats.oldestWait = max(0, time.Since(time.UnixMilli(int64(first[0].Score))))
-	}
-	return stats, nil
+	return silent
 }
 
 // pauseOnFailure slows a client down while Redis fails, because asynq then polls with no delay.
@@ -124,4 +152,17 @@ func (pauseOnFailure) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
 		}
 		return err
 	}
+}
+
+// queueLog turns asynq's messages into structured ones.
+type queueLog struct{ log *slog.Logger }
+
+func (q queueLog) Debug(args ...any) { q.write(slog.LevelDebug, args) }
+func (q queueLog) Info(args ...any)  { q.write(slog.LevelInfo, args) }
+func (q queueLog) Warn(args ...any)  { q.write(slog.LevelWarn, args) }
+func (q queueLog) Error(args ...any) { q.write(slog.LevelError, args) }
+func (q queueLog) Fatal(args ...any) { q.write(slog.LevelError, args) }
+
+func (q queueLog) write(level slog.Level, args []any) {
+	q.log.Log(context.Background(), level, "queue", "detail", fmt.Sprint(args...))
 }

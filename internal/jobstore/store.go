@@ -1,4 +1,4 @@
-// Package jobstore keeps job records and the queue in Redis, and their files in a [Files].
+// Package jobstore keeps job records in Redis, their files in a [Files], and their work in asynq.
 //
 // A record changes only by compare-and-swap, in one script that also derives every index from it
 // (commit.lua). So a job ends once, and an attempt that has lost its job can write nothing to it.
@@ -10,9 +10,9 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
 
 	"github.com/diffcurve/diffcurve/internal/job"
@@ -23,16 +23,13 @@ import (
 // at which something is due. commit.lua spells the same names.
 const (
 	prefix         = "diffcurve:v1:"
-	keyQueued      = prefix + "queued"      // by the time of joining the queue
-	keyOwners      = prefix + "owners"      // owners with queued jobs, by when they were last served
+	keyOwners      = prefix + "owners"      // owners with queued jobs; the score, modulo Lanes, is their lane
 	keyIdempotency = prefix + "idempotency" // hash from owner:key to job id
 	keyLeases      = prefix + "leases"      // running jobs, until their workers count as dead
 	keyUploads     = prefix + "uploads"     // files being stored for a record that is still to come
-	keySweeps      = prefix + "sweeps"      // jobs that may have files which their record does not name
-	keyExpiry      = prefix + "expiry"
-	keyWebhooks    = prefix + "webhooks"
-	keySecret      = prefix + "secret" // string
-	keyProbe       = prefix + "probe"  // string
+	keyOutbox      = prefix + "outbox"      // changes whose tasks may not be enqueued yet
+	keySecret      = prefix + "secret"      // string
+	keyProbe       = prefix + "probe"       // string
 	keyBell        = prefix + "changes"
 )
 
@@ -69,7 +66,9 @@ type Config struct {
 	// Each record is then written to Files first, and read back from there by [Open].
 	Embedded bool
 	Lease    time.Duration
-	Log      *slog.Logger
+	// OrphanGrace is how long a job's folder is kept once it is found to have no record. 0 is for ever.
+	OrphanGrace time.Duration
+	Log         *slog.Logger
 	// Release frees whatever Redis and Files stand on. It may be nil.
 	Release func() error
 }
@@ -81,12 +80,13 @@ type Store struct {
 
 	config  Config
 	redis   *redis.Client
-	queue   *redis.Client // asynq's own
-	tickets *asynq.Client
-	root    string   // the folder, in Files, that holds a folder for each job
-	journal *journal // nil unless embedded
+	queue   *redis.Client // that of asynq's servers
+	root    string        // the folder, in Files, that holds a folder for each job
+	journal *journal      // nil unless embedded
 	health  healthCache
 	secret  secretCache
+	// noChannel says that the Redis user may not use the channel that announces changes.
+	noChannel atomic.Bool
 
 	stopUpkeep context.CancelFunc
 	upkeep     sync.WaitGroup
@@ -98,7 +98,6 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{Metrics: metrics.New(), Log: config.Log, config: config,
 		redis: config.Connect(), queue: config.Connect(), root: sharedRoot, stopUpkeep: func() {}}
 	s.queue.AddHook(pauseOnFailure{})
-	s.tickets = asynq.NewClientFromRedisClient(s.queue)
 	s.Metrics.Registry.MustRegister(collector{s})
 	if config.Embedded {
 		s.root, s.journal = embeddedRoot, new(journal)

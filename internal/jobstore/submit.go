@@ -36,14 +36,11 @@ func (s *Store) Submit(ctx context.Context, j *job.Job, files []io.Reader, maxQu
 	defer func() { release(stored == j) }()
 	for i, file := range files {
 		if err := s.config.Files.Put(ctx, s.inputName(j, i), file, j.Inputs[i].Bytes); err != nil {
+			s.health.noteFailedWrite(err)
 			return nil, &FilesError{err}
 		}
 	}
-	if stored, err = s.admit(ctx, j, maxQueued); stored == j {
-		s.Metrics.Submitted.Inc()
-		s.announce(ctx, j)
-	}
-	return stored, err
+	return s.admit(ctx, j, maxQueued)
 }
 
 func (s *Store) admit(ctx context.Context, j *job.Job, maxQueued int) (*job.Job, error) {
@@ -58,8 +55,15 @@ func (s *Store) admit(ctx context.Context, j *job.Job, maxQueued int) (*job.Job,
 	c := s.changeTo(j, 0)
 	c.Admit, c.MaxQueued, c.Reserved = true, maxQueued, max(1, maxQueued/reservedShare)
 	for {
-		err := s.commit(ctx, c, j)
+		lane, err := s.commit(ctx, c, j)
+		if err == nil {
+			if err := s.enqueueRun(context.WithoutCancel(ctx), j, lane); err != nil {
+				s.JobLog(j).Warn("task not enqueued yet", "error", err)
+			}
+		}
 		if err == nil || errors.Is(err, errConflict) { // a conflict: sent twice, and a worker came between
+			s.Metrics.Submitted.Inc()
+			s.announce(j)
 			return j, nil
 		}
 		if !errors.Is(err, errDuplicate) {
@@ -88,6 +92,11 @@ func (s *Store) replay(ctx context.Context, j *job.Job) (*job.Job, error) {
 		return nil, ErrKeyReused
 	}
 	return earlier, err
+}
+
+// KeyInUse tells whether the owner has a job with this idempotency key.
+func (s *Store) KeyInUse(ctx context.Context, owner, key string) (bool, error) {
+	return s.redis.HExists(ctx, keyIdempotency, idempotencyField(&job.Job{Owner: owner, IdempotencyKey: key})).Result()
 }
 
 // holdUpload notes that files are being stored under id, so that they are removed if this process
@@ -126,7 +135,7 @@ return redis.call('ZADD', KEYS[2], now, ARGV[1])`)
 
 // abandonUpload makes sure that the job can no longer be admitted, and has its files swept.
 func (s *Store) abandonUpload(ctx context.Context, id string) error {
-	return abandonScript.Run(ctx, s.redis, []string{keyUploads, keySweeps}, id).Err()
+	return abandonScript.Run(ctx, s.redis, []string{keyUploads, keyOutbox}, id).Err()
 }
 
 // rateScript is the generic cell rate algorithm. KEYS[1] holds when the owner's allowance is whole

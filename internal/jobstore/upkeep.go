@@ -6,20 +6,24 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
-
-	"github.com/diffcurve/diffcurve/internal/job"
 )
 
-const upkeepBatch = 256
+const (
+	upkeepBatch = 256
+	// upkeepSlots is how many removals a process makes at once, and upkeepPoll how often it looks for more.
+	upkeepSlots = 4
+	upkeepPoll  = 100 * time.Millisecond
+)
 
-// startUpkeep runs the chores that mend what a dead process left. Every process runs them all.
+// startUpkeep runs the chores that mend what a dead process left, and the tasks that remove jobs
+// and files. Every process runs them all.
 func (s *Store) startUpkeep(ctx context.Context) {
 	ctx, s.stopUpkeep = context.WithCancel(context.WithoutCancel(ctx))
-	repeat := func(name string, chore func(context.Context) error) {
+	repeat := func(name string, interval time.Duration, chore func(context.Context) error) {
 		s.upkeep.Go(func() {
-			failing := false
-			for Pause(ctx, s.config.Lease/20) {
+			for failing, alive := false, true; alive; alive = Pause(ctx, interval) {
 				err := chore(ctx)
 				if err != nil && !failing && ctx.Err() == nil {
 					s.Log.Warn("upkeep is failing", "chore", name, "error", err)
@@ -28,11 +32,55 @@ func (s *Store) startUpkeep(ctx context.Context) {
 			}
 		})
 	}
-	repeat("leases", s.leaseWatcher())
-	repeat("tickets", s.replaceTickets)
-	repeat("retention", func(ctx context.Context) error { return s.eachDue(ctx, keyExpiry, s.expire) })
-	repeat("sweeps", func(ctx context.Context) error { return s.eachDue(ctx, keySweeps, s.sweep) })
-	s.upkeep.Go(func() { s.warnOfRedisSettings(ctx) })
+	often, seldom := min(s.config.Lease/20, StarvedAfter), s.config.Lease/2
+	repeat("leases", often, s.leaseWatcher())
+	repeat("outbox", often, func(ctx context.Context) error { return s.eachDue(ctx, keyOutbox, s.dispatchNote) })
+	repeat("queue", often, s.queueWatcher())
+	repeat("webhooks", 2*often, s.webhookWatcher())
+	repeat("scan", seldom, s.enqueueScan)
+	if !s.config.Embedded {
+		repeat("settings", seldom, s.settingsWatcher())
+		repeat("secret", seldom, s.copySecret)
+		repeat("upgrade", seldom, s.adoptSchedules)
+		repeat("full Redis", seldom, s.expireWhileFull)
+	}
+	server := s.Serve(map[string]int{upkeepQueue: 1}, upkeepSlots, upkeepPoll, func(task Task) error { return s.runUpkeep(ctx, task) })
+	s.upkeep.Go(func() {
+		<-ctx.Done()
+		server.Shutdown()
+	})
+}
+
+func (s *Store) runUpkeep(ctx context.Context, task Task) error {
+	switch task.Type {
+	case taskExpire:
+		if err := s.Delete(ctx, task.JobID); !errors.Is(err, ErrNotFound) {
+			return err
+		}
+	case taskSweep:
+		return s.sweep(ctx, task.JobID)
+	case taskScan:
+		return s.scan(ctx)
+	case taskOrphan:
+		return s.sweepOrphan(ctx, task)
+	}
+	return nil
+}
+
+// expireWhileFull removes the jobs that are past their retention. asynq can hand out no task while
+// Redis is full, and only their removal makes room.
+func (s *Store) expireWhileFull(ctx context.Context) error {
+	if !redis.IsOOMError(s.redis.Set(ctx, keyProbe, "", 0).Err()) {
+		return nil
+	}
+	inspector, page := s.Inspector(), asynq.PageSize(upkeepBatch)
+	tasks, err := inspector.ListScheduledTasks(upkeepQueue, page)
+	for _, t := range tasks {
+		if task := decodeTask(t.Type, t.Payload); time.Now().After(task.Due) && s.runUpkeep(ctx, task) == nil {
+			_ = inspector.DeleteTask(upkeepQueue, t.ID) // a removed job's is gone already
+		}
+	}
+	return err
 }
 
 // leaseWatcher returns the chore that takes jobs from dead workers and files from dead uploads.
@@ -40,8 +88,7 @@ func (s *Store) startUpkeep(ctx context.Context) {
 func (s *Store) leaseWatcher() func(context.Context) error {
 	var inContactSince, lastContact time.Time
 	return func(ctx context.Context) error {
-		clock, err := s.redis.Time(ctx).Result()
-		if err != nil {
+		if err := s.redis.Ping(ctx).Err(); err != nil {
 			return err
 		}
 		if time.Since(lastContact) > s.config.Lease/2 {
@@ -51,102 +98,43 @@ func (s *Store) leaseWatcher() func(context.Context) error {
 		if time.Since(inContactSince) < s.config.Lease/4 {
 			return nil
 		}
-		return errors.Join(
-			s.eachLapsed(ctx, keyLeases, clock, func(ctx context.Context, id string) error { return s.recoverLapsed(ctx, id, clock) }),
-			s.eachLapsed(ctx, keyUploads, clock, s.abandonUpload))
+		return errors.Join(s.eachDue(ctx, keyLeases, s.recoverLapsed), s.eachDue(ctx, keyUploads, s.abandonUpload))
 	}
 }
 
-func (s *Store) eachLapsed(ctx context.Context, key string, clock time.Time, handle func(context.Context, string) error) error {
-	ids, err := s.redis.ZRangeArgs(ctx, redis.ZRangeArgs{Key: key, ByScore: true,
-		Start: "-inf", Stop: strconv.FormatInt(clock.UnixMilli(), 10), Count: upkeepBatch}).Result()
-	for _, id := range ids {
-		err = errors.Join(err, handle(ctx, id))
-	}
-	return err
-}
-
-func (s *Store) recoverLapsed(ctx context.Context, id string, clock time.Time) error {
-	j, err := s.Get(ctx, id)
-	if err == nil {
-		// Read the lease again: another process may have been quicker, and j be a new attempt.
-		var lease float64
-		if lease, err = s.redis.ZScore(ctx, keyLeases, id).Result(); err == nil && int64(lease) <= clock.UnixMilli() {
-			return s.recoverAttempt(ctx, j)
+// eachDue handles the members of a sorted set whose time has come by the clock of Redis.
+func (s *Store) eachDue(ctx context.Context, key string, handle func(context.Context, string) error) error {
+	clock, err := s.redis.Time(ctx).Result()
+	for more := true; more && err == nil; {
+		var due []string
+		due, err = s.redis.ZRangeArgs(ctx, redis.ZRangeArgs{Key: key, ByScore: true,
+			Start: "-inf", Stop: strconv.FormatInt(clock.UnixMilli(), 10), Count: upkeepBatch}).Result()
+		for _, member := range due {
+			if failure := handle(ctx, member); err == nil {
+				err = failure
+			}
 		}
-	}
-	if errors.Is(err, ErrNotFound) || errors.Is(err, redis.Nil) {
-		return nil
+		more = len(due) == upkeepBatch
 	}
 	return err
 }
 
-func (s *Store) expire(ctx context.Context, id string) error {
-	if err := s.Delete(ctx, id); !errors.Is(err, ErrNotFound) {
+// lapsedScript tells whether the time of ARGV[1] in KEYS[1] has come.
+var lapsedScript = timedScript(`
+local due = redis.call('ZSCORE', KEYS[1], ARGV[1])
+return due and tonumber(due) <= now and 1 or 0`)
+
+func (s *Store) recoverLapsed(ctx context.Context, id string) error {
+	j, err := s.Get(ctx, id)
+	if errors.Is(err, ErrNotFound) {
+		return s.redis.ZRem(ctx, keyLeases, id).Err()
+	}
+	if err != nil {
 		return err
 	}
-	return nil
-}
-
-// takeScript postpones by ARGV[1] milliseconds up to ARGV[2] of the ids that are due in KEYS[1],
-// so that one process works on each, and another does if it dies. It returns the new time, then the
-// ids. It removes before it adds so that a full Redis runs it.
-var takeScript = timedScript(`
-local ids = redis.call('ZRANGEBYSCORE', KEYS[1], '-inf', now, 'LIMIT', 0, ARGV[2])
-local later = string.format('%.0f', now + tonumber(ARGV[1]))
-for _, id in ipairs(ids) do
-  redis.call('ZREM', KEYS[1], id)
-  redis.call('ZADD', KEYS[1], later, id)
-end
-table.insert(ids, 1, later)
-return ids`)
-
-// settleScript removes ARGV[1] from KEYS[1], unless it was scheduled anew since it was postponed to ARGV[2].
-var settleScript = redis.NewScript(`
-if tonumber(redis.call('ZSCORE', KEYS[1], ARGV[1]) or '0') == tonumber(ARGV[2]) then redis.call('ZREM', KEYS[1], ARGV[1]) end
-return 0`)
-
-func (s *Store) take(ctx context.Context, key string, hold time.Duration, limit int) (ids []string, until string, err error) {
-	reply, err := takeScript.Run(ctx, s.redis, []string{key}, hold.Milliseconds(), limit).StringSlice()
-	if err != nil {
-		return nil, "", err
+	// Read the lease again: another process may have been quicker, and j be a new attempt.
+	if lapsed, err := lapsedScript.Run(ctx, s.redis, []string{keyLeases}, id).Bool(); !lapsed {
+		return err
 	}
-	return reply[1:], reply[0], nil
-}
-
-// eachDue handles what is due in a schedule. An id that fails comes due again.
-func (s *Store) eachDue(ctx context.Context, key string, handle func(context.Context, string) error) error {
-	ids, until, err := s.take(ctx, key, s.config.Lease, upkeepBatch)
-	for _, id := range ids {
-		failure := handle(ctx, id)
-		if failure == nil {
-			failure = settleScript.Run(ctx, s.redis, []string{key}, id, until).Err()
-		}
-		if err == nil {
-			err = failure
-		}
-	}
-	return err
-}
-
-// TakeWebhooks returns jobs whose webhook is due. Each is the caller's to deliver for the time of
-// hold, and comes due again then unless [Store.RecordDelivery] was called.
-func (s *Store) TakeWebhooks(ctx context.Context, hold time.Duration, limit int) ([]string, error) {
-	ids, _, err := s.take(ctx, keyWebhooks, hold, limit)
-	return ids, err
-}
-
-// RecordDelivery stores a webhook's state after one more try.
-func (s *Store) RecordDelivery(ctx context.Context, id string, after job.Webhook) error {
-	_, err := s.update(ctx, id, func(j *job.Job) error {
-		if j.Webhook.Status != job.WebhookPending {
-			return errNotDue
-		}
-		j.Webhook = &after
-		return nil
-	})
-	if errors.Is(err, errNotDue) || errors.Is(err, ErrNotFound) {
-		return nil
-	}
-	return err
+	return s.recoverAttempt(ctx, j)
 }

@@ -9,6 +9,8 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -51,6 +53,8 @@ type S3 struct {
 	Full atomic.Bool
 
 	backend *s3mem.Backend
+	mu      sync.Mutex
+	written []string
 }
 
 const bucketName = "curves"
@@ -67,6 +71,11 @@ func StartS3(t testing.TB) *S3 {
 			_, _ = w.Write([]byte(`<Error><Code>StorageFull</Code><Message>no room is left</Message></Error>`))
 			return
 		}
+		if r.Method == http.MethodPut {
+			s.mu.Lock()
+			s.written = append(s.written, r.URL.Path)
+			s.mu.Unlock()
+		}
 		fake.ServeHTTP(w, r)
 	}))
 	server.Config.ErrorLog = slog.NewLogLogger(slog.DiscardHandler, slog.LevelError)
@@ -78,6 +87,13 @@ func StartS3(t testing.TB) *S3 {
 	Must(t, os.WriteFile(s.CertFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600))
 	s.URL = "s3://" + bucketName + "/some/prefix?region=us-east-1&endpoint=" + server.URL
 	return s
+}
+
+// Written returns the path of every upload so far.
+func (s *S3) Written() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.written)
 }
 
 // Keys returns the names of all objects.

@@ -146,16 +146,19 @@ func cpuTime(t testing.TB, processes []*Process) (total time.Duration) {
 	return total
 }
 
-// busyWorkers adds up that metric.
+// metric returns a gauge of a process.
+func (c *cluster) metric(p *Process, name string) (value int) {
+	metrics, err := (&cluster{t: c.t, api: p}).try("GET /metrics", nil)
+	Must(c.t, err)
+	_, rest, _ := strings.Cut(string(metrics), "\n"+name+" ")
+	_, err = fmt.Sscan(rest, &value)
+	Must(c.t, err)
+	return value
+}
+
 func (c *cluster) busyWorkers() (busy int) {
 	for _, p := range c.runners() {
-		metrics, err := (&cluster{t: c.t, api: p}).try("GET /metrics", nil)
-		Must(c.t, err)
-		_, rest, _ := strings.Cut(string(metrics), "\ndiffcurve_workers_busy ")
-		var n int
-		_, err = fmt.Sscan(rest, &n)
-		Must(c.t, err)
-		busy += n
+		busy += c.metric(p, "diffcurve_workers_busy")
 	}
 	return busy
 }

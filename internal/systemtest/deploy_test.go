@@ -171,3 +171,16 @@ func TestPrometheusScrapesEveryMetricThatIsUsedOrDocumented(t *testing.T) {
 		}
 	}
 }
+
+func TestKEDADoesNotTakeMissingGaugesForAnEmptyQueue(t *testing.T) {
+	t.Parallel()
+	var scaled struct {
+		Spec struct {
+			Triggers []struct{ Metadata map[string]string }
+		}
+	}
+	Must(t, yaml.Unmarshal(testenv.Read(t, root+"/deploy/kubernetes/scaling.yaml"), &scaled))
+	if trigger := scaled.Spec.Triggers[0].Metadata; trigger["ignoreNullValues"] != "false" {
+		t.Errorf("the trigger is %v", trigger)
+	}
+}

@@ -29,7 +29,8 @@ var faultJobs = flag.Int("jobs", 40, "the number of jobs in the fault test")
 const (
 	faultImageSize, faultVariants = 32, 4
 	// backlog is how far submissions run ahead, so that every kill finds both the workers and the API busy.
-	backlog = 10
+	backlog   = 10
+	mostKills = 50
 )
 
 // ledger notes every end of a job that anyone was told of, by a listing or by a webhook.
@@ -118,10 +119,13 @@ func TestNoJobIsLostOrDoubledWhileProcessesAreKilled(t *testing.T) {
 			victims = []*Process{c.workers[0], c.api, c.workers[1], c.redis}
 		}
 		kills, interrupted, killAt := 0, 0, 2
+		var reviewed time.Time
 		for ended := 0; ended < *faultJobs; {
 			var jobs []job.View
 			Eventually(t, "another job ends", func() bool {
-				jobs = l.review(c)
+				if ended >= killAt || time.Since(reviewed) > time.Second { // listing thousands of jobs is slow
+					jobs, reviewed = l.review(c), time.Now()
+				}
 				_, now := l.count()
 				return now > ended
 			})
@@ -132,7 +136,7 @@ func TestNoJobIsLostOrDoubledWhileProcessesAreKilled(t *testing.T) {
 				victim := victims[kills%len(victims)]
 				victim.Kill()
 				victim.Start()
-				kills, killAt = kills+1, ended+4
+				kills, killAt = kills+1, ended+max(4, *faultJobs/mostKills)
 			}
 		}
 
@@ -183,9 +187,9 @@ func (c *cluster) checkEachEndedOnceAndWhole(l *ledger) {
 }
 
 func (c *cluster) checkNoStrayFiles(ids []string) {
-	perJob, own := 4, 0 // the upload and three results
+	perJob, own := 4, 1 // the upload and three results; the secret
 	if c.redis == nil {
-		perJob, own = 5, 2 // and the record; the lock and the secret
+		perJob, own = 5, 2 // and the record; and the lock
 	}
 	defer func() {
 		if c.t.Failed() {

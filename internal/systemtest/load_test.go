@@ -5,6 +5,7 @@ package systemtest
 import (
 	"bufio"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"runtime"
 	"slices"
@@ -201,4 +202,59 @@ func BenchmarkRecoveryFromAKilledWorker(b *testing.B) {
 	c.workers[0].Start()
 	c.awaitThat(j, "it runs again", func(j job.View) bool { return j.Attempts == 2 })
 	report(b, time.Since(began).Seconds(), "seconds")
+}
+
+// BenchmarkAnotherKeyBehindAFlood times how soon a job starts while 1,000 small ones of another key wait.
+func BenchmarkAnotherKeyBehindAFlood(b *testing.B) {
+	const flood, other = "Authorization: Bearer flood", "Authorization: Bearer other"
+	inBothModes(b, func(b *testing.B, c *cluster) {
+		var longest time.Duration
+		for i := range 20 {
+			for c.metric(c.api, "diffcurve_queue_depth") < 1000 {
+				atRate(b, 50, 0, func() error { _, err := c.try("POST /v1/jobs", noise(48), flood); return err })
+			}
+			j := c.job("POST /v1/jobs", PNG(16, i), other, "Prefer: wait=60")
+			longest = max(longest, j.StartedAt.Sub(j.CreatedAt))
+		}
+		report(b, longest.Seconds()*1000, "longest-ms")
+	}, "DIFFCURVE_API_KEYS=flood,other")
+}
+
+// BenchmarkRender draws 250 curves, a wavy one in each cell of a grid, as a PNG of 512 px and as an SVG.
+func BenchmarkRender(b *testing.B) {
+	const curves, columns, cell = 250, 16, 32
+	random := rand.New(rand.NewPCG(1, 1))
+	stops := func() string {
+		return fmt.Sprintf("[[0, %d, %d, 90], [1, 120, %d, %d]]", random.IntN(256), random.IntN(256), random.IntN(256), random.IntN(256))
+	}
+	var list []string
+	for i := range curves {
+		x, y := i%columns*cell, i/columns*cell
+		list = append(list, fmt.Sprintf(`{"points": [[%d, %d], [%d, %d], [%d, %d], [%d, %d]], "left": %s, "right": %s}`,
+			x+2, y+random.IntN(cell), x+10, y+random.IntN(cell), x+22, y+random.IntN(cell), x+30, y+random.IntN(cell), stops(), stops()))
+	}
+	document := fmt.Appendf(nil, `{"format": "diffusion-curves", "version": 1, "width": 512, "height": 512, "curves": [%s]}`, strings.Join(list, ","))
+	inBothModes(b, func(b *testing.B, c *cluster) {
+		measure := func(state string) {
+			for name, accept := range map[string]string{"png": "Accept: image/png", "svg": "Accept: image/svg+xml"} {
+				times, cpu := make([]time.Duration, 11), cpuTime(b, []*Process{c.api})
+				for i := range times {
+					began := time.Now()
+					_, err := c.try("POST /v1/render?width=512", document, accept)
+					Must(b, err)
+					times[i] = time.Since(began)
+				}
+				slices.Sort(times)
+				report(b, times[len(times)/2].Seconds()*1000, name+"-"+state+"-median-ms")
+				if state == "idle" {
+					report(b, (cpuTime(b, []*Process{c.api})-cpu).Seconds()*1000/float64(len(times)), name+"-CPU-ms")
+				}
+			}
+		}
+		measure("idle")
+		for range len(c.runners()) * runtime.GOMAXPROCS(0) {
+			c.startLongJob()
+		}
+		measure("busy")
+	})
 }

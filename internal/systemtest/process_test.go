@@ -5,6 +5,8 @@ package systemtest
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"image"
 	"image/png"
 	"math/rand/v2"
@@ -40,8 +42,7 @@ func TestOneCurlTurnsAFileIntoAnSVG(t *testing.T) {
 	Must(t, os.WriteFile(input, PNG(48, 0), 0o600))
 	inBothModes(t, func(t *testing.T, c *cluster) {
 		for _, upload := range [][]string{{"-F", "file=@" + input}, {"--data-binary", "@" + input}} {
-			svg, err := exec.Command(curl, append(upload, "-fsS", "--noproxy", "*", "-H", "Prefer: wait=60", "-H", "Accept: image/svg+xml",
-				"http://"+c.api.Address+"/v1/jobs")...).Output()
+			svg, err := exec.Command(curl, append(upload, "-fsS", "--noproxy", "*", "http://"+c.api.Address+"/v1/convert")...).Output()
 			Must(t, err)
 			doc, err := solver.ReadDocument(svg)
 			Must(t, err)
@@ -91,4 +92,68 @@ func TestSIGTERMGivesBackALongJobAndLogsOnlyJSON(t *testing.T) {
 			}
 		}
 	}, "DIFFCURVE_DRAIN_TIMEOUT=200ms")
+}
+
+func TestAnAPIAndAWorkerAsTwoUsersOfOneGroup(t *testing.T) {
+	t.Parallel()
+	if os.Getuid() != 0 {
+		t.Skip("only root can start processes as other users")
+	}
+	const apiUser, workerUser, group = 61001, 61002, 61000
+	home, err := os.MkdirTemp("", "diffcurve-group-") // nobody else may enter a test's own
+	Must(t, err)
+	t.Cleanup(func() { Must(t, os.RemoveAll(home)) })
+	folder, copied := filepath.Join(home, "storage"), filepath.Join(home, "diffcurve")
+	Must(t, errors.Join(os.Chmod(home, 0o755), os.WriteFile(copied, testenv.Read(t, program), 0o755),
+		os.Mkdir(folder, 0o700), os.Chown(folder, 0, group), os.Chmod(folder, 0o770)))
+	env := []string{"DIFFCURVE_REDIS=" + StartRedis(t).Address, "DIFFCURVE_STORAGE=" + folder}
+	runAs := func(user int, command string) *cluster {
+		address := FreeAddress(t)
+		return &cluster{t: t, api: StartProcess(t, address, env, testenv.Tool(t, "setpriv"), fmt.Sprint("--reuid=", user), fmt.Sprint("--regid=", user),
+			fmt.Sprint("--groups=", group), "sh", "-c", "umask 022; exec "+copied+" "+command+" --listen "+address)}
+	}
+	api := runAs(apiUser, "serve --no-worker")
+	older := api.job("POST /v1/jobs", Document(32))
+	api.api.Kill()
+	succeeds(t, "chmod", "-R", "g-ws", folder+"/v1", folder+"/spool") // as the first release made them
+	succeeds(t, "chgrp", "-R", fmt.Sprint(apiUser), folder+"/v1", folder+"/spool")
+	api.api.Start()
+	locked := api.job("POST /v1/jobs", Document(32))
+	Must(t, os.Chmod(filepath.Join(folder, "v1/jobs", locked.ID), 0o750))
+
+	worker := runAs(workerUser, "worker")
+	for _, j := range []job.View{older, api.job("POST /v1/jobs", Document(32))} {
+		_, err := api.try("GET "+api.job("GET "+j.Links["self"], nil, "Prefer: wait=60").Links["self"]+"/result.svg", nil)
+		Must(t, err)
+		_, err = api.try("DELETE "+j.Links["self"], nil)
+		Must(t, err)
+		if _, err := os.Stat(filepath.Join(folder, "v1/jobs", j.ID)); err == nil {
+			t.Error("the API could not remove the worker's files")
+		}
+	}
+	if j := api.job("GET "+locked.Links["self"], nil, "Prefer: wait=60"); j.Status != job.Failed || !strings.Contains(j.Error.Detail, "a user or a group") {
+		t.Errorf("the job whose folder is locked is %s: %+v", j.Status, j.Error)
+	}
+	if _, err := worker.try("GET /readyz", nil); err == nil || !strings.Contains(err.Error(), "permission denied") {
+		t.Errorf("the worker's readiness: %v", err)
+	}
+}
+
+func TestTheProbesAnswerWhileTheStoreOpens(t *testing.T) {
+	t.Parallel()
+	c := &cluster{t: t, folder: t.TempDir()}
+	record := filepath.Join(c.folder, "v1/embedded", job.NewID(time.Now()), "record.json")
+	Must(t, os.MkdirAll(filepath.Dir(record), 0o700))
+	Must(t, syscall.Mkfifo(record, 0o600)) // opening it takes until the test does too
+	c.api = c.run(nil, "serve")
+	_, err := c.try("GET /healthz", nil)
+	Must(t, err)
+	if _, err := c.try("GET /readyz", nil); err == nil || !strings.Contains(err.Error(), "being opened") {
+		t.Errorf("readiness: %v", err)
+	}
+	submitted := make(chan error)
+	go func() { submitted <- c.requester("POST /v1/convert", Document(32))() }()
+	Must(t, os.WriteFile(record, nil, 0o600))
+	Must(t, Receive(t, submitted))
+	Must(t, c.requester("GET /readyz", nil)())
 }

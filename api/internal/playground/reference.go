@@ -110,11 +110,20 @@ func readField(name string, n node) field {
 	f := field{Name: name, Description: schema.text("description"), Type: schema.text("type"), Limits: limits(schema)}
 	target, named := strings.CutPrefix(n.text("$ref"), "#/components/schemas/")
 	switch {
-	case named && (f.Type == "object" || schema.at("allOf").exists()):
+	case named && (schema.at("properties").exists() || schema.at("allOf").exists()):
 		f.Type, f.Link = target, target
 	case f.Type == "array":
 		item := readField("", schema.at("items"))
+		if strings.Contains(item.Type, " ") {
+			item.Type = "(" + item.Type + ")"
+		}
 		f.Type, f.Link, f.Fields = item.Type+"[]", item.Link, item.Fields
+	case schema.at("oneOf").exists():
+		var choices []string
+		for _, choice := range schema.at("oneOf").items() {
+			choices = append(choices, readField("", choice).Type)
+		}
+		f.Type = strings.Join(choices, " or ")
 	case schema.text("format") == "binary":
 		f.Type = "file"
 	default:

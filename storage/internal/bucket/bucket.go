@@ -4,6 +4,7 @@ package bucket
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -17,6 +18,8 @@ import (
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
+
+	"github.com/diffcurve/diffcurve/internal/jobstore"
 )
 
 // Bucket is a tree of files under a prefix.
@@ -137,9 +140,10 @@ func (b *Bucket) Remove(ctx context.Context, name string) error {
 	return nil
 }
 
-// Probe writes a small file and removes it.
-func (b *Bucket) Probe(ctx context.Context) error {
-	const name = "probe"
+// Probe writes a small file and removes it. Each has its own name, since some stores take only one
+// write a second to a key.
+func (b *Bucket) Probe(ctx context.Context, _ string) error {
+	name := path.Join(jobstore.ProbeFolder, rand.Text())
 	if err := b.Put(ctx, name, strings.NewReader(name), int64(len(name))); err != nil {
 		return err
 	}

@@ -32,6 +32,7 @@ func Open(root string) (*Folder, error) {
 	}
 	f := &Folder{root}
 	spool := f.path(spoolName)
+	f.shareOldFolders()
 	if err := makeFolders(spool); err != nil {
 		return nil, err
 	}
@@ -110,7 +111,43 @@ func makeFolders(path string) error {
 	if err != nil {
 		return err
 	}
+	if shared(parent) {
+		share(path)
+	}
 	return syncFolder(parent)
+}
+
+// shared tells whether a folder's group may write to it.
+func shared(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode()&0o020 != 0
+}
+
+// share opens a folder to the group of its parent, whatever the umask, and has its files inherit
+// that group. It does what the process's rights and the file system allow.
+func share(path string) {
+	takeParentsGroup(path)
+	_ = os.Chmod(path, folderMode|fs.ModeSetgid)
+}
+
+// shareOldFolders mends the folders that older versions made under a umask, if the root is a group's.
+// It does each tree's top last, which then shows that the tree is done.
+func (f *Folder) shareOldFolders() {
+	for _, top := range []string{f.path(spoolName), f.path("v1")} {
+		if !shared(f.root) || shared(top) {
+			continue
+		}
+		takeParentsGroup(top)
+		_ = filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() {
+				takeParentsGroup(path)
+			} else if err == nil && path != top {
+				share(path)
+			}
+			return nil
+		})
+		share(top)
+	}
 }
 
 func syncFolder(path string) error {
@@ -167,8 +204,11 @@ func (f *Folder) Remove(_ context.Context, name string) error {
 }
 
 // Probe writes a file of the size of a small upload.
-func (f *Folder) Probe(context.Context) error {
-	file, err := os.CreateTemp(f.SpoolFolder(), "diffcurve-probe-")
+func (f *Folder) Probe(_ context.Context, folder string) error {
+	if err := makeFolders(f.path(folder)); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(f.path(folder), ".probe-")
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/alicebob/miniredis/v2"
+	wire "github.com/alicebob/miniredis/v2/server"
 	"github.com/redis/go-redis/v9"
 )
 
@@ -89,7 +90,22 @@ func Embed() (connect func() *redis.Client, stop func(), err error) {
 	if err := server.StartAddr("127.0.0.1:0"); err != nil {
 		return nil, nil, fmt.Errorf("starting the embedded queue: %w", err)
 	}
+	server.Server().SetPreHook(skipEmptyDequeue(server))
 	// It is never away, only slow on a loaded machine, and a command given up on would still run.
 	return connector(redis.Options{Addr: server.Addr(), Password: password,
 		DialTimeout: time.Minute, ReadTimeout: time.Minute}), server.Close, nil
+}
+
+// skipEmptyDequeue answers asynq's dequeue script itself when the queue is empty. An idle worker runs
+// it 200 times a second, and each run would start a Lua interpreter: a twentieth of a core in all.
+func skipEmptyDequeue(server *miniredis.Miniredis) wire.Hook {
+	return func(peer *wire.Peer, command string, args ...string) bool {
+		const firstKey = 2 // after the script's hash and the number of keys
+		empty := command == "EVALSHA" && len(args) > firstKey+1 && strings.HasSuffix(args[firstKey], "}:pending") &&
+			strings.HasSuffix(args[firstKey+1], "}:paused") && !server.Exists(args[firstKey])
+		if empty {
+			peer.WriteNull()
+		}
+		return empty
+	}
 }

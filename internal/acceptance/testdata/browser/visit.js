@@ -24,13 +24,13 @@ export function visit(name, { refusals = [], baseURL = OPEN_SERVICE, ...options 
     /** @type {string[]} */
     const faults = [];
     page.on("pageerror", (error) => faults.push(String(error.stack)));
-    page.on("request", (request) => new URL(request.url()).origin === baseURL || faults.push(`loaded ${request.url()}`));
+    page.on("request", (request) => new URL(request.url()).origin === new URL(baseURL).origin || faults.push(`loaded ${request.url()}`));
     page.on("console", (message) => {
       const status = /^Failed to load resource: the server responded with a status of (\d+)/.exec(message.text())?.[1];
       if (["error", "warning"].includes(message.type()) && !refusals.includes(Number(status))) faults.push(`${message.text()} at ${message.location().url}`);
     });
     try {
-      await page.goto("/");
+      await page.goto("./");
       await steps(page);
     } catch (error) {
       console.log("The page says:", await page.locator("#status, #alert-text").allTextContents(), faults);

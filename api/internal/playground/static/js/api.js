@@ -1,4 +1,5 @@
 /** Every call to the service. This file knows nothing of the page, so a web app can start from it. */
+/* Its paths are relative to the page, so that it works under any prefix. */
 /** @import {Job, Pass, Progress, Sketch} from "./types.js" */
 
 /** A refusal, with a message that is fit to show. The status is 0 if there was no answer. */
@@ -44,7 +45,7 @@ export async function request(path, init = {}) {
 const json = async (path, init) => (await request(path, init)).json();
 
 /** @param {string} id */
-const jobPath = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 
 /**
  * @param {File[]} files one, or the frames of a sequence
@@ -56,8 +57,11 @@ export function submit(files, options, signal) {
   const body = new FormData();
   for (const [name, value] of options) body.append(name, value);
   for (const file of files) body.append("file", file);
-  return json("/v1/jobs", { method: "POST", body, signal });
+  return json("v1/jobs", { method: "POST", body, signal });
 }
+
+/** Draws a curve document at once, with no job. @type {(curves: string) => Promise<Blob>} */
+export const render = async (curves) => (await request("v1/render", { method: "POST", body: curves })).blob();
 
 /** @type {(id: string) => Promise<Job>} */
 export const get = (id) => json(jobPath(id));
@@ -69,7 +73,7 @@ export const cancel = (id) => json(`${jobPath(id)}/cancel`, { method: "POST" });
 export const remove = (id) => request(jobPath(id), { method: "DELETE" });
 
 /** @type {(limit: number) => Promise<Job[]>} */
-export const list = async (limit) => (await json(`/v1/jobs?limit=${limit}`)).jobs;
+export const list = async (limit) => (await json(`v1/jobs?limit=${limit}`)).jobs;
 
 /** @type {(job: Job, name: string, frame: number) => Promise<Response>} */
 export const file = (job, name, frame) => request(`${jobPath(job.id)}/${name}?frame=${frame}`);
@@ -84,13 +88,20 @@ export const hasEnded = (job) => job.status !== "queued" && job.status !== "runn
 export const renewed = async (job) => (Date.parse(job.links_expire_at ?? "") < Date.now() + 60_000 ? get(job.id) : job);
 
 /**
+ * Returns a link as this page reaches it, which need not be by the service's public URL.
+ * @param {Job} job
+ * @param {string} name
+ */
+const reachable = (job, name) => new URL(job.links[name].slice(job.links[name].lastIndexOf("v1/jobs/")), location.href);
+
+/**
  * Returns an address for an <img>, which cannot send the key: the link holds a token instead.
  * @param {Job} job
  * @param {string} name
  * @param {number} frame
  */
 export function link(job, name, frame) {
-  const url = new URL(job.links[name], location.href);
+  const url = reachable(job, name);
   url.searchParams.set("frame", String(frame));
   return url.href;
 }
@@ -135,7 +146,7 @@ export async function follow(job, listeners, signal) {
  */
 function listen(job, listeners, signal) {
   signal?.throwIfAborted();
-  const events = new EventSource(job.links.events);
+  const events = new EventSource(reachable(job, "events"));
   /** @type {Promise<Job | undefined>} */
   const stream = new Promise((resolve, reject) => {
     for (const name of /** @type {const} */ (["status", "progress", "pass", "curves"])) {

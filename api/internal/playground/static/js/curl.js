@@ -23,13 +23,13 @@ export function showCurl(names, options) {
     ...options.map(([name, value]) => `${name}=${value instanceof File ? `@${forForm(value.name)}` : value}`),
   ];
   const output = names.includes("result.svg") ? "result-2.svg" : "result.svg";
+  // A sequence has a picture for each frame: the answer is the job, with their links.
+  const [route, flag] = names.length > 1 ? ["v1/jobs", "-H 'Prefer: wait=600'"] : ["v1/convert", `-o ${output}`];
   box.textContent = [
-    "curl -fsS -H 'Prefer: wait=600'",
+    `curl -fsS ${flag}`,
     ...(hasKey() ? ['-H "Authorization: Bearer $API_KEY"'] : []),
     ...fields.map((field) => `-F ${forShell(field)}`),
-    // A sequence has a picture for each frame: the answer is the job, with their links.
-    ...(names.length > 1 ? [] : ["-H 'Accept: image/svg+xml'", `-o ${output}`]),
-    forShell(`${location.origin}/v1/jobs`),
+    forShell(new URL(route, location.href).href),
   ].join(" \\\n  ");
 }
 

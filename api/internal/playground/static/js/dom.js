@@ -48,7 +48,7 @@ export function svg(tag, attributes, ...children) {
 }
 
 /** @param {string} name one of icons.svg */
-export const icon = (name) => svg("svg", { class: "icon", "aria-hidden": "true" }, svg("use", { href: `/playground/icons.svg#${name}` }));
+export const icon = (name) => svg("svg", { class: "icon", "aria-hidden": "true" }, svg("use", { href: `playground/icons.svg#${name}` }));
 
 /**
  * Puts an element at a point of the picture, where stage.css keeps it as the view moves.

@@ -36,7 +36,7 @@ export function setUpIntake(receive) {
 
   for (const sample of all("[data-sample]")) {
     const name = sample.dataset.sample ?? "";
-    const load = async () => receive([new File([await (await request(`/playground/samples/${name}`)).blob()], name)]);
+    const load = async () => receive([new File([await (await request(`playground/samples/${name}`)).blob()], name)]);
     sample.addEventListener("click", () => attempt(load(), "Could not load the sample"));
   }
 }

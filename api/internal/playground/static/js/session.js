@@ -157,12 +157,15 @@ export class Session {
 
   /** @param {string} json @param {number} frame @param {AbortSignal} signal */
   #allowEdits(json, frame, signal) {
-    const redrawer = new Redrawer(`${stem(this.inputs[frame].name).replace(/-edited$/, "")}-edited.json`, async (job) => {
+    const redrawer = new Redrawer(`${stem(this.inputs[frame].name).replace(/-edited$/, "")}-edited.json`, async (url) => {
       if (signal.aborted) return;
-      await showImage("result", api.link(job, "result_svg", 0), signal);
+      await showImage("result", url, signal);
       setPresent({ error: false });
-      showOutcome(job.result, true);
+      showOutcome(undefined, true);
       showPlot([]);
+    }, (job) => {
+      if (!signal.aborted) showOutcome(job.result, true);
+      void refreshRecent();
     });
     /** @param {string} edited */
     const redraw = async (edited) => {
