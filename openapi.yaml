@@ -161,6 +161,7 @@ paths:
           content:
             image/svg+xml: {schema: {type: string, format: binary}}
             image/png: {schema: {type: string, format: binary}}
+            application/pdf: {schema: {type: string, format: binary}}
         "400": {$ref: "#/components/responses/Invalid"}
         "404": {$ref: "#/components/responses/NotFound"}
         "406": {$ref: "#/components/responses/NotAcceptable"}
@@ -201,6 +202,7 @@ paths:
           content:
             image/svg+xml: {schema: {type: string, format: binary}}
             image/png: {schema: {type: string, format: binary}}
+            application/pdf: {schema: {type: string, format: binary}}
         "400": {$ref: "#/components/responses/Invalid"}
         "406": {$ref: "#/components/responses/NotAcceptable"}
         "408": {$ref: "#/components/responses/TooSlow"}
@@ -308,6 +310,32 @@ paths:
             ETag: {$ref: "#/components/headers/ETag"}
           content:
             image/svg+xml: {schema: {type: string, format: binary}}
+        "304": {$ref: "#/components/responses/NotModified"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/NoResult"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "500": {$ref: "#/components/responses/Internal"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/jobs/{id}/result.pdf:
+    get:
+      operationId: getResultPDF
+      tags: [Files]
+      summary: The picture as a vector PDF
+      description: Made on request from the curve document.
+      security: [{key: []}, {token: []}, {}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+        - $ref: "#/components/parameters/Frame"
+        - $ref: "#/components/parameters/IfNoneMatch"
+      responses:
+        "200":
+          description: The file.
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+          content:
+            application/pdf: {schema: {type: string, format: binary}}
         "304": {$ref: "#/components/responses/NotModified"}
         "400": {$ref: "#/components/responses/Invalid"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -924,6 +952,7 @@ components:
         events: {type: string}
         input: {type: string}
         result_svg: {type: string}
+        result_pdf: {type: string}
         curves_json: {type: string}
         curves_svg: {type: string}
         curves_xml: {type: string}

@@ -11,7 +11,7 @@ import (
 )
 
 // pictures lists the files that Accept chooses from, the default first.
-var pictures = []string{job.ResultSVG, job.RenderPNG}
+var pictures = []string{job.ResultSVG, job.RenderPNG, job.ResultPDF}
 
 func mediaTypeOf(file string) string { return mediaTypes[path.Ext(file)] }
 

@@ -22,6 +22,7 @@ type encoder func(ctx context.Context, doc *solver.Document, width int) ([]byte,
 // encoders holds the files that can be made from a curve document.
 var encoders = map[string]encoder{
 	job.ResultSVG: func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.SVG(ctx) },
+	job.ResultPDF: func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.PDF(ctx) },
 	job.RenderPNG: func(ctx context.Context, doc *solver.Document, width int) ([]byte, error) { return doc.PNG(ctx, width) },
 	job.CurvesSVG: func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.StrokesSVG(), nil },
 	job.CurvesXML: func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.OrzanXML() },

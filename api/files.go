@@ -26,7 +26,7 @@ import (
 // filePolicy lets an SVG that is opened as a page be drawn, and do nothing else.
 const filePolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
-var mediaTypes = map[string]string{".svg": svgType, ".json": "application/json", ".xml": "application/xml", ".png": "image/png"}
+var mediaTypes = map[string]string{".svg": svgType, ".json": "application/json", ".xml": "application/xml", ".png": "image/png", ".pdf": "application/pdf"}
 
 var compress, _ = gzhttp.NewWrapper(gzhttp.EnableZstd(false), gzhttp.MinSize(256),
 	gzhttp.ContentTypes([]string{svgType, "application/json", "application/xml", "application/yaml", "application/schema+json"}))
@@ -159,12 +159,12 @@ func checkSucceeded(j *job.Job) error {
 	return refuse(http.StatusConflict, "not_ready", "the job is still %s", j.Status).retryAfter(time.Second)
 }
 
-// downloadName is photo.svg for the picture of photo.jpg, and photo-curves.json and so on for the rest.
+// downloadName is photo.svg or photo.pdf for the picture of photo.jpg, and photo-curves.json and so on for the rest.
 func downloadName(j *job.Job, frame int, file string) string {
 	input := j.Inputs[j.Frames()[frame]].Name
 	stem := cmp.Or(strings.TrimSuffix(input, path.Ext(input)), j.ID)
-	if file == job.ResultSVG && !strings.EqualFold(path.Ext(input), ".svg") {
-		return stem + ".svg"
+	if ending := path.Ext(file); (file == job.ResultSVG || file == job.ResultPDF) && !strings.EqualFold(path.Ext(input), ending) {
+		return stem + ending
 	}
 	return stem + "-" + file
 }

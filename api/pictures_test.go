@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"fmt"
 	"net/http"
 	"testing"
 	"time"
@@ -103,5 +104,27 @@ func TestRenderDrawsAtOnceAndKeepsNothing(t *testing.T) {
 	time.AfterFunc(300*time.Millisecond, release)
 	if s.do(http.StatusOK, "POST /v1/render", Document(32)); time.Since(began) < 300*time.Millisecond {
 		t.Error("a drawing did not wait its turn")
+	}
+}
+
+func TestEachFramesPDFIsTheLibrarys(t *testing.T) {
+	s := start(t, nil).work(QuickConvert)
+	frames, header := form(t, part{"file", "a.png", picture}, part{"file", "b.png", picture})
+	j := s.do(http.StatusOK, "POST /v1/jobs", frames, header, "Prefer: wait=60").job()
+	for frame, name := range []string{"a.pdf", "b.pdf"} {
+		document := Document(32 + 2*frame)
+		doc, err := solver.ReadDocument(document)
+		Must(t, err)
+		want, err := doc.PDF(t.Context())
+		Must(t, err)
+		for _, got := range []reply{
+			s.do(http.StatusOK, fmt.Sprint("GET ", j.Links["result_pdf"], "?frame=", frame), nil).has("Content-Disposition", "inline; filename="+name),
+			s.do(http.StatusOK, fmt.Sprint("POST /v1/convert?frame=", frame), frames, header, "Accept: application/pdf"),
+			s.do(http.StatusOK, "POST /v1/render", document, "Accept: application/pdf"),
+		} {
+			if !bytes.Equal(got.has("Content-Type", "application/pdf").body, want) {
+				t.Errorf("%s is not the library's PDF of frame %d", got.Request.URL, frame)
+			}
+		}
 	}
 }

@@ -167,7 +167,7 @@ func (s *Server) routes() http.Handler {
 	r.Post("/v1/jobs/{id}/cancel", s.forJob(s.cancel))
 	r.Get("/v1/jobs/{id}/events", s.forJob(s.events))
 	r.Get("/v1/jobs/{id}/input", s.forJob(s.input))
-	for _, name := range []string{job.ResultSVG, job.CurvesJSON, job.ErrorPNG, job.CurvesSVG, job.CurvesXML, job.RenderPNG} {
+	for _, name := range []string{job.ResultSVG, job.ResultPDF, job.CurvesJSON, job.ErrorPNG, job.CurvesSVG, job.CurvesXML, job.RenderPNG} {
 		r.Get("/v1/jobs/{id}/"+name, s.forJob(s.result(name)))
 	}
 	return r

@@ -47,7 +47,7 @@ func loadSpec() (err error) {
 			schema.Value.AdditionalProperties.Has = new(false)
 		}
 	}
-	for _, mediaType := range []string{svgType, "image/png", "application/xml", "text/event-stream", "text/html"} {
+	for _, mediaType := range []string{svgType, "image/png", "application/pdf", "application/xml", "text/event-stream", "text/html"} {
 		openapi3filter.RegisterBodyDecoder(mediaType, openapi3filter.FileBodyDecoder)
 	}
 	openapi3filter.RegisterBodyDecoder("application/schema+json", openapi3filter.JSONBodyDecoder)

@@ -46,8 +46,8 @@ func (c *Client) Delete(ctx context.Context, id string) error {
 
 // Output names a file of a job that has succeeded.
 type Output struct {
-	// Name is "result.svg", "curves.json", "curves.svg", "curves.xml", "render.png" or "error.png".
-	// Empty is "result.svg".
+	// Name is "result.svg", "result.pdf", "curves.json", "curves.svg", "curves.xml", "render.png" or
+	// "error.png". Empty is "result.svg".
 	Name string
 	// Frame counts the frames of a sequence from 0.
 	Frame int

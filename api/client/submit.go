@@ -56,6 +56,7 @@ type Format string
 const (
 	SVG Format = "image/svg+xml"
 	PNG Format = "image/png"
+	PDF Format = "application/pdf"
 )
 
 // Picture says which picture is wanted. The zero value is an SVG.

@@ -38,6 +38,7 @@ const (
 	ResultSVG  = "result.svg"
 	CurvesJSON = "curves.json"
 	ErrorPNG   = "error.png"
+	ResultPDF  = "result.pdf"
 	CurvesSVG  = "curves.svg"
 	CurvesXML  = "curves.xml"
 	RenderPNG  = "render.png"
@@ -45,7 +46,7 @@ const (
 
 var resultLinks = map[string]string{
 	"result_svg": ResultSVG, "curves_json": CurvesJSON, "error_png": ErrorPNG,
-	"curves_svg": CurvesSVG, "curves_xml": CurvesXML, "render_png": RenderPNG,
+	"curves_svg": CurvesSVG, "curves_xml": CurvesXML, "render_png": RenderPNG, "result_pdf": ResultPDF,
 }
 
 // Path returns the job's address from the root of the service.

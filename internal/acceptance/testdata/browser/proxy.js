@@ -28,6 +28,8 @@ visit("the playground converts, redraws and downloads", {}, async (page) => {
   await button(page, "Edit").click();
   await redrawn(page, () => drag(page, "#handles .anchor", 30, 40));
   assert.match(String((await download(page, "SVG")).data), /<\/svg>/);
+  const pdf = await download(page, "PDF");
+  assert.deepEqual([pdf.name, String(pdf.data.subarray(0, 5))], ["photo-edited.pdf", "%PDF-"]);
   await page.getByRole("link", { name: "API", exact: true }).click();
   await page.getByRole("heading", { name: "Submit a job" }).waitFor();
   await page.getByRole("link", { name: "Playground", exact: true }).click();

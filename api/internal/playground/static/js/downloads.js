@@ -26,7 +26,8 @@ async function save(file) {
   if (!source) return;
   const { job, frame } = await source();
   const input = job.inputs.filter(({ role }) => role === "file")[frame].name;
-  const download = file === "result.svg" && !/\.svg$/i.test(input) ? `${stem(input)}.svg` : `${stem(input)}-${file}`;
+  const ending = file.slice(file.lastIndexOf("."));
+  const download = file.startsWith("result.") && !input.toLowerCase().endsWith(ending) ? stem(input) + ending : `${stem(input)}-${file}`;
   const href = URL.createObjectURL(await (await api.file(job, file, frame)).blob());
   html("a", { href, download }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
