@@ -99,8 +99,19 @@ func TestAnSVGSavedByAnEditorStillOpens(t *testing.T) {
 		namespace+"'><s:defs/><s:metadata id='m'>\n<d:curves>"+escaped+"</d:curves>\n</s:metadata></s:svg>"), version1())
 }
 
+func TestASanitizedSVGStillOpens(t *testing.T) {
+	plain := string(version1().JSON())
+	for _, text := range []string{plain, strings.ReplaceAll(plain, `"`, "&#34;"), "image/svg+xml&nbsp;" + plain + "A title"} {
+		readsAs(t, []byte("<svg><metadata>"+text+"</metadata><path/></svg>"), version1())
+	}
+	if _, err := Read([]byte("<svg><metadata>" + plain[:len(plain)/2] + "</metadata></svg>")); err == nil || errors.Is(err, ErrArtwork) {
+		t.Errorf("half a document gives %v", err)
+	}
+}
+
 func TestOtherSVGIsArtwork(t *testing.T) {
-	for _, svg := range []string{"<svg><g>" + string(inSVG(version1())) + "</g></svg>", `<svg id="curve_set">&illustrator;</svg>`, string(version1().StrokesSVG())} {
+	for _, svg := range []string{"<svg><g>" + string(inSVG(version1())) + "</g></svg>", `<svg id="curve_set">&illustrator;</svg>`, string(version1().StrokesSVG()),
+		"<svg><metadata>diffusion-curves</metadata>&illustrator;</svg>", "<svg><text>" + string(version1().JSON()) + "</text></svg>"} {
 		if _, err := Read([]byte(svg)); !errors.Is(err, ErrArtwork) {
 			t.Errorf("%.40s: got %v", svg, err)
 		}

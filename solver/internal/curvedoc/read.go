@@ -38,7 +38,7 @@ func readText(text []byte) (*Document, error) {
 	switch start := bytes.TrimSpace(text); {
 	case bytes.HasPrefix(start, []byte("{")):
 		return readJSON(text)
-	case bytes.Contains(text, []byte(namespace)):
+	case hasMetadata(text):
 		return readMetadata(text)
 	case bytes.Contains(text, []byte("curve_set")):
 		return readOrzan(text)

@@ -3,6 +3,7 @@ package svgfile
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -79,4 +80,67 @@ func scribble(seed uint64, width, height float64, count int, translucent bool) *
 		doc.Curves = append(doc.Curves, c)
 	}
 	return doc
+}
+
+var (
+	nothing = flatColor(0, 0, 0, 0)
+	white   = flatColor(255, 255, 255, 255)
+	black   = flatColor(0, 0, 0, 255)
+	red     = flatColor(255, 0, 0, 255)
+	blue    = flatColor(0, 0, 255, 255)
+)
+
+func rectangle(outside, inside stops, x0, y0, x1, y1 float64) curvedoc.Curve {
+	return polygon(outside, inside, geom.Pt(x0, y0), geom.Pt(x1, y0), geom.Pt(x1, y1), geom.Pt(x0, y1))
+}
+
+// sampled returns dense stops along a curve from a function of place.
+func sampled(c curvedoc.Curve, color func(geom.Point) curvedoc.Stop) (s stops) {
+	for i := range 8*c.Points.Segments() + 1 {
+		stop := color(c.Points.At(float64(i) / 8))
+		stop.T = float64(i) / 8
+		s = append(s, stop)
+	}
+	return s
+}
+
+// pixelArt has square pixels of the given side, in a few colours of which the first may be transparent.
+// Each stretch between two corners is a curve. It also returns the colours, row by row.
+func pixelArt(seed uint64, columns, rows int, side float64, transparent bool) (*curvedoc.Document, []stops) {
+	rng := rand.New(rand.NewPCG(seed, 2))
+	palette := []stops{white, black, red, flatColor(250, 3, 0, 255), blue}[:2+rng.IntN(4)]
+	if transparent {
+		palette[0] = nothing
+	}
+	pixels := make([]stops, columns*rows)
+	for i := range pixels {
+		pixels[i] = palette[rng.IntN(len(palette))]
+		if like := i - []int{1, columns}[rng.IntN(2)]; like >= 0 && rng.IntN(3) > 0 {
+			pixels[i] = pixels[like]
+		}
+	}
+	at := func(x, y int) stops {
+		if x < 0 || y < 0 || x == columns || y == rows {
+			return nothing
+		}
+		return pixels[y*columns+x]
+	}
+	doc := document(float64(columns)*side, float64(rows)*side)
+	add := func(x0, y0, x1, y1 int, left, right stops) {
+		if !slices.Equal(left, right) {
+			line := geom.Line(geom.Pt(float64(x0), float64(y0)).Mul(side), geom.Pt(float64(x1), float64(y1)).Mul(side))
+			doc.Curves = append(doc.Curves, curvedoc.Curve{Kind: curvedoc.Boundary, Points: line[:], Left: left, Right: right})
+		}
+	}
+	for y := range rows + 1 {
+		for x := range columns + 1 {
+			if x < columns {
+				add(x, y, x+1, y, at(x, y-1), at(x, y))
+			}
+			if y < rows {
+				add(x, y, x, y+1, at(x, y), at(x-1, y))
+			}
+		}
+	}
+	return doc, pixels
 }

@@ -1,32 +1,32 @@
 package svgfile
 
 import (
-	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// drawing is the canvas cut into cells.
+// drawing is the canvas cut into cells: a planar map.
 type drawing struct {
 	*mesh
 	price   float64 // of a cell
 	cells   []cell
 	borders []border
-	order   []int32 // the cells, as they are painted
+	after   []side // by side: the next one round its cell
 }
 
-// cell is one path of the SVG.
+// cell is a part of the picture that has one paint.
 type cell struct {
-	loops    [][]side // each keeps the cell on its right
-	profile  profile
-	alpha    float64 // the mean
-	triangle int32   // the solution's, somewhere in it
+	component int32
+	whole     bool // it is all of its component
+	area      float64
+	samples   []sample
+	forms     [2]form // of shading: the best linear form so far, and the best radial one
+	paint     paint
+	sides     []side
 
 	tier tier
-	rank int32 // in the order of painting
-
-	color, opacity shape // the second only in the translucent tier
+	rank int32 // of the path that shows it, in the order of painting
 }
 
 // border is a stretch of outline between two cells, or between one and the canvas edge.
@@ -34,199 +34,88 @@ type border struct {
 	right, left int32    // cells; the left one may be none
 	ends        [2]int32 // the mesh's points
 	line        geom.Polyline
-	// A jump follows a curve between two parameters. Other borders have the curve none.
+	// A sharp border follows a curve between two parameters. Others have the curve none.
 	curve    int32
 	from, to float64
-	jump     float64 // the greatest, in tone
-	sigma    float64 // the greatest of the document's blur
 }
 
 func (b *border) soft() bool { return b.curve == none && b.left != none }
 
-// side is a border as one of its cells walks it.
-type side struct {
-	border   int32
-	reversed bool
-}
+// side is a border as a cell walks it, with the cell on its right: twice the border's number, plus
+// one if it is walked backwards.
+type side int32
+
+func (s side) back() side      { return s ^ 1 }
+func (s side) backwards() bool { return s&1 == 1 }
+
+func (d *drawing) border(s side) *border { return &d.borders[s/2] }
 
 // beyond returns the cell on the other side, or none.
 func (d *drawing) beyond(s side) int32 {
-	if s.reversed {
-		return d.borders[s.border].right
+	if s.backwards() {
+		return d.border(s).right
 	}
-	return d.borders[s.border].left
+	return d.border(s).left
 }
 
-// appendSide continues a line, which is empty or ends where the side starts, along the side.
-func (d *drawing) appendSide(line geom.Polyline, s side) geom.Polyline {
-	start := max(len(line)-1, 0)
-	line = append(line[:start], d.borders[s.border].line...)
-	if s.reversed {
-		slices.Reverse(line[start:])
+// polyline returns the line along sides that follow each other.
+func (d *drawing) polyline(sides ...side) (line geom.Polyline) {
+	for _, s := range sides {
+		start := max(len(line)-1, 0)
+		line = append(line[:start], d.border(s).line...)
+		if s.backwards() {
+			slices.Reverse(line[start:])
+		}
 	}
 	return line
 }
 
-func (d *drawing) polygon(loop []side) (line geom.Polyline) {
-	for _, s := range loop {
-		line = d.appendSide(line, s)
-	}
-	return line
+// cellSet is a set of cells that keeps their order and is quick to empty.
+type cellSet struct {
+	list []int32
+	in   []bool
 }
 
-// halfEdge is edge k of triangle t, as 3t + k.
-type halfEdge int32
+func (d *drawing) newCellSet() *cellSet { return &cellSet{in: make([]bool, len(d.cells))} }
 
-// tracer finds the borders of a partition of the mesh.
-type tracer struct {
-	*drawing
-	label    []int32
-	junction []bool  // by point: borders end there
-	borderOf []int32 // by half-edge: the border, plus one, that it or its twin is in
-}
+func (s *cellSet) has(cell int32) bool { return cell != none && s.in[cell] }
 
-func newDrawing(m *mesh, p partition, price float64) *drawing {
-	d := &drawing{mesh: m, price: price, cells: make([]cell, len(p.moments))}
-	for i := range d.cells {
-		p.moments[i].fit(&d.cells[i].profile)
-		d.cells[i].alpha = p.moments[i].alpha()
-	}
-	t := &tracer{drawing: d, label: p.label, borderOf: make([]int32, 3*len(m.triangles))}
-	t.findJunctions()
-	walked := make([]bool, len(t.borderOf))
-	var loop []halfEdge
-	for start := range halfEdge(len(walked)) {
-		if walked[start] || !t.isOutline(start) {
-			continue
+func (s *cellSet) add(cells ...int32) {
+	for _, c := range cells {
+		if !s.in[c] {
+			s.in[c] = true
+			s.list = append(s.list, c)
 		}
-		loop = loop[:0]
-		for h := start; !walked[h]; h = t.following(h) {
-			walked[h], loop = true, append(loop, h)
-		}
-		c := &d.cells[t.label[start/3]]
-		c.loops, c.triangle = append(c.loops, t.sides(loop)), m.triangles[start/3].source
-	}
-	return d
-}
-
-func (t *tracer) edge(h halfEdge) (*triangle, int) { return &t.triangles[h/3], int(h % 3) }
-
-func (t *tracer) ends(h halfEdge) (from, to int32) {
-	own, k := t.edge(h)
-	return own.ends(k)
-}
-
-func (t *tracer) twin(h halfEdge) halfEdge {
-	own, k := t.edge(h)
-	if u := own.across[k]; u != none {
-		return halfEdge(3*int(u) + t.triangles[u].edgeTo(int32(h/3)))
-	}
-	return none
-}
-
-func (t *tracer) isOutline(h halfEdge) bool {
-	own, k := t.edge(h)
-	return own.across[k] == none || t.label[own.across[k]] != t.label[h/3]
-}
-
-// following returns the next edge of a cell's outline.
-func (t *tracer) following(h halfEdge) halfEdge {
-	for {
-		if h += halfEdge(next[h%3]) - h%3; t.isOutline(h) {
-			return h
-		}
-		h = t.twin(h)
 	}
 }
 
-// course says what an outline follows at a point. A border goes on while that stays the same.
-type course struct {
-	curve     int32   // or none, or one of these two
-	parameter float64 // on the curve
+// reset leaves only the given cells.
+func (s *cellSet) reset(cells ...int32) {
+	for _, c := range s.list {
+		s.in[c] = false
+	}
+	s.list = s.list[:0]
+	s.add(cells...)
 }
 
-const alongRow, alongColumn = -2, -3 // of the canvas edge
-
-func (t *tracer) courseAt(h halfEdge, v int32) course {
-	own, k := t.edge(h)
-	if own.across[k] == none {
-		a, b := own.ends(k)
-		if d := t.points[a].Sub(t.points[b]); math.Abs(d.X) > math.Abs(d.Y) {
-			return course{curve: alongRow}
-		}
-		return course{curve: alongColumn}
-	}
-	if wall := own.wall[k]; t.isJump(wall) {
-		return course{t.Arcs[wall].Curve, t.parameter(wall, t.points[v])}
-	}
-	return course{curve: none}
-}
-
-func (t *tracer) findJunctions() {
-	t.junction = make([]bool, len(t.points))
-	first, degree := make([]course, len(t.points)), make([]int32, len(t.points))
-	for h := range halfEdge(len(t.borderOf)) {
-		if own, k := t.edge(h); own.across[k] > int32(h/3) || !t.isOutline(h) {
-			continue
-		}
-		a, b := t.ends(h)
-		for _, v := range [2]int32{a, b} {
-			c := t.courseAt(h, v)
-			if degree[v]++; degree[v] == 1 {
-				first[v] = c
-			} else if degree[v] > 2 || c.curve != first[v].curve || math.Abs(c.parameter-first[v].parameter) > 1e-6 {
-				t.junction[v] = true
+// loops returns the outline of a union of cells. Its holes run anticlockwise.
+func (d *drawing) loops(union *cellSet) (loops [][]side) {
+	walked := map[side]bool{}
+	for _, c := range union.list {
+		for _, s := range d.cells[c].sides {
+			if union.has(d.beyond(s)) || walked[s] {
+				continue
 			}
+			var loop []side
+			for !walked[s] {
+				walked[s] = true
+				loop = append(loop, s)
+				for s = d.after[s]; union.has(d.beyond(s)); {
+					s = d.after[s.back()]
+				}
+			}
+			loops = append(loops, loop)
 		}
 	}
-}
-
-// sides cuts a loop of edges at the junctions.
-func (t *tracer) sides(loop []halfEdge) (sides []side) {
-	startsBorder := func(h halfEdge) bool {
-		v, _ := t.ends(h)
-		return t.junction[v]
-	}
-	first := max(slices.IndexFunc(loop, startsBorder), 0)
-	v, _ := t.ends(loop[first])
-	t.junction[v] = true
-	for loop = slices.Concat(loop[first:], loop[:first]); len(loop) > 0; {
-		count := slices.IndexFunc(loop[1:], startsBorder) + 1
-		if count == 0 {
-			count = len(loop)
-		}
-		if known := t.borderOf[loop[0]]; known > 0 {
-			sides = append(sides, side{known - 1, true})
-		} else {
-			sides = append(sides, side{t.addBorder(loop[:count]), false})
-		}
-		loop = loop[count:]
-	}
-	return sides
-}
-
-func (t *tracer) addBorder(edges []halfEdge) int32 {
-	first, last := edges[0], edges[len(edges)-1]
-	b := border{right: t.label[first/3], left: none, line: make(geom.Polyline, 1, len(edges)+1)}
-	b.ends[0], _ = t.ends(first)
-	b.line[0] = t.points[b.ends[0]]
-	for _, h := range edges {
-		_, b.ends[1] = t.ends(h)
-		b.line = append(b.line, t.points[b.ends[1]])
-		if own, k := t.edge(h); own.wall[k] != none {
-			b.jump = max(b.jump, t.jumps[own.wall[k]])
-		}
-		if t.sigmas != nil {
-			b.sigma = max(b.sigma, t.sigmas[b.ends[1]])
-		}
-	}
-	start := t.courseAt(first, b.ends[0])
-	b.curve, b.from, b.to = max(start.curve, none), start.parameter, t.courseAt(last, b.ends[1]).parameter
-	if twin := t.twin(last); twin != none {
-		b.left, t.borderOf[twin] = t.label[twin/3], int32(len(t.borders))+1
-	} else {
-		b.line = geom.Polyline{b.line[0], b.line[len(edges)]}
-	}
-	t.borders = append(t.borders, b)
-	return int32(len(t.borders)) - 1
+	return loops
 }

@@ -57,12 +57,12 @@ type edgeGrid struct {
 
 const bucketSide = 8
 
-func (d *drawing) newEdgeGrid(wanted func(*border) bool) *edgeGrid {
+func (d *drawing) newEdgeGrid() *edgeGrid {
 	g := &edgeGrid{columns: int(d.size.X/bucketSide) + 1, rows: int(d.size.Y/bucketSide) + 1}
 	g.buckets = make([][]int32, g.columns*g.rows)
 	for i := range d.borders {
 		b := &d.borders[i]
-		for k := 1; k < len(b.line) && wanted(b); k++ {
+		for k := 1; k < len(b.line); k++ {
 			e := edge{b.line[k-1], b.line[k], boxOf(b.line[k-1], b.line[k]), b}
 			x0, y0, x1, y1 := g.span(e.bounds)
 			for y := y0; y <= y1; y++ {
@@ -119,7 +119,8 @@ func (e *edge) blocks(line geom.Polyline, clearance float64) bool {
 		return true
 	}
 	for _, p := range [2]geom.Point{e.a, e.b} {
-		if p != a && p != b && (p.SegmentDist(a, b) < clearance || winding(line, p) != 0) {
+		// An edge that meets the chord's end cannot but be near it there.
+		if p != a && p != b && (p.SegmentDist(a, b) < clearance*min(1, p.Dist(a), p.Dist(b)) || winding(line, p) != 0) {
 			return true
 		}
 	}

@@ -2,7 +2,9 @@ package svgfile
 
 // offer is a possible merge. It is out of date once either region has changed.
 type offer struct {
-	cost     float32
+	rank     float32 // what it adds to the cost, weighted by its shape
+	cost     float32 // of the union
+	form     int32   // of the union, among the merger's
 	a, b     int32
 	versions int32 // the sum of the two regions'
 }
@@ -16,7 +18,7 @@ func (h *offerHeap) push(o offer) {
 }
 
 func (h offerHeap) raise(i int, o offer) {
-	for ; i > 0 && h[(i-1)/2].cost > o.cost; i = (i - 1) / 2 {
+	for ; i > 0 && h[(i-1)/2].rank > o.rank; i = (i - 1) / 2 {
 		h[i] = h[(i-1)/2]
 	}
 	h[i] = o
@@ -26,7 +28,7 @@ func (h *offerHeap) pop() offer {
 	s, last := *h, len(*h)-1
 	cheapest, hole := s[0], 0
 	for child := 1; child < last; hole, child = child, 2*child+1 {
-		if s[child+1].cost < s[child].cost {
+		if s[child+1].rank < s[child].rank {
 			child++
 		}
 		s[hole] = s[child]

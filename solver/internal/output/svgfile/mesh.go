@@ -8,9 +8,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// visibleJump is the least jump in tone that cells must respect.
-const visibleJump = 3.0 / 255
-
 var next, previous = [3]int{1, 2, 0}, [3]int{2, 0, 1}
 
 // triangle lies to the right of its edges. Edge k is opposite corner k.
@@ -29,88 +26,96 @@ type mesh struct {
 	*source
 	points    []geom.Point
 	triangles []triangle
-	jumps     []float64 // by wall, in tone
-	sigmas    []float64 // the document's blur, by point; nil if it has none
+
+	componentOf []int32 // by triangle of the solution
+	components  int
+	sharp       []bool // by wall: cells must follow it
 }
 
-func (m *mesh) isJump(wall int32) bool { return wall != none && m.jumps[wall] > visibleJump }
+func (m *mesh) isSharp(wall int32) bool { return wall != none && m.sharp[wall] }
+
+func (m *mesh) corners(t *triangle) (a, b, c geom.Point) {
+	return m.points[t.corner[0]], m.points[t.corner[1]], m.points[t.corner[2]]
+}
 
 func (m *mesh) area(t *triangle) float64 {
-	a := m.points[t.corner[0]]
-	return m.points[t.corner[1]].Sub(a).Cross(m.points[t.corner[2]].Sub(a)) / 2
+	a, b, c := m.corners(t)
+	return b.Sub(a).Cross(c.Sub(a)) / 2
+}
+
+func (m *mesh) patch(t *triangle) patch {
+	a, b, c := m.corners(t)
+	return m.patchWithin(t.source, a, b, c)
 }
 
 func refine(s *source) *mesh {
 	m := copyMesh(s)
-	largest := make([]float64, len(m.triangles))
-	par.Ranges(len(largest), 2048, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			largest[t] = m.largestPiece(int32(t))
-		}
-	})
+	m.findComponents()
 	// Past the limit the cell budget binds, so cells are large and finer triangles would not help.
-	limit := len(m.triangles) + 16*cellBudget(s.doc)
-	for before := 0; before < len(m.triangles); {
+	limit := len(m.triangles) + 32*cellBudget(s.doc)
+	var judged [][3]int32 // by triangle: its corners when it was last judged
+	for before := 0; before < len(m.triangles) && len(m.triangles) < limit; {
 		before = len(m.triangles)
+		judged = append(judged, make([][3]int32, before-len(judged))...)
+		coarse := make([]bool, before)
+		par.Ranges(before, 2048, func(lo, hi int) {
+			for t := lo; t < hi; t++ {
+				coarse[t] = judged[t] != m.triangles[t].corner && m.isCoarse(&m.triangles[t])
+				judged[t] = m.triangles[t].corner
+			}
+		})
 		for t := 0; t < before && len(m.triangles) < limit; t++ {
-			if m.area(&m.triangles[t]) > largest[m.triangles[t].source] {
+			if coarse[t] && judged[t] == m.triangles[t].corner {
 				m.bisectTowards(int32(t))
 			}
 		}
 	}
-	m.sigmas = m.sigmaAtPoints()
 	return m
 }
 
 func copyMesh(s *source) *mesh {
-	from, walls := s.Space.Mesh, s.Space.Walls
-	m := &mesh{
-		source: s, jumps: make([]float64, len(walls)),
-		points:    make([]geom.Point, len(from.Points), 2*len(from.Points)),
-		triangles: make([]triangle, len(from.Triangles), 2*len(from.Triangles)),
-	}
+	from := s.Space.Mesh
+	m := &mesh{source: s, points: make([]geom.Point, len(from.Points)), triangles: make([]triangle, len(from.Triangles))}
 	for v := range m.points {
 		m.points[v] = s.point(int32(v))
 	}
 	for t := range m.triangles {
 		m.triangles[t] = triangle{from.Triangles[t], from.Neighbors[t], [3]int32{none, none, none}, int32(t)}
 	}
-	edgeOf := func(wall int) (*triangle, int) {
-		t := &m.triangles[walls[wall].Triangle]
-		return t, previous[slices.Index(t.corner[:], walls[wall].From)]
+	for wall := range s.Space.Walls {
+		t, k := m.edgeOf(wall)
+		t.wall[k] = int32(wall)
 	}
-	for i := range walls {
-		t, k := edgeOf(i)
-		t.wall[k] = int32(i)
-	}
-	par.Ranges(len(walls), 1024, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			// Both sides must agree, so one of them writes for both.
-			t, k := edgeOf(i)
-			if t.across[k] > t.source {
-				continue
-			}
-			if m.jumps[i] = s.jump(walls[i], t.across[k]); t.across[k] != none {
-				beyond := &m.triangles[t.across[k]]
-				m.jumps[beyond.wall[beyond.edgeTo(t.source)]] = m.jumps[i]
-			}
-		}
-	})
 	return m
 }
 
-// largestPiece returns the area of the pieces of a triangle that a two-stop gradient paints with
-// a small share of a cell's error. Such a gradient misses the lesser of the colour's two principal
-// slopes, an error of slope²·area²/12, and the curvature.
-func (m *mesh) largestPiece(t int32) float64 {
-	const smallest, allowed = 2, leastPrice / 16
-	p, v := m.patch(t), m.triangles[t].corner
-	dx, dy := p.gradient(m.points[v[0]].Add(m.points[v[1]]).Add(m.points[v[2]]).Mul(1.0 / 3))
-	xx, xy, yy := dx.dot(dx), dx.dot(dy), dy.dot(dy)
-	lesser := max((xx+yy)/2-math.Sqrt((xx-yy)*(xx-yy)/4+xy*xy), 0)
+// edgeOf finds a wall in a mesh that is not yet refined.
+func (m *mesh) edgeOf(wall int) (*triangle, int) {
+	t := &m.triangles[m.Space.Walls[wall].Triangle]
+	return t, previous[slices.Index(t.corner[:], m.Space.Walls[wall].From)]
+}
+
+// isCoarse reports whether a two-stop gradient would paint a triangle with more than a small share
+// of a cell's error. Such a gradient misses the lesser of the colour's two principal slopes, an
+// error of slope²·area²/12, and the curvature.
+func (m *mesh) isCoarse(t *triangle) bool {
+	const (
+		smallest = 1 // square pixels
+		allowed  = leastPrice / 16
+	)
+	area := m.area(t)
+	if area < smallest {
+		return false
+	}
+	p := m.patch(t)
+	a, b, c := m.corners(t)
+	dx, dy := p.gradient(a.Add(b).Add(c).Mul(1.0 / 3))
+	xx, xy, yy := dx.dot(&dx), dx.dot(&dy), dy.dot(&dy)
+	lesser := (xx+yy)/2 - math.Sqrt((xx-yy)*(xx-yy)/4+xy*xy)
 	third := p.terms[3].plus(1, p.terms[5]).plus(-1, p.terms[4])
-	bend := p.terms[3].dot(p.terms[3]) + p.terms[5].dot(p.terms[5]) + third.dot(third)
-	return max(smallest, min(math.Sqrt(12*allowed/lesser), math.Cbrt(400*allowed*p.Area*p.Area/bend)))
+	bend := p.terms[3].dot(&p.terms[3]) + p.terms[5].dot(&p.terms[5]) + third.dot(&third)
+	share := area / p.Area
+	return lesser*area*area/12 > allowed || bend*share*share*area/400 > allowed
 }
 
 func (m *mesh) longestEdge(t int32) (edge int, squared float64) {

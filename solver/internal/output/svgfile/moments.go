@@ -25,25 +25,28 @@ var quadrature = func() (rule [6][3]float64) {
 }()
 
 func (m *mesh) integrate(t *triangle, to *moments) {
-	p, area, origin := m.patch(t.source), m.area(t), m.size.Mul(0.5)
-	a := m.points[t.corner[0]]
-	ab, ac := m.points[t.corner[1]].Sub(a), m.points[t.corner[2]].Sub(a)
+	p, area := m.patch(t), m.area(t)
+	a, b, c := m.corners(t)
 	for _, q := range &quadrature {
-		at := a.Add(ab.Mul(q[0])).Add(ac.Mul(q[1]))
-		c, w, x, y := p.at(at), q[2]*area, at.X-origin.X, at.Y-origin.Y
-		xx, xy, yy := x*x, x*y, y*y
-		powers := [15]float64{1, x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, xx * xx, xx * xy, xx * yy, xy * yy, yy * yy}
-		for i := range powers {
-			to.shape[i] += w * powers[i]
-		}
-		for i := range to.tones {
-			sum, k := &to.tones[i], w*powers[i]
-			sum[0], sum[1], sum[2], sum[3] = sum[0]+k*c[0], sum[1]+k*c[1], sum[2]+k*c[2], sum[3]+k*c[3]
-		}
-		to.energy += w * c.dot(c)
+		at := a.Add(b.Sub(a).Mul(q[0])).Add(c.Sub(a).Mul(q[1]))
+		to.add(&sample{at, q[2] * area, p.at(at)}, m.size.Mul(0.5))
 	}
-	dx, dy := p.gradient(a.Add(ab.Add(ac).Mul(1.0 / 3)))
-	to.slopes = [3]float64{area * dx.dot(dx), area * dx.dot(dy), area * dy.dot(dy)}
+	dx, dy := p.gradient(a.Add(b).Add(c).Mul(1.0 / 3))
+	to.slopes = [3]float64{area * dx.dot(&dx), area * dx.dot(&dy), area * dy.dot(&dy)}
+}
+
+// add takes in a sample, but for its slopes.
+func (m *moments) add(s *sample, origin geom.Point) {
+	x, y := s.at.X-origin.X, s.at.Y-origin.Y
+	xx, xy, yy := x*x, x*y, y*y
+	powers := [15]float64{1, x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, xx * xx, xx * xy, xx * yy, xy * yy, yy * yy}
+	for i := range powers {
+		m.shape[i] += s.weight * powers[i]
+	}
+	for i := range m.tones {
+		m.tones[i].add(s.weight*powers[i], &s.tone)
+	}
+	m.energy += s.weight * s.tone.dot(&s.tone)
 }
 
 func (m *moments) setSum(a, b *moments) {
@@ -58,35 +61,21 @@ func (m *moments) setSum(a, b *moments) {
 	m.slopes = [3]float64{a.slopes[0] + b.slopes[0], a.slopes[1] + b.slopes[1], a.slopes[2] + b.slopes[2]}
 }
 
-func (m *moments) area() float64  { return m.shape[0] }
-func (m *moments) alpha() float64 { return 2 * m.tones[0][3] / m.shape[0] }
+func (m *moments) area() float64 { return m.shape[0] }
 
-// profile is a tone that varies along one direction, as a parabola. It stands in for a gradient
-// of a few stops: with t = direction·p − centre, it is terms[0] + t·terms[1] + (t² − skew·t − variance)·terms[2].
-type profile struct {
-	direction              geom.Point
-	centre, skew, variance float64
-	terms                  [3]tone
-}
-
-func (p *profile) at(x geom.Point) tone {
-	t := p.direction.Dot(x) - p.centre
-	return p.terms[0].plus(t, p.terms[1]).plus(t*t-p.skew*t-p.variance, p.terms[2])
-}
-
-// fit returns the cost of the best profile: its squared error, and the price of a third stop if
-// that pays. The direction is that of the steepest slopes or that of the best plane, which differ
-// in a long region.
-func (m *moments) fit(best *profile) float64 {
-	cost := m.fitAlong(principalAxis(m.slopes[0], m.slopes[1], m.slopes[2]), best)
-	if cost < leastPrice/32 {
-		return cost
+// fit returns the cost of the best tone that varies along one direction as a parabola, which stands
+// in for a linear gradient: its squared error, and the price of a third stop if that pays. The
+// direction is that of the steepest slopes or that of the best plane, which differ in a long region.
+func (m *moments) fit() (cost float64, direction geom.Point) {
+	direction = principalAxis(m.slopes[0], m.slopes[1], m.slopes[2])
+	if cost = m.fitAlong(direction); cost < leastPrice/64 {
+		return cost, direction
 	}
-	var other profile
-	if c := m.fitAlong(m.bestPlane(), &other); c < cost {
-		cost, *best = c, other
+	other := m.bestPlane()
+	if c := m.fitAlong(other); c < cost {
+		return c, other
 	}
-	return cost
+	return cost, direction
 }
 
 // principalAxis returns the eigenvector of the greater eigenvalue of a symmetric matrix.
@@ -113,11 +102,11 @@ func (m *moments) bestPlane() geom.Point {
 	x, y := s[1]/s[0], s[2]/s[0]
 	cxx, cxy, cyy := s[3]-x*s[1], s[4]-x*s[2], s[5]-y*s[2]
 	u, v := m.tones[1].plus(-x, m.tones[0]), m.tones[2].plus(-y, m.tones[0])
-	bxx, bxy, byy := u.dot(u), u.dot(v), v.dot(v)
+	bxx, bxy, byy := u.dot(&u), u.dot(&v), v.dot(&v)
 	return leadingVector(cyy*bxx-cxy*bxy, cyy*bxy-cxy*byy, cxx*bxy-cxy*bxx, cxx*byy-cxy*bxy)
 }
 
-func (m *moments) fitAlong(n geom.Point, p *profile) float64 {
+func (m *moments) fitAlong(n geom.Point) float64 {
 	// floor stands above the rounding error of the central moments, and matters only in specks.
 	const floor = 0.01
 	s, inverse := &m.shape, 1/m.shape[0]
@@ -140,10 +129,48 @@ func (m *moments) fitAlong(n geom.Point, p *profile) float64 {
 		b2 := xx*m.tones[3][k] + xy*m.tones[4][k] + yy*m.tones[5][k] - 2*mean*b1 + square*b0
 		b1 -= mean * b0
 		b2 -= skew*b1 + variance*b0
-		p.terms[0][k], p.terms[1][k], p.terms[2][k] = b0*inverse, b1*inverse*perVariance, b2*inverse*perBend
-		flat, ramp, bend = flat+b0*p.terms[0][k], ramp+b1*p.terms[1][k], bend+b2*p.terms[2][k]
+		flat += b0 * b0 * inverse
+		ramp += b1 * b1 * inverse * perVariance
+		bend += b2 * b2 * inverse * perBend
 	}
-	p.direction, p.centre, p.skew, p.variance = n, mean, skew, variance
 	// A third stop takes fifteen sixteenths of a parabola's error, and more stops take more.
 	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/40)
+}
+
+// bestQuadric returns, about the given origin of the moments, the quadratic that best follows the tone's
+// chief way of changing.
+func (m *moments) bestQuadric(origin geom.Point) quadric {
+	// With the monomials in the order of the moments, the product of the i-th and the j-th is the product[i][j]-th.
+	product := [6][6]uint8{{0, 1, 2, 3, 4, 5}, {1, 3, 4, 6, 7, 8}, {2, 4, 5, 7, 8, 9}, {3, 6, 7, 10, 11, 12}, {4, 7, 8, 11, 12, 13}, {5, 8, 9, 12, 13, 14}}
+	inverse := 1 / m.area()
+	var gram system
+	var sides [4][5]float64
+	for i := range 5 {
+		mean := m.shape[i+1] * inverse
+		for j := range i + 1 {
+			gram[i][j] = m.shape[product[i+1][j+1]] - mean*m.shape[j+1]
+		}
+		gram[i][i] *= 1 + 1e-11 // above the rounding error of taking out the mean
+		for k := range sides {
+			sides[k][i] = m.tones[i+1][k] - mean*m.tones[0][k]
+		}
+	}
+	gram.factor(5)
+	var chief [5]float64
+	most := 0.0
+	for k := range sides {
+		if gram.forward(&sides[k], 5); dot5(&sides[k], &sides[k]) > most {
+			chief, most = sides[k], dot5(&sides[k], &sides[k])
+		}
+	}
+	// One step of the power method, from the channel that changes most.
+	var c [5]float64
+	for k := range sides {
+		weight := dot5(&sides[k], &chief) / most
+		for i := range c {
+			c[i] += weight * sides[k][i]
+		}
+	}
+	gram.backward(&c, 5)
+	return quadric{origin, c}
 }

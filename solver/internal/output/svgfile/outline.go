@@ -1,24 +1,53 @@
 package svgfile
 
 import (
+	"context"
+	"iter"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// outliner writes the paths of cells.
+// outliner writes the data of paths.
 type outliner struct {
 	*drawing
-	edges     *edgeGrid
-	junctions map[int32]geom.Point
-
-	covers    func(*cell) bool // whether the current cell may reach under another
-	obstacles []*edge          // near the current stretch, the borders of cells that do not cover
-	path      pathWriter
+	edges        *edgeGrid
+	junctions    map[int32]geom.Point
+	union, flood *cellSet
 }
 
-// junctionsOnCurves returns where to draw the ends of jumps, since the mesh has them on chords.
-// Where curves meet, that is the mean of what each says.
+// outline gives the objects' paths their data.
+func (d *drawing) outline(ctx context.Context, objects []*object) {
+	edges, junctions := d.newEdgeGrid(), d.junctionsOnCurves()
+	spare := sync.Pool{New: func() any { return &outliner{d, edges, junctions, d.newCellSet(), d.newCellSet()} }}
+	each := func(count int, work func(o *outliner, i int)) {
+		par.Ranges(count, 32, func(lo, hi int) {
+			o := spare.Get().(*outliner)
+			defer spare.Put(o)
+			for i := lo; i < hi && ctx.Err() == nil; i++ {
+				work(o, i)
+			}
+		})
+	}
+	each(len(objects), func(o *outliner, i int) {
+		if objects[i].sheets = []sheet{{paths: objects[i].paths}}; d.isTiled(objects[i]) {
+			objects[i].sheets = o.tile(objects[i])
+		}
+	})
+	var paths []*path
+	for _, object := range objects {
+		if !d.isTiled(object) {
+			paths = append(paths, object.paths...)
+		}
+	}
+	each(len(paths), func(o *outliner, i int) { paths[i].data = o.stacked(paths[i]) })
+}
+
+// junctionsOnCurves returns where to draw the ends of sharp borders, since the mesh has them on
+// chords. Where curves meet, that is the mean of what each says.
 func (d *drawing) junctionsOnCurves() map[int32]geom.Point {
 	places, counts := map[int32]geom.Point{}, map[int32]float64{}
 	for i := range d.borders {
@@ -38,50 +67,119 @@ func (d *drawing) junctionsOnCurves() map[int32]geom.Point {
 	return places
 }
 
-func (o *outliner) outline(c *cell, covers func(*cell) bool) []byte {
-	o.covers, o.path = covers, pathWriter{}
-	hidden := func(s side) bool {
-		other := o.beyond(s)
-		return other != none && covers(&o.cells[other])
-	}
-	for _, loop := range c.loops {
-		first := slices.IndexFunc(loop, func(s side) bool { return !hidden(s) })
-		if first < 0 {
-			o.hiddenLoop(o.polygon(loop))
-			continue
-		}
-		// Starting where a hidden stretch ends keeps every stretch in one piece.
-		for first = len(loop) + first; first > 1 && !hidden(loop[(first-1)%len(loop)]); {
-			first--
-		}
-		loop = slices.Concat(loop[first%len(loop):], loop[:first%len(loop)])
-		o.path.moveTo(o.start(loop[0]))
-		for len(loop) > 0 {
-			count := 0
-			for count < len(loop) && hidden(loop[count]) {
-				count++
-			}
-			if count == 0 {
-				o.visibleSide(loop[0])
-				loop = loop[1:]
-				continue
-			}
-			line := o.underlap(o.polygon(loop[:count]), false)
-			line[len(line)-1] = o.start(loop[count-1].back())
-			o.path.linesTo(line[1:])
-			loop = loop[count:]
-		}
-	}
-	return o.path.finish()
+// stacked returns the data of a path that reaches under all that hides it.
+func (o *outliner) stacked(p *path) []byte {
+	o.union.reset(p.cells...)
+	o.fillHoles(p)
+	hides := func(cell int32) bool { return cell != none && (o.union.has(cell) || o.cells[cell].hides(p.rank)) }
+	return o.trace(underlap{
+		notation: p.notation,
+		reach:    reachOf(p),
+		spills:   p.isCell,
+		hidden:   func(s side) bool { return hides(o.beyond(s)) },
+		bars:     func(b *border) bool { return !hides(b.left) || !hides(b.right) },
+	})
 }
 
-func (s side) back() side { return side{s.border, !s.reversed} }
+// fillHoles adds to the union each hole that is hidden throughout. The lowest shape may do so out
+// to the canvas edge, which makes it the background.
+func (o *outliner) fillHoles(p *path) {
+	open := map[int32]bool{} // cells that are known to lead to something that does not hide
+	isClosed := func() bool {
+		for i := 0; i < len(o.flood.list); i++ {
+			c := o.flood.list[i]
+			if open[c] || !o.cells[c].hides(p.rank) {
+				return false
+			}
+			for _, s := range o.cells[c].sides {
+				if other := o.beyond(s); other == none && (p.rank > 0 || p.isCell) {
+					return false
+				} else if other != none && !o.union.has(other) {
+					o.flood.add(other)
+				}
+			}
+		}
+		return true
+	}
+	for _, c := range o.union.list {
+		for _, s := range o.cells[c].sides {
+			other := o.beyond(s)
+			if other == none || o.union.has(other) {
+				continue
+			}
+			if o.flood.reset(other); isClosed() {
+				o.union.add(o.flood.list...)
+				continue
+			}
+			for _, c := range o.flood.list {
+				open[c] = true
+			}
+		}
+	}
+}
+
+// runs cuts a loop into the longest stretches in which each side goes on from the one before.
+func runs(loop []side, goesOn func(before, s side) bool) iter.Seq[[]side] {
+	return func(yield func([]side) bool) {
+		first := 0
+		for first < len(loop) && goesOn(loop[(first+len(loop)-1)%len(loop)], loop[first]) {
+			first++
+		}
+		for rest := slices.Concat(loop[first:], loop[:first]); len(rest) > 0; {
+			count := 1
+			for count < len(rest) && goesOn(rest[count-1], rest[count]) {
+				count++
+			}
+			if !yield(rest[:count]) {
+				return
+			}
+			rest = rest[count:]
+		}
+	}
+}
+
+// trace returns the data of the union's outline: exact where it shows, and an underlap where it is hidden.
+func (o *outliner) trace(u underlap) []byte {
+	u.edges = o.edges
+	w := pathWriter{notation: u.notation}
+	sameStretch := func(before, s side) bool {
+		if u.hidden(before) || u.hidden(s) {
+			return u.hidden(before) && u.hidden(s)
+		}
+		a, b := o.border(before), o.border(s)
+		_, end := o.parameters(before)
+		start, _ := o.parameters(s)
+		return a.curve != none && a.curve == b.curve && math.Abs(end-start) < 1e-6 && before != s.back()
+	}
+	for _, loop := range o.loops(o.union) {
+		var cubics []geom.Cubic
+		for run := range runs(loop, sameStretch) {
+			from, to := o.start(run[0]), o.start(run[len(run)-1].back())
+			if !u.hidden(run[0]) && o.border(run[0]).curve != none {
+				cubics = append(cubics, o.alongCurve(run, from, to)...)
+				continue
+			}
+			line, closed := o.polyline(run...), u.hidden(run[0]) && len(run) == len(loop)
+			if u.hidden(run[0]) {
+				line = u.along(line, closed)
+			}
+			if !closed {
+				line[0], line[len(line)-1] = from, to
+			}
+			for k := 1; k < len(line); k++ {
+				cubics = append(cubics, geom.Line(line[k-1], line[k]))
+			}
+		}
+		w.loop(cubics)
+	}
+	return w.data
+}
 
 // start returns where a side is drawn from.
 func (o *outliner) start(s side) geom.Point {
-	b := &o.borders[s.border]
+	b := o.border(s)
 	v, p := b.ends[0], b.line[0]
-	if s.reversed {
+	if s.backwards() {
 		v, p = b.ends[1], b.line[len(b.line)-1]
 	}
 	if onCurve, ok := o.junctions[v]; ok {
@@ -90,34 +188,37 @@ func (o *outliner) start(s side) geom.Point {
 	return p
 }
 
-func (o *outliner) visibleSide(s side) {
-	b, end := &o.borders[s.border], o.start(s.back())
-	if b.curve == none {
-		line := o.appendSide(nil, s)
-		line[len(line)-1] = end
-		o.path.linesTo(line[1:])
-		return
+// parameters returns where on its curve a sharp side starts and ends.
+func (d *drawing) parameters(s side) (start, end float64) {
+	b := d.border(s)
+	if s.backwards() {
+		return b.to, b.from
 	}
-	cubics := cubicsBetween(o.doc.Curves[b.curve].Points, min(b.from, b.to), max(b.from, b.to))
-	backwards := b.from > b.to != s.reversed
-	if backwards {
+	return b.from, b.to
+}
+
+// alongCurve returns the document's own cubics for sides that follow one curve, with the given ends.
+func (o *outliner) alongCurve(run []side, from, to geom.Point) []geom.Cubic {
+	start, _ := o.parameters(run[0])
+	_, end := o.parameters(run[len(run)-1])
+	cubics := cubicsBetween(o.doc.Curves[o.border(run[0]).curve].Points, min(start, end), max(start, end))
+	if start > end {
 		slices.Reverse(cubics)
 	}
-	for i, c := range cubics {
-		if backwards {
+	for i := range cubics {
+		c := &cubics[i]
+		if start > end {
 			slices.Reverse(c[:])
 		}
 		for k := range c {
 			c[k] = c[k].Mul(1 / o.pixel)
 		}
-		if i == 0 {
-			c[0], c[1] = o.start(s), c[1].Add(o.start(s).Sub(c[0]))
-		}
-		if i == len(cubics)-1 {
-			c[2], c[3] = c[2].Add(end.Sub(c[3])), end
-		}
-		o.path.curveTo(c, 0.1/(b.jump*b.jump))
 	}
+	first, last := &cubics[0], &cubics[len(cubics)-1]
+	first[1] = first[1].Add(from.Sub(first[0]))
+	last[2] = last[2].Add(to.Sub(last[3]))
+	first[0], last[3] = from, to
+	return cubics
 }
 
 // cubicsBetween returns a spline from t0 to t1, as at least one cubic.
@@ -127,17 +228,4 @@ func cubicsBetween(spline geom.Spline, t0, t1 float64) (cubics []geom.Cubic) {
 		cubics = append(cubics, spline.Segment(i).Between(max(t0-float64(i), 0), min(t1-float64(i), 1)))
 	}
 	return cubics
-}
-
-// hiddenLoop writes a loop that is hidden all round. A hole with nothing to spare in it is left out.
-func (o *outliner) hiddenLoop(line geom.Polyline) {
-	if line.Area() <= 0 {
-		o.findObstacles(line)
-		if !slices.ContainsFunc(o.obstacles, func(e *edge) bool { return winding(line, e.a.Lerp(e.b, 0.5)) != 0 }) {
-			return
-		}
-	}
-	line = o.underlap(line, true)
-	o.path.moveTo(line[0])
-	o.path.linesTo(line[1:])
 }

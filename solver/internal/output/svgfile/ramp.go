@@ -2,149 +2,178 @@ package svgfile
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 )
 
-// divisions is how many equal bins a gradient has. Its stops stand between them, at round offsets.
-const divisions = 20
+// mostBins bounds the bins of a histogram. Stops stand between bins.
+const mostBins = 128
 
-// knots is a set of stops: bit i stands for the offset i/divisions.
-type knots uint32
-
-const (
-	endKnots  knots = 1 | 1<<divisions
-	evenKnots       = endKnots | 1<<(divisions/4) | 1<<(divisions/2) | 1<<(3*divisions/4)
-)
-
-// sums are weighted sums over samples at positions t, from 0 to divisions, with values v.
+// sums are weighted sums over samples at positions t, counted in bins, with tones v.
 type sums struct {
 	w, t, tt float64
-	v, tv    rgb
+	v, tv    tone
 }
 
-// histogram holds, for each knot, the sums over the samples before it.
-type histogram [divisions + 1]sums
+// histogram holds, for each place that a stop may have, the sums over the samples before it.
+type histogram struct {
+	start, width float64 // of the bins, in offset
+	before       []sums
+	// A ramp is drawn towards the trend, the slope of the best line by bin, with this stiffness. That
+	// settles stops that no sample is near, and keeps a ramp from weaving through few samples.
+	trend     tone
+	stiffness float64
 
-func (h *histogram) fill(samples []sample, a axis) {
-	*h = histogram{}
+	diagonal, beside [mostBins + 1]float64
+	tones            [mostBins + 1]tone // of the last ramp that was solved
+}
+
+func (h *histogram) fill(samples []sample, offsets []float64, start, width float64, bins int) {
+	h.start, h.width = start, width
+	h.before = append(h.before[:0], make([]sums, bins+1)...)
+	perWidth := 1 / width
 	for i := range samples {
 		s := &samples[i]
-		t := divisions * unit(a.offset(s.at))
-		bin, w, wt := &h[min(int(t)+1, divisions)], s.weight, s.weight*t
-		bin.w, bin.t, bin.tt = bin.w+w, bin.t+wt, bin.tt+wt*t
-		for k, v := range &s.value {
-			bin.v[k] += w * v
-			bin.tv[k] += wt * v
-		}
+		t := (offsets[i] - start) * perWidth
+		bin := &h.before[max(min(int(t), bins-1), 0)+1]
+		wt := s.weight * t
+		bin.w += s.weight
+		bin.t += wt
+		bin.tt += wt * t
+		bin.v.add(s.weight, &s.tone)
+		bin.tv.add(wt, &s.tone)
 	}
-	for i := 1; i <= divisions; i++ {
-		bin, before := &h[i], &h[i-1]
-		bin.w, bin.t, bin.tt = bin.w+before.w, bin.t+before.t, bin.tt+before.tt
-		for k := range bin.v {
-			bin.v[k] += before.v[k]
-			bin.tv[k] += before.tv[k]
-		}
+	for i := 1; i <= bins; i++ {
+		bin, last := &h.before[i], &h.before[i-1]
+		bin.w += last.w
+		bin.t += last.t
+		bin.tt += last.tt
+		bin.v.add(1, &last.v)
+		bin.tv.add(1, &last.tv)
 	}
+	all := &h.before[bins]
+	mean := all.t / all.w
+	h.trend = all.tv.plus(-mean, all.v).times(1 / (all.tt - mean*all.t + 1e-9*all.w))
+	// A sample stands for a patch, whose variance along the ramp is about bins²/(12·samples).
+	// Three tenths of that is enough, by trial, and rounds creases less.
+	h.stiffness = 0.3 * all.w * float64(bins) / float64(12*len(samples))
 }
 
-// ramp is a colour that is linear between its stops.
-type ramp struct {
-	count  int
-	knot   [divisions + 1]int
-	colors [divisions + 1]rgb
-}
+// everyKnot lists the places between bins.
+var everyKnot = func() (knots [mostBins + 1]int) {
+	for i := range knots {
+		knots[i] = i
+	}
+	return knots
+}()
 
-// solve finds the least-squares ramp with the given knots. It returns the part of the samples'
-// mean-square sum over the channels that the ramp explains.
-func (h *histogram) solve(set knots, r *ramp) (explained float64) {
-	// A slight pull between neighbouring stops settles those that no sample is near.
-	stiffness := 1e-4 * h[divisions].w
-	var diagonal, beside [divisions + 1]float64
-	r.count, r.knot[0], r.colors[0] = 1, 0, rgb{}
-	for set &^= 1; set != 0; set &= set - 1 {
-		i := r.count
-		r.count, r.knot[i] = i+1, bits.TrailingZeros32(uint32(set))
-		from, to, start := &h[r.knot[i-1]], &h[r.knot[i]], float64(r.knot[i-1])
-		scale := 1 / float64(r.knot[i]-r.knot[i-1])
+// solve finds the tones at the knots of the least-squares ramp, a tridiagonal system. It returns
+// the part of the samples' weighted sum of squares that the ramp explains.
+func (h *histogram) solve(knots []int) (explained float64) {
+	h.diagonal[0], h.tones[0] = 0, h.trend.times(-h.stiffness)
+	for i := 1; i < len(knots); i++ {
+		from, to := &h.before[knots[i-1]], &h.before[knots[i]]
+		start := float64(knots[i-1])
+		scale := 1 / float64(knots[i]-knots[i-1])
+		stiffness := h.stiffness * scale
 		w, t := to.w-from.w, to.t-from.t
-		u, uu := (t-start*w)*scale, (to.tt-from.tt-start*(2*t-start*w))*scale*scale
-		diagonal[i-1] += w - 2*u + uu + stiffness
-		diagonal[i], beside[i] = uu+stiffness, u-uu-stiffness
-		for k := range 3 {
+		u := (t - start*w) * scale
+		uu := (to.tt - from.tt - start*(2*t-start*w)) * scale * scale
+		h.diagonal[i-1] += w - 2*u + uu + stiffness
+		h.diagonal[i] = uu + stiffness
+		h.beside[i] = u - uu - stiffness
+		for k := range 4 {
 			v := to.v[k] - from.v[k]
-			r.colors[i][k] = (to.tv[k] - from.tv[k] - start*v) * scale
-			r.colors[i-1][k] += v - r.colors[i][k]
+			h.tones[i][k] = (to.tv[k] - from.tv[k] - start*v) * scale
+			h.tones[i-1][k] += v - h.tones[i][k]
 		}
 	}
-	for i := range r.count {
-		c := &r.colors[i]
+	h.tones[len(knots)-1].add(h.stiffness, &h.trend)
+	explained = -h.stiffness * h.trend.dot(&h.trend) * float64(len(h.before)-1)
+	for i := range knots {
+		c := &h.tones[i]
 		if i > 0 {
-			factor, before := beside[i]*diagonal[i-1], &r.colors[i-1]
-			diagonal[i] -= factor * beside[i]
-			c[0], c[1], c[2] = c[0]-factor*before[0], c[1]-factor*before[1], c[2]-factor*before[2]
+			factor := h.beside[i] * h.diagonal[i-1]
+			h.diagonal[i] -= factor * h.beside[i]
+			c.add(-factor, &h.tones[i-1])
 		}
-		diagonal[i] = 1 / diagonal[i]
-		explained += (c[0]*c[0] + c[1]*c[1] + c[2]*c[2]) * diagonal[i]
+		h.diagonal[i] = 1 / h.diagonal[i]
+		explained += c.dot(c) * h.diagonal[i]
 	}
-	var after rgb
-	for i, pull := r.count-1, 0.0; i >= 0; i, pull = i-1, beside[i] {
-		for k := range after {
-			after[k] = (r.colors[i][k] - pull*after[k]) * diagonal[i]
+	for i := len(knots) - 1; i >= 0; i-- {
+		if i+1 < len(knots) {
+			h.tones[i].add(-h.beside[i+1], &h.tones[i+1])
 		}
-		r.colors[i] = after
+		for k := range 4 {
+			h.tones[i][k] *= h.diagonal[i]
+		}
 	}
-	return explained / 3
+	return explained
 }
 
-// best finds a ramp whose inner stops each save more than their price, and returns what it explains
-// less the price of those. No ramp explains more than `most`.
-func (h *histogram) best(price, most float64, r *ramp) float64 {
-	set, explained := endKnots, h.solve(endKnots, r)
+// stops returns the ramp that was last solved.
+func (h *histogram) stops(knots []int) []stop {
+	stops := make([]stop, len(knots))
+	for i, knot := range knots {
+		stops[i] = stop{h.start + float64(knot)*h.width, h.tones[i]}
+	}
+	return stops
+}
+
+// best returns a ramp whose inner stops each save more than their price, and what it explains less
+// the price of those.
+func (h *histogram) best(price float64) ([]stop, float64) {
+	last := len(h.before) - 1
+	most := h.solve(everyKnot[:last+1])
+	knots := []int{0, last}
+	explained := h.solve(knots)
 	for most-explained > price {
-		grown, gain := h.bestAddition(set, r)
+		grown, gain := h.bestAddition(knots)
 		if gain-explained < price {
 			// An S-shaped profile gains from two stops, but hardly from one.
-			if grown, gain = h.bestAddition(grown, r); gain-explained < 2*price {
+			if grown, gain = h.bestAddition(grown); gain-explained < 2*price {
 				break
 			}
 		}
-		set, explained = grown, gain
-		// The stops that came first may now stand better elsewhere.
-		for rest := set &^ endKnots; rest != 0 && r.count > 3; rest &= rest - 1 {
-			knot := rest & -rest
-			for _, moved := range [2]knots{knot >> 1, knot << 1} {
-				if e := h.solve(set&^knot|moved, r); e > explained {
-					set, explained = set&^knot|moved, e
-					break
-				}
-			}
+		knots, explained = grown, h.slide(grown, gain)
+	}
+	// A stop that came early may have been made idle by those after it.
+	for i := len(knots) - 2; i > 0 && len(knots) > 3; i-- {
+		fewer := slices.Delete(slices.Clone(knots), i, i+1)
+		if e := h.solve(fewer); explained-e < price {
+			knots, explained = fewer, e
 		}
 	}
-	return h.solve(set, r) - price*float64(r.count-2)
+	explained = h.solve(knots)
+	return h.stops(knots), explained - price*float64(len(knots)-2)
 }
 
-func (h *histogram) bestAddition(set knots, scratch *ramp) (best knots, explained float64) {
-	best, explained = set, math.Inf(-1)
-	for knot := knots(2); knot < 1<<divisions; knot <<= 1 {
-		if set&knot == 0 {
-			if e := h.solve(set|knot, scratch); e > explained {
-				best, explained = set|knot, e
-			}
+func (h *histogram) bestAddition(knots []int) (best []int, explained float64) {
+	best, explained = slices.Clone(knots), math.Inf(-1)
+	trial := slices.Insert(slices.Clone(knots), 1, 0)
+	for knot, i := 1, 1; knot < len(h.before)-1; knot++ {
+		if trial[i] = knot; knot == trial[i+1] {
+			i++
+		} else if e := h.solve(trial); e > explained {
+			best, explained = append(best[:0], trial...), e
 		}
 	}
 	return best, explained
 }
 
-// at returns the colour at an offset, and its derivative.
-func (r *ramp) at(offset float64) (color, slope rgb) {
-	t, i := divisions*unit(offset), 1
-	for i < r.count-1 && t > float64(r.knot[i]) {
-		i++
+// slide moves each inner knot for as long as that explains more.
+func (h *histogram) slide(knots []int, explained float64) float64 {
+	for i := 1; i < len(knots)-1 && len(knots) > 3; i++ {
+		for _, way := range [2]int{-1, 1} {
+			for knots[i]+way != knots[i+way] {
+				knots[i] += way
+				e := h.solve(knots)
+				if !(e > explained) {
+					knots[i] -= way
+					break
+				}
+				explained = e
+			}
+		}
 	}
-	scale := 1 / float64(r.knot[i]-r.knot[i-1])
-	for k := range color {
-		step := (r.colors[i][k] - r.colors[i-1][k]) * scale
-		color[k], slope[k] = r.colors[i-1][k]+step*(t-float64(r.knot[i-1])), step*divisions
-	}
-	return color, slope
+	return explained
 }

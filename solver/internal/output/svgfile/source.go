@@ -1,46 +1,38 @@
 package svgfile
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
-// tone is a colour in coordinates where squared distance is the error of field.SquaredError.
-type tone [4]float64
-
-func toneOf(c fem.Value) tone {
-	const third = 0.5773502691896258 // sqrt(1/3)
-	half := c[3] / 2
-	return tone{(c[0] - half) * third, (c[1] - half) * third, (c[2] - half) * third, half}
-}
-
-func (a tone) plus(k float64, b tone) tone {
-	return tone{a[0] + k*b[0], a[1] + k*b[1], a[2] + k*b[2], a[3] + k*b[3]}
-}
-
-func (a tone) times(k float64) tone { return tone{k * a[0], k * a[1], k * a[2], k * a[3]} }
-func (a tone) dot(b tone) float64   { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] + a[3]*b[3] }
-
-func (a tone) distance(b tone) float64 {
-	d := a.plus(-1, b)
-	return math.Sqrt(d.dot(d))
-}
+// leastBlur, in working pixels, is the sigma under which an edge is drawn sharp. Antialiasing is as wide.
+const leastBlur = 0.3
 
 // source is the solution, seen in working pixels.
 type source struct {
 	*render.Solution
-	doc   *curvedoc.Document
-	pixel float64    // a working pixel, in the document's
-	size  geom.Point // of the canvas
+	doc     *curvedoc.Document
+	pixel   float64       // a working pixel, in the document's
+	size    geom.Point    // of the canvas
+	blurred *field.Raster // the finished picture, if the document has blur
 }
 
-func newSource(doc *curvedoc.Document, s *render.Solution) *source {
+func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Solution) (s *source, err error) {
 	pixel := workingPixel(doc)
-	return &source{Solution: s, doc: doc, pixel: pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
+	s = &source{Solution: solution, doc: doc, pixel: pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
+	if s.Sigma != nil && slices.Max(s.Sigma) > leastBlur*pixel {
+		const mostPixels = 1 << 22
+		scale := min(2, math.Sqrt(mostPixels/(s.size.X*s.size.Y)))
+		s.blurred, err = s.Raster(ctx, int(math.Ceil(scale*s.size.X)), int(math.Ceil(scale*s.size.Y)))
+	}
+	return s, err
 }
 
 func (s *source) point(v int32) geom.Point {
@@ -48,25 +40,55 @@ func (s *source) point(v int32) geom.Point {
 	return geom.Pt(p.X/s.pixel, p.Y/s.pixel)
 }
 
-// patch is the solution on one of its triangles: the sum of terms times 1, s, t, s², st and t².
+// patch is the picture on a triangle: the sum of terms times 1, s, t, s², st and t².
 type patch struct {
 	fem.Chart
 	terms [6]tone
 }
 
-func (s *source) patch(triangle int32) patch {
+// newPatch takes the tones at the corners, and then at the middles of the edges opposite them.
+func newPatch(chart fem.Chart, u *[6]tone) patch {
+	p := patch{Chart: chart}
+	for k := range 4 {
+		a, b, c := u[0][k], u[1][k], u[2][k]
+		bc, ca, ab := u[3][k], u[4][k], u[5][k]
+		p.terms[0][k] = a
+		p.terms[1][k] = 4*ab - 3*a - b
+		p.terms[2][k] = 4*ca - 3*a - c
+		p.terms[3][k] = 2*(a+b) - 4*ab
+		p.terms[4][k] = 4 * (a + bc - ab - ca)
+		p.terms[5][k] = 2*(a+c) - 4*ca
+	}
+	return p
+}
+
+// sharpPatch returns the picture before blurring, on one of the solution's triangles.
+func (s *source) sharpPatch(triangle int32) patch {
 	v := s.Space.Mesh.Triangles[triangle]
-	p := patch{Chart: fem.NewChart(s.point(v[0]), s.point(v[1]), s.point(v[2]))}
 	var u [6]tone
 	for i, node := range s.Space.Elements[triangle] {
 		u[i] = toneOf(s.Color[node])
 	}
-	for k := range 4 {
-		a, b, c, bc, ca, ab := u[0][k], u[1][k], u[2][k], u[3][k], u[4][k], u[5][k]
-		p.terms[0][k], p.terms[1][k], p.terms[2][k] = a, 4*ab-3*a-b, 4*ca-3*a-c
-		p.terms[3][k], p.terms[4][k], p.terms[5][k] = 2*(a+b)-4*ab, 4*(a+bc-ab-ca), 2*(a+c)-4*ca
+	return newPatch(fem.NewChart(s.point(v[0]), s.point(v[1]), s.point(v[2])), &u)
+}
+
+// patchWithin returns the finished picture on the triangle abc, which is part of one of the solution's.
+func (s *source) patchWithin(triangle int32, a, b, c geom.Point) patch {
+	sharp := s.sharpPatch(triangle)
+	if s.blurred == nil {
+		return sharp
 	}
-	return p
+	var u [6]tone
+	for i, p := range [6]geom.Point{a, b, c, b.Lerp(c, 0.5), c.Lerp(a, 0.5), a.Lerp(b, 0.5)} {
+		sigma := 0.0
+		for k, w := range fem.Basis(sharp.Coordinates(p)) {
+			sigma += w * s.Sigma[s.Space.Elements[triangle][k]]
+		}
+		if u[i] = sharp.at(p); sigma > leastBlur*s.pixel {
+			u[i] = toneOf(s.blurred.At(geom.Pt(p.X/s.size.X*float64(s.blurred.W), p.Y/s.size.Y*float64(s.blurred.H))))
+		}
+	}
+	return newPatch(fem.NewChart(a, b, c), &u)
 }
 
 func (p *patch) at(x geom.Point) (c tone) {
@@ -82,31 +104,35 @@ func (p *patch) gradient(x geom.Point) (dx, dy tone) {
 	for k := range dx {
 		byS := p.terms[1][k] + 2*s*p.terms[3][k] + t*p.terms[4][k]
 		byT := p.terms[2][k] + 2*t*p.terms[5][k] + s*p.terms[4][k]
-		dx[k], dy[k] = byS*p.DS.X+byT*p.DT.X, byS*p.DS.Y+byT*p.DT.Y
+		dx[k] = byS*p.DS.X + byT*p.DT.X
+		dy[k] = byS*p.DS.Y + byT*p.DT.Y
 	}
 	return dx, dy
 }
 
-// jump returns the greatest difference in tone between a wall's side and the triangle beyond it, if any.
-// A crease counts as the change that it makes over a short way, since a very sharp one must be
-// followed, and kept from melting, just like a jump.
-func (s *source) jump(wall fem.Wall, beyond int32) (most float64) {
-	const shortWay = 0.12
+// contrast is how the picture changes across a wall, in the channel where it changes most.
+type contrast struct {
+	jump   float64 // the greatest
+	crease float64 // the change of slope, per working pixel
+}
+
+// contrastAt compares a wall's side with the triangle beyond it.
+func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
+	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastBlur*s.pixel {
+		return c
+	}
 	a, b := s.point(wall.From), s.point(wall.To)
 	normal := b.Sub(a).Unit().Left()
 	slope := func(p *patch) tone {
 		dx, dy := p.gradient(a.Lerp(b, 0.5))
-		return dx.times(shortWay*normal.X).plus(shortWay*normal.Y, dy)
+		return dx.times(normal.X).plus(normal.Y, dy)
 	}
-	near := s.patch(wall.Triangle)
-	if beyond == none {
-		return slope(&near).distance(tone{})
-	}
-	far := s.patch(beyond)
+	near, far := s.sharpPatch(wall.Triangle), s.sharpPatch(beyond)
 	for _, share := range [3]float64{0.1, 0.5, 0.9} {
-		most = max(most, near.at(a.Lerp(b, share)).distance(far.at(a.Lerp(b, share))))
+		c.jump = max(c.jump, near.at(a.Lerp(b, share)).contrast(far.at(a.Lerp(b, share))))
 	}
-	return max(most, slope(&near).distance(slope(&far)))
+	c.crease = slope(&near).contrast(slope(&far))
+	return c
 }
 
 // parameter returns where on its curve a point of a wall lies.

@@ -2,97 +2,250 @@ package svgfile
 
 import (
 	"cmp"
-	"context"
+	"maps"
 	"math"
 	"slices"
-
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// tier is how a cell is painted. Tiers are painted in this order.
-type tier int8
+// object is what an editor selects: one path, or a group that is all the shading of a component in one tier.
+type object struct {
+	cells  []int32
+	paths  []*path
+	sheets []sheet // the paths of a group, by how they are clipped
 
-const (
-	void        tier = iota // not at all
-	translucent             // in opaque colour, under a mask that applies its alpha once
-	opaque                  // directly
-)
-
-// shape is a path and its paint.
-type shape struct {
-	path  []byte
-	paint paint
+	filled float64 // its area, with its holes
+	under  []int32 // the objects that it seems to lie on
+	placed bool
 }
 
-// stack orders the cells: by tier, and then from the top down, so that a cell is painted before
-// those that it encloses and most of its lower outline is hidden.
-func (d *drawing) stack() {
-	const clear, solid = 0.5 / 255, 1 - 2.0/255
-	top := make([]float64, len(d.cells))
-	d.order = make([]int32, len(d.cells))
-	for i := range d.cells {
-		c := &d.cells[i]
-		switch {
-		case c.alpha > solid:
-			c.tier = opaque
-		case c.alpha > clear:
-			c.tier = translucent
-		}
-		top[i], d.order[i] = math.Inf(1), int32(i)
-		for _, loop := range c.loops {
-			top[i] = min(top[i], boxOf(d.polygon(loop)...).low.Y)
-		}
+// path is one element of the file.
+type path struct {
+	cells    []int32 // those that it shows, and some that it passes under
+	paint    *paint
+	notation notation
+	rank     int32
+	isCell   bool // of shading
+	data     []byte
+}
+
+// stacker orders the objects.
+type stacker struct {
+	*drawing
+	objects  []object
+	objectOf []int32 // by cell; none if it is void
+	order    []*object
+	ranks    int32
+	set      *cellSet
+}
+
+// stack returns the objects from the bottom up, and ranks the cells. Nothing can reach under
+// translucent paint unseen, so that comes first. Then what is large lies under what is small, unless
+// its outline says otherwise.
+func (d *drawing) stack() []*object {
+	s := &stacker{drawing: d, objectOf: make([]int32, len(d.cells)), set: d.newCellSet()}
+	s.group()
+	s.findOcclusions()
+	bySize := make([]int32, len(s.objects))
+	for i := range bySize {
+		bySize[i] = int32(i)
 	}
-	d.maskBlurredShapes()
-	slices.SortFunc(d.order, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(d.cells[a].tier, d.cells[b].tier), cmp.Compare(top[a], top[b]), cmp.Compare(a, b))
+	slices.SortStableFunc(bySize, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(s.tierOf(a), s.tierOf(b)), cmp.Compare(s.objects[b].filled, s.objects[a].filled))
 	})
-	for rank, i := range d.order {
-		d.cells[i].rank = int32(rank)
+	for _, i := range bySize {
+		s.place(&s.objects[i])
 	}
+	return s.order
 }
 
-// maskBlurredShapes moves to the translucent tier each opaque shape whose rim the document blurs,
-// since a blurred copy can add paint but not take it away.
-func (d *drawing) maskBlurredShapes() {
-	var pending []int32
-	for i := range d.borders {
-		if b := &d.borders[i]; b.sigma > narrowestBlur/2 && d.partsTiers(b) {
-			pending = append(pending, b.left, b.right)
-		}
-	}
-	for i := 0; i < len(pending); i++ {
-		if pending[i] == none || d.cells[pending[i]].tier != opaque {
+func (s *stacker) tierOf(object int32) tier { return s.cells[s.objects[object].cells[0]].tier }
+
+const unranked = math.MaxInt32
+
+func (s *stacker) group() {
+	index := map[[2]int32]int32{}
+	for i := range s.cells {
+		c := &s.cells[i]
+		if c.tier = c.paint.tier(c.whole); c.tier == void {
+			c.rank, s.objectOf[i] = none, none
 			continue
 		}
-		c := &d.cells[pending[i]]
-		c.tier = translucent
-		for _, s := range slices.Concat(c.loops...) {
-			pending = append(pending, d.beyond(s))
+		key := [2]int32{c.component, int32(c.tier)}
+		if _, known := index[key]; !known {
+			index[key] = int32(len(s.objects))
+			s.objects = append(s.objects, object{})
+		}
+		c.rank, s.objectOf[i] = unranked, index[key]
+		s.objects[index[key]].cells = append(s.objects[index[key]].cells, int32(i))
+	}
+}
+
+// findOcclusions takes an object to lie on a neighbour if their common outline bulges into that one,
+// as a disc's does where it hides part of a square.
+func (s *stacker) findOcclusions() {
+	const (
+		leastBulge = 0.02 // of the square of the outline's length
+		// An object this many times as large as its neighbour is its background, whatever the outline.
+		muchLarger = 4
+	)
+	bulges := make([]map[int32]float64, len(s.objects))
+	for i := range s.objects {
+		o := &s.objects[i]
+		bulges[i] = map[int32]float64{}
+		s.set.reset(o.cells...)
+		for _, loop := range s.loops(s.set) {
+			area := s.polyline(loop...).Area()
+			if area <= 0 {
+				continue
+			}
+			o.filled += area
+			for run := range runs(loop, func(a, b side) bool { return s.objectBeyond(a) == s.objectBeyond(b) }) {
+				line := s.polyline(run...)
+				bulges[i][s.objectBeyond(run[0])] += append(line, line[0]).Area() - leastBulge*line.Length()*line.Length()
+			}
+		}
+	}
+	for i := range int32(len(s.objects)) {
+		o := &s.objects[i]
+		for _, other := range slices.Sorted(maps.Keys(bulges[i])) {
+			if other != none && bulges[i][other] > 0 && s.tierOf(other) == s.tierOf(i) && o.filled < muchLarger*s.objects[other].filled {
+				o.under = append(o.under, other)
+			}
 		}
 	}
 }
 
-// paint gives each cell its paths and gradients.
-func (d *drawing) paint(ctx context.Context) {
-	edges, junctions := d.newEdgeGrid(func(*border) bool { return true }), d.junctionsOnCurves()
-	par.Ranges(len(d.cells), 64, func(lo, hi int) {
-		o, f := &outliner{drawing: d, edges: edges, junctions: junctions}, &fitter{drawing: d}
-		for i := lo; i < hi && ctx.Err() == nil; i++ {
-			c := &d.cells[i]
-			if c.tier == void {
-				continue
-			}
-			later := func(other *cell) bool { return other.rank >= c.rank }
-			f.sample(c)
-			c.color.paint = f.fit(straightColor)
-			if c.tier == opaque {
-				c.color.path = o.outline(c, later)
-				continue
-			}
-			c.opacity = shape{o.outline(c, later), f.fit(alphaAsGrey)}
-			// The mask draws the edge towards a much fainter cell. A second edge in colour would darken it.
-			c.color.path = o.outline(c, func(other *cell) bool { return later(other) || other.tier == void || other.alpha < c.alpha/12 })
+func (s *stacker) objectBeyond(border side) int32 {
+	if cell := s.beyond(border); cell != none {
+		return s.objectOf[cell]
+	}
+	return none
+}
+
+func (s *stacker) place(o *object) {
+	if o.placed {
+		return
+	}
+	o.placed = true
+	for _, other := range o.under {
+		s.place(&s.objects[other])
+	}
+	s.order = append(s.order, o)
+	// Shading is painted from the top down, so that most of a cell's lower outline is hidden.
+	top := make(map[int32]float64, len(o.cells))
+	for _, c := range o.cells {
+		top[c] = math.Inf(1)
+		for _, side := range s.cells[c].sides {
+			top[c] = min(top[c], boxOf(s.border(side).line...).low.Y)
 		}
+	}
+	slices.SortStableFunc(o.cells, func(a, b int32) int { return cmp.Compare(top[a], top[b]) })
+	s.undercoat(o)
+	for _, i := range o.cells {
+		c := &s.cells[i]
+		c.rank = s.ranks
+		s.add(o, &path{cells: s.continuation(i), paint: &c.paint, notation: s.notationOf(c), isCell: !c.whole})
+	}
+}
+
+func (s *stacker) add(o *object, p *path) {
+	p.rank = s.ranks
+	s.ranks++
+	o.paths = append(o.paths, p)
+}
+
+// undercoat lays one colour under the inner cells of opaque shading. In a thumbnail the cells are
+// smaller than pixels, and would let the backdrop through however they overlap.
+func (s *stacker) undercoat(o *object) {
+	const fewest = 8 // inner cells
+	var inner []int32
+	var sum tone
+	area := 0.0
+	for _, i := range o.cells {
+		if c := &s.cells[i]; c.tier == opaque && s.liesOnlyOn(i, s.ranks) {
+			inner = append(inner, i)
+			sum = sum.plus(c.area, c.paint.at(c.samples[0].at))
+			area += c.area
+		}
+	}
+	if len(inner) >= fewest {
+		s.add(o, &path{cells: inner, paint: &paint{stops: []stop{{tone: sum.times(1 / area)}}}, notation: s.cellNotation()})
+	}
+}
+
+// continuation returns a cell, with those that its paint goes on in beyond something that lies on it,
+// and those somethings. So a background is one shape, and it is what shows in the holes of a letter.
+func (s *stacker) continuation(first int32) []int32 {
+	own := &s.cells[first]
+	if !own.whole {
+		return []int32{first}
+	}
+	s.set.reset(first)
+	seen := map[int32]bool{}
+	for shown := []int32{first}; len(shown) > 0; shown = shown[1:] {
+		for _, side := range s.cells[shown[0]].sides {
+			over := s.beyond(side)
+			if over == none || seen[over] || s.cells[over].rank != unranked || s.cells[over].tier != opaque {
+				continue
+			}
+			seen[over] = true
+			for _, c := range s.seenThrough(over, own) {
+				s.cells[c].rank = own.rank
+				s.objects[s.objectOf[c]].placed = true
+				s.set.add(c)
+				shown = append(shown, c)
+				if s.liesOnlyOn(over, own.rank) {
+					s.set.add(over)
+				}
+			}
+		}
+	}
+	return slices.Clone(s.set.list)
+}
+
+// liesOnlyOn reports whether a path of the given rank may pass under all of a cell.
+func (s *stacker) liesOnlyOn(cell, rank int32) bool {
+	return !slices.ContainsFunc(s.cells[cell].sides, func(side side) bool {
+		other := s.beyond(side)
+		return other != none && s.cells[other].rank != rank && !s.cells[other].hides(rank)
 	})
+}
+
+// hides reports whether what has the given rank can reach under the cell unseen.
+func (c *cell) hides(rank int32) bool { return c.tier == opaque && c.rank > rank }
+
+// seenThrough returns the neighbours of a cell that are best drawn as gaps in it, through which
+// the background shows.
+func (s *stacker) seenThrough(over int32, background *cell) (gaps []int32) {
+	// A letter has a few holes, and a net has large ones. Many small ones are lettering on a label.
+	const few = 3
+	if !s.cells[over].whole || !s.liesOnlyOn(over, background.rank) {
+		return nil
+	}
+	area := 0.0
+	seen := map[int32]bool{none: true}
+	for _, side := range s.cells[over].sides {
+		other := s.beyond(side)
+		if seen[other] {
+			continue
+		}
+		seen[other] = true
+		c := &s.cells[other]
+		if c.whole && c.tier == background.tier && !s.objects[s.objectOf[other]].placed && !s.set.has(other) && background.paint.alsoPaints(c) {
+			gaps = append(gaps, other)
+			area += c.area
+		}
+	}
+	if len(gaps) > few && area < s.cells[over].area/2 {
+		return nil
+	}
+	return gaps
+}
+
+// alsoPaints reports whether p will do for a cell in place of its own paint.
+func (p *paint) alsoPaints(c *cell) bool {
+	if len(p.stops) == 1 {
+		return len(c.paint.stops) == 1 && p.stops[0].tone.contrast(c.paint.stops[0].tone) < level/2
+	}
+	return p.isFaithful(c.samples)
 }

@@ -8,10 +8,11 @@ import (
 )
 
 // straighten replaces each soft border, which zigzags along the mesh, by a few straight lines
-// between round coordinates. Soft borders may come to cross each other, which does no harm, since
-// the cells' winding numbers still add up to one. They never come to cross a jump.
+// between round coordinates. A corner must save the price of a cell, since the paints will adapt to
+// a straight border. No border comes to cross another.
 func (d *drawing) straighten() {
-	jumps := d.newEdgeGrid(func(b *border) bool { return !b.soft() })
+	d.sketch()
+	edges, step := d.newEdgeGrid(), d.cellNotation().coarse
 	par.Ranges(len(d.borders), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			b := &d.borders[i]
@@ -19,49 +20,46 @@ func (d *drawing) straighten() {
 				continue
 			}
 			b.line = simplify(b.line, func(part geom.Polyline, farthest float64) bool {
-				return farthest < 1e-6 || d.straighteningCost(b, part) < pointShare*d.price && jumps.allows(part)
+				return farthest < 1e-6 || d.straighteningCost(b, part) < d.price && edges.allows(b, part)
 			})
 			for k, p := range b.line {
-				if jumps.clearAround(p, 1/unitsPerPixel) {
-					b.line[k] = roundTo(p, unitsPerPixel)
+				if edges.onlySoftAround(p, step) {
+					b.line[k] = roundTo(p, step)
 				}
 			}
 		}
 	})
 }
 
-// straighteningCost estimates the error added by giving what lies between a part of a border and
-// its chord to the other cell.
+// straighteningCost estimates what is lost by replacing a part of a border with its chord: the
+// error of giving what lies between them to the other cell, and the growth of the step.
 func (d *drawing) straighteningCost(b *border, part geom.Polyline) (cost float64) {
-	right, left, origin := &d.cells[b.right].profile, &d.cells[b.left].profile, d.size.Mul(0.5)
-	mismatch := func(p geom.Point) float64 {
-		v := right.at(p.Sub(origin)).plus(-1, left.at(p.Sub(origin)))
-		return v.dot(v)
-	}
+	right, left := &d.cells[b.right].paint, &d.cells[b.left].paint
+	mismatch := func(p geom.Point) float64 { return right.continued(p).squaredDistance(left.continued(p)) }
 	from, to := part[0], part[len(part)-1]
 	for k := 1; k < len(part)-1; k++ {
 		p := part[k]
 		foot := from.Lerp(to, p.Project(from, to))
+		length, step := part[k-1].Dist(part[k+1])/2, mismatch(foot)
 		// The two cells' errors are about equal on the border, so the difference grows from zero there.
-		area := p.Dist(foot) * part[k-1].Dist(part[k+1]) / 2
-		cost += area * (mismatch(foot)/3 + 1e-7)
+		cost += length * (p.Dist(foot)*(step/3+1e-7) + seamWidth*(step-mismatch(p)))
 	}
 	return cost
 }
 
-func (g *edgeGrid) allows(part geom.Polyline) bool {
+func (g *edgeGrid) allows(own *border, part geom.Polyline) bool {
 	const clearance = 0.3
 	for e := range g.near(boxOf(part...).grown(clearance)) {
-		if e.blocks(part, clearance) {
+		if e.border != own && e.blocks(part, clearance) {
 			return false
 		}
 	}
 	return true
 }
 
-func (g *edgeGrid) clearAround(p geom.Point, radius float64) bool {
+func (g *edgeGrid) onlySoftAround(p geom.Point, radius float64) bool {
 	for e := range g.near(boxOf(p).grown(radius)) {
-		if p.SegmentDist(e.a, e.b) < radius {
+		if !e.border.soft() && p.SegmentDist(e.a, e.b) < radius {
 			return false
 		}
 	}
@@ -74,13 +72,14 @@ func simplify(line geom.Polyline, chordServes func(part geom.Polyline, farthest 
 	kept := geom.Polyline{line[0]}
 	var visit func(part geom.Polyline)
 	visit = func(part geom.Polyline) {
-		last, split, farthest := len(part)-1, 0, -1.0
+		last := len(part) - 1
+		split, farthest := 0, math.Inf(-1)
 		for k := 1; k < last; k++ {
 			if distance := part[k].SegmentDist(part[0], part[last]); distance > farthest {
 				split, farthest = k, distance
 			}
 		}
-		if split == 0 || chordServes(part, farthest) {
+		if split == 0 || part[0] != part[last] && chordServes(part, farthest) {
 			kept = append(kept, part[last])
 			return
 		}
@@ -89,8 +88,4 @@ func simplify(line geom.Polyline, chordServes func(part geom.Polyline, farthest 
 	}
 	visit(line)
 	return kept
-}
-
-func roundTo(p geom.Point, stepsPerPixel float64) geom.Point {
-	return geom.Pt(math.Round(p.X*stepsPerPixel)/stepsPerPixel, math.Round(p.Y*stepsPerPixel)/stepsPerPixel)
 }

@@ -1,9 +1,9 @@
 // Package svgfile writes result.svg: a solved curve document as plain SVG 1.1.
 //
-// The solution's triangles are merged into cells that one gradient can paint. Cells meet along the
-// document's Béziers where the colour jumps and along straight lines elsewhere, and each reaches
-// under those painted after it, which closes the seams. Blurred copies, masked away from the curves,
-// then melt the facets and show the document's own blur. docs/result-svg.md has the whole account.
+// A component that one colour or one gradient paints is one cell. The triangles of any other are
+// merged into cells that a gradient can paint, and whose paints agree where they meet. The cells are
+// then stacked. Each keeps the document's Béziers where its outline shows, and reaches under those
+// above it elsewhere, which closes the seams. docs/result-svg.md has the whole account.
 //
 // Lengths are in working pixels, of which the longest side has 512 unless the document is intricate.
 package svgfile
@@ -13,7 +13,6 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
@@ -21,28 +20,33 @@ const none = -1
 
 // SVG returns the picture of doc, which s must solve, with doc itself in its metadata.
 func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution) ([]byte, error) {
-	src := newSource(doc, s)
+	d, err := draw(ctx, doc, s)
+	if err != nil {
+		return nil, err
+	}
+	objects := d.stack()
+	d.outline(ctx, objects)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return d.write(objects), nil
+}
+
+// draw cuts the picture into painted cells.
+func draw(ctx context.Context, doc *curvedoc.Document, s *render.Solution) (*drawing, error) {
+	src, err := newSource(ctx, doc, s)
+	if err != nil {
+		return nil, err
+	}
 	m := refine(src)
-	cells, price := mergeCells(ctx, m, cellBudget(doc))
+	cells, label, price := m.cut(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	d := newDrawing(m, cells, price)
+	d := newDrawing(m, cells, label, price)
 	d.straighten()
-	d.stack()
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	var blurs blurring
-	var metadata []byte
-	par.Do(
-		func() { d.paint(ctx) },
-		func() { blurs, metadata = d.blurring(), doc.Metadata() },
-	)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return d.write(metadata, blurs), nil
+	d.blend(ctx)
+	return d, ctx.Err()
 }
 
 // intricacy is 1 for a document that suits 512 pixels, and grows with the area that it would suit.
@@ -61,5 +65,5 @@ func workingPixel(doc *curvedoc.Document) float64 {
 	return max(min(longest/512/math.Sqrt(intricacy(doc)), shortest/8), longest/4096)
 }
 
-// cellBudget is the number of cells past which accuracy gives way to size.
-func cellBudget(doc *curvedoc.Document) int { return int(2200 * intricacy(doc)) }
+// cellBudget is the number of cells of shading past which accuracy gives way to size.
+func cellBudget(doc *curvedoc.Document) int { return int(1200 * intricacy(doc)) }

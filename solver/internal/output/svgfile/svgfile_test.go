@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
@@ -35,8 +36,7 @@ func TestCarriesItsDocumentExactly(t *testing.T) {
 func elementIDs(t *testing.T, svg []byte) map[string]bool {
 	t.Helper()
 	plain := []string{
-		"svg", "metadata", "curves", "defs", "g", "use", "path", "rect", "linearGradient", "stop",
-		"mask", "filter", "feGaussianBlur", "feColorMatrix",
+		"svg", "metadata", "curves", "defs", "g", "path", "linearGradient", "radialGradient", "stop", "clipPath",
 	}
 	ids := map[string]bool{}
 	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
@@ -59,7 +59,7 @@ func elementIDs(t *testing.T, svg []byte) map[string]bool {
 			}
 		}
 	}
-	for _, reference := range regexp.MustCompile(`(?:url\(|href=")#(\w+)`).FindAllSubmatch(svg, -1) {
+	for _, reference := range regexp.MustCompile(`url\(#([^)]+)`).FindAllSubmatch(svg, -1) {
 		if !ids[string(reference[1])] {
 			t.Fatalf("nothing has the id %s", reference[1])
 		}
@@ -79,16 +79,6 @@ func TestIsPlainAndCanShareAPage(t *testing.T) {
 			}
 			seen[id] = true
 		}
-	}
-}
-
-func TestFlatShapesAreOnePathEach(t *testing.T) {
-	svg, _ := drawn(t, document(200, 100,
-		circle(50, 50, 30, nothing, flatColor(255, 0, 0, 255)),
-		polygon(nothing, flatColor(0, 0, 255, 255), geom.Pt(120, 20), geom.Pt(180, 50), geom.Pt(120, 80))))
-	fills := regexp.MustCompile(`<(\w+) (?:fill|filter|mask)="([^"]*)"`).FindAll(svg, -1)
-	if got := string(bytes.Join(fills, nil)); got != `<path fill="#ff0000"<path fill="#0000ff"` && got != `<path fill="#0000ff"<path fill="#ff0000"` {
-		t.Errorf("got %s", got)
 	}
 }
 
@@ -113,25 +103,19 @@ func TestStopsWhenCanceled(t *testing.T) {
 	}
 }
 
-func TestCellsTileTheCanvasAndHoldNoJump(t *testing.T) {
+func TestCellsTileTheCanvas(t *testing.T) {
 	for seed := range uint64(6) {
 		doc := scribble(seed, 256, 160, 2+5*int(seed), seed%3 == 0)
 		_, solution := drawn(t, doc)
-		m := refine(newSource(doc, solution))
-		cells, price := mergeCells(t.Context(), m, 500)
-		for i, own := range m.triangles {
-			for k, wall := range own.wall {
-				if m.isJump(wall) && own.across[k] != none && cells.label[i] == cells.label[own.across[k]] {
-					t.Fatalf("seed %d: a cell holds a jump", seed)
-				}
-			}
+		d, err := draw(t.Context(), doc, solution)
+		if err != nil {
+			t.Fatal(err)
 		}
-		d := newDrawing(m, cells, price)
-		d.straighten()
-		total := 0.0
-		for _, c := range d.cells {
-			for _, loop := range c.loops {
-				line := d.polygon(loop)
+		total, one := 0.0, d.newCellSet()
+		for i := range int32(len(d.cells)) {
+			one.reset(i)
+			for _, loop := range d.loops(one) {
+				line := d.polyline(loop...)
 				if total += line.Area(); line[0] != line[len(line)-1] {
 					t.Fatalf("seed %d: an outline is open", seed)
 				}
@@ -143,41 +127,45 @@ func TestCellsTileTheCanvasAndHoldNoJump(t *testing.T) {
 	}
 }
 
-func TestRampFindsItsStops(t *testing.T) {
-	want := ramp{count: 4, knot: [divisions + 1]int{0, 6, 13, divisions}, colors: [divisions + 1]rgb{{0, 1, 0.5}, {0.8, 0.9, 0.5}, {0.2, 0.1, 0.5}, {0.3, 0, 1}}}
-	a := newAxis(geom.Pt(10, 0), geom.Pt(50, 30))
+func TestFitterFindsAnEllipticalGradient(t *testing.T) {
+	want := paint{shearedForm(geom.Pt(30, 25), 90, 0.5, 0.7), []stop{{0, tone{0.2, 0.1, 0, 0.5}}, {0.4, tone{-0.1, 0.1, 0.1, 0.5}}, {1.5, tone{0, -0.2, 0.2, 0.5}}}}
 	var samples []sample
-	for i := range 400 {
-		offset := (float64(i) + 0.5) / 400
-		value, _ := want.at(offset)
-		samples = append(samples, sample{at: a.from.Lerp(a.to, offset), value: value, weight: 1})
+	for i := range 1600 {
+		p := geom.Pt(float64(2*(i%40)), float64(2*(i/40)))
+		samples = append(samples, sample{p, 4, want.at(p)})
 	}
-	var h histogram
-	var got ramp
-	h.fill(samples, a)
-	h.best(0.01, math.Inf(1), &got)
-	if !slices.Equal(got.knot[:got.count], want.knot[:want.count]) {
-		t.Fatalf("the knots are %v", got.knot[:got.count])
+	f := &fitter{}
+	f.load(samples)
+	f.polish(shearedForm(geom.Pt(40, 40), 1, 0, 1), 12, 20)
+	got := f.cheapest(notation{fine: 0.01, coarse: 0.1, bins: 100}, 0.01, f.form)
+	if len(got.stops) > 4 || got.form.origin.Dist(want.form.origin) > 0.5 {
+		t.Errorf("got %d stops about %v", len(got.stops), got.form.origin)
 	}
-	for i := range got.count {
-		for k, v := range got.colors[i] {
-			if math.Abs(v-want.colors[i][k]) > 1.0/255 {
-				t.Errorf("stop %d is %v", i, got.colors[i])
-			}
+	for _, s := range samples {
+		if e := got.at(s.at).contrast(s.tone); !(e < level) {
+			t.Fatalf("%.1f levels off at %v", e/level, s.at)
 		}
 	}
 }
 
 func TestPathData(t *testing.T) {
-	at := func(x, y float64) geom.Point { return geom.Pt(x, y).Mul(1 / unitsPerPixel) }
-	var w pathWriter
-	w.moveTo(at(10, 0.5))
-	w.linesTo(geom.Polyline{at(10.5, 1), at(10.5, 1), at(8, 1), at(10, 0.5)})
-	w.moveTo(at(20, 20))
-	w.curveTo(geom.Cubic{at(20, 20), at(24, 24), at(28, 24), at(32, 20)}, 99)
-	w.curveTo(geom.Cubic{at(32, 20), at(28, 10), at(24, 30), at(20, 20)}, 99)
-	if got, want := string(w.finish()), "m10 .5.5.5-2.5 0zm10 19.5q6 6 12 0c-4-10-8 10-12 0"; got != want {
-		t.Errorf("got %s, want %s", got, want)
+	at := func(x, y float64) geom.Point { return geom.Pt(x, y) }
+	lines := func(points ...geom.Point) (cubics []geom.Cubic) {
+		for i, p := range points {
+			cubics = append(cubics, geom.Line(p, points[(i+1)%len(points)]))
+		}
+		return cubics
+	}
+	for terse, want := range map[bool]string{
+		true:  "m10 .5.5.5-2.5 0zm10 19.5q6 6 12 0c-4-10-8 10-12 0",
+		false: "M10,.5L10.5,1H8ZM20,20C24,24 28,24 32,20C28,10 24,30 20,20Z",
+	} {
+		w := pathWriter{notation: notation{fine: 0.1, decimals: 1, terse: terse}}
+		w.loop(lines(at(10, 0.5), at(10.5, 1), at(10.5, 1), at(9, 1), at(8, 1)))
+		w.loop([]geom.Cubic{{at(20, 20), at(24, 24), at(28, 24), at(32, 20)}, {at(32, 20), at(28, 10), at(24, 30), at(20, 20)}})
+		if string(w.data) != want {
+			t.Errorf("got %s, want %s", w.data, want)
+		}
 	}
 }
 
@@ -190,6 +178,21 @@ func BenchmarkSVG(b *testing.B) {
 			}
 			_, solution := drawn(b, doc)
 			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := SVG(b.Context(), doc, solution); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkComponents shows that ten times the components take ten times as long.
+func BenchmarkComponents(b *testing.B) {
+	for _, side := range []int{32, 101} {
+		doc, _ := pixelArt(5, side, side, 4, false)
+		_, solution := drawn(b, doc)
+		b.Run(strconv.Itoa(solution.Components()), func(b *testing.B) {
 			for b.Loop() {
 				if _, err := SVG(b.Context(), doc, solution); err != nil {
 					b.Fatal(err)

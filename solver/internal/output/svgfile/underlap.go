@@ -3,169 +3,254 @@ package svgfile
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// Two antialiased shapes that only abut let the backdrop through. So where a cell borders one that
-// is painted later, its outline is hidden and runs under that one. Where there is room it does so by
-// at least leastOverlap, which is a pixel of all but the smallest documents, and at its corners by fullOverlap.
-func (s *source) leastOverlap() float64 { return min(max(1.2, 1.1/s.pixel), 4) }
-func (s *source) fullOverlap() float64  { return 2.5 * s.leastOverlap() }
+// Two antialiased shapes that only abut let the backdrop through. So where a shape's outline is
+// hidden it runs on under its neighbours, by a pixel of the smallest picture that may be drawn if
+// there is room, and never near an edge that shows.
 
-// softSpill is how far an outline may run over an earlier cell whose colour joins on smoothly.
-const softSpill = 0.5
+// reach is how far an underlap goes, in pixels.
+type reach struct{ least, most float64 }
 
-func (o *outliner) findObstacles(line geom.Polyline) {
-	o.obstacles = o.obstacles[:0]
-	for e := range o.edges.near(boxOf(line...).grown(2 * o.fullOverlap())) {
-		if b := e.border; b.left == none || !o.covers(&o.cells[b.left]) || !o.covers(&o.cells[b.right]) {
-			o.obstacles = append(o.obstacles, e)
-		}
+// reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets half of that, since
+// several overlap in each such pixel, and a viewer has to shade them all.
+func reachOf(p *path) reach {
+	if !p.isCell {
+		return reach{8, 14}
 	}
+	return reach{5, 8}
+}
+
+// overshoot takes in the pixels that an edge covers by a sixth or more, when the picture is drawn at
+// its own size. It is no wider, since a viewer that ignores clip paths shows it.
+func (d *drawing) overshoot() reach {
+	most := min(max(1, 1/d.pixel), 4) / 3
+	return reach{most / 2, most}
+}
+
+// underlap finds the hidden stretches of an outline.
+type underlap struct {
+	notation
+	reach
+	spills bool // the paint is opaque, so it may stray a little past a soft border
+	hidden func(side) bool
+	bars   func(*border) bool // whether the outline must keep away from a border
+
+	edges     *edgeGrid
+	obstacles []*edge // the edges of such borders near the current stretch
 }
 
 // spoke leads from a point of a hidden stretch straight out under the neighbours.
 type spoke struct {
-	from, direction geom.Point
+	foot, direction geom.Point
 	length          float64
+	tip             geom.Point
 }
 
-// tip is on round coordinates if there is room.
-func (s spoke) tip() geom.Point {
-	p := s.from.Add(s.direction.Mul(s.length))
-	if s.length > 1.2 {
-		return roundTo(p, unitsPerPixel)
+func (u *underlap) shorten(s *spoke, length float64) {
+	s.length = min(s.length, length)
+	if s.tip = s.foot.Add(s.direction.Mul(s.length)); s.length > 2*u.coarse {
+		s.tip = roundTo(s.tip, u.coarse)
 	}
-	return p
 }
 
-// underlap returns a line of few points to the left of a hidden stretch, clear of the obstacles.
-// It has the same ends, unless the stretch is a whole loop.
-func (o *outliner) underlap(line geom.Polyline, whole bool) geom.Polyline {
-	const window = 64 // spokes that share a search for obstacles
-	spokes := o.spokesAlong(line, whole)
-	tips := make(geom.Polyline, len(spokes))
-	var kept geom.Polyline
-	for lo := 0; lo < len(spokes)-1; lo += window {
-		hi := min(lo+window+1, len(spokes))
-		for k := lo; k < hi; k++ {
-			tips[k] = spokes[k].from
+// along returns a line of few points to the left of a hidden stretch, clear of the obstacles.
+// It has the same ends, unless the stretch is a closed loop.
+//
+// The line is the far side of a band of quadrilaterals between spokes that do not cross. Each adds
+// to the winding number, so the band can only add to the shape.
+func (u *underlap) along(line geom.Polyline, closed bool) (kept geom.Polyline) {
+	const window = 48 // spokes that share a search for obstacles
+	spokes := u.spokesAlong(line, closed)
+	windows := func(work func(part []spoke)) {
+		for lo := 0; lo < len(spokes)-1; lo += window {
+			part := spokes[lo:min(lo+window+1, len(spokes))]
+			if len(spokes) > window+1 || u.obstacles == nil {
+				u.findObstacles(part)
+			}
+			work(part)
 		}
-		o.findObstacles(tips[lo:hi])
-		o.extend(spokes[lo:hi], tips[lo:hi])
-		for k := lo; k < hi; k = o.farthestShortcut(spokes[:hi], tips, k) {
+	}
+	u.obstacles = nil
+	windows(u.extend)
+	tips := make(geom.Polyline, 0, window+1)
+	windows(func(part []spoke) {
+		tips = tips[:0]
+		for _, s := range part {
+			tips = append(tips, s.tip)
+		}
+		for k := 0; k < len(part)-1; k += u.farthestShortcut(part[k:], tips[k:]) {
 			kept = append(kept, tips[k])
 		}
+	})
+	if kept = append(kept, spokes[len(spokes)-1].tip); closed {
+		kept = append(kept, kept[0])
 	}
-	return slices.Compact(kept)
+	return kept
+}
+
+func (u *underlap) findObstacles(spokes []spoke) {
+	bounds := boxOf(spokes[0].foot)
+	for _, s := range spokes {
+		bounds = bounds.with(s.foot).with(s.foot.Add(s.direction.Mul(2 * u.most)))
+	}
+	u.obstacles = u.obstacles[:0]
+	for e := range u.edges.near(bounds.grown(1)) {
+		if u.bars(e.border) {
+			u.obstacles = append(u.obstacles, e)
+		}
+	}
 }
 
 // spokesAlong sets spokes at the corners of a line and between them. Those at its ends have no
 // length, and the next ones are close by, so that the overlap starts at once.
-func (o *outliner) spokesAlong(line geom.Polyline, whole bool) (spokes []spoke) {
-	const spacing = 6
-	if line = slices.Compact(line); len(line) == 1 {
-		return []spoke{{from: line[0]}, {from: line[0]}}
+func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke) {
+	const (
+		accuracy = 0.1 // pixels; less than the clearance
+		spacing  = 6
+		start    = 1.5
+	)
+	line = slices.Compact(simplify(line, func(_ geom.Polyline, farthest float64) bool { return farthest < accuracy }))
+	if len(line) == 1 {
+		return []spoke{{foot: line[0]}, {foot: line[0]}}
 	}
-	last := len(line) - 1
+	arcs, last := line.Arcs(), len(line)-1
+	at := func(arc float64) geom.Point {
+		if closed {
+			arc -= math.Floor(arc/arcs[last]) * arcs[last]
+		}
+		k := min(max(sort.SearchFloat64s(arcs, arc), 1), last)
+		return line[k-1].Lerp(line[k], unit((arc-arcs[k-1])/(arcs[k]-arcs[k-1])))
+	}
+	// A spoke is square to the line as seen from afar, so that neighbours do not cross in every dent.
+	span := min(u.most/2, arcs[last]/8)
+	add := func(foot geom.Point, arc float64, in, out geom.Point) {
+		const leastCosine = 0.2
+		direction := at(arc + span).Sub(at(arc - span)).Unit().Left()
+		if min(direction.Dot(in), direction.Dot(out)) < leastCosine {
+			direction = in.Add(out).Unit()
+		}
+		spokes = append(spokes, spoke{foot: foot, direction: direction, length: u.most})
+	}
 	normal := func(k int) geom.Point { return line[k+1].Sub(line[k]).Unit().Left() }
-	add := func(from, direction geom.Point) { spokes = append(spokes, spoke{from, direction, o.fullOverlap()}) }
-	if !whole {
-		spokes = append(spokes, spoke{from: line[0]})
-	}
 	for k := range last {
-		out, length := normal(k), line[k].Dist(line[k+1])
-		if in := normal((k + last - 1) % last); k == 0 && !whole {
-			add(line[0].Lerp(line[1], min(o.leastOverlap()/length, 0.3)), out)
-		} else if in.Cross(out) > 0 && in.Dot(out) < 0 {
-			add(line[k], in.Add(in.Left().Mul(-0.5)).Unit()) // a sharp corner takes two
-			add(line[k], out.Add(out.Left().Mul(0.5)).Unit())
-		} else {
-			add(line[k], in.Add(out).Unit())
+		in, out := normal((k+last-1)%last), normal(k)
+		length := arcs[k+1] - arcs[k]
+		within := func(arc float64) { add(line[k].Lerp(line[k+1], arc/length), arcs[k]+arc, out, out) }
+		switch {
+		case k == 0 && !closed:
+			spokes = append(spokes, spoke{foot: line[0]})
+			within(min(start, 0.3*length))
+		case in.Cross(out) > 0 && in.Dot(out) < -0.1: // a sharp corner takes two
+			spokes = append(spokes,
+				spoke{foot: line[k], direction: in.Add(in.Left().Mul(-0.5)).Unit(), length: u.most},
+				spoke{foot: line[k], direction: out.Add(out.Left().Mul(0.5)).Unit(), length: u.most})
+		default:
+			add(line[k], arcs[k], in, out)
 		}
 		for steps, i := math.Ceil(length/spacing), 1.0; i < steps; i++ {
-			add(line[k].Lerp(line[k+1], i/steps), out)
+			within(length * i / steps)
 		}
-		if k == last-1 && !whole {
-			add(line[last].Lerp(line[k], min(o.leastOverlap()/length, 0.3)), out)
+		if k == last-1 && !closed {
+			within(length - min(start, 0.3*length))
 		}
 	}
-	if whole {
+	if closed {
 		return append(spokes, spokes[0])
 	}
-	return append(spokes, spoke{from: line[last]})
+	return append(spokes, spoke{foot: line[last]})
 }
 
-// extend shortens the spokes until the band that they span holds no obstacle, and sets their tips.
-func (o *outliner) extend(spokes []spoke, tips geom.Polyline) {
+// softSpill is how far an outline may run over an earlier cell whose colour joins on smoothly.
+const softSpill = 0.5
+
+// extend shortens the spokes until none cross, and the band that they span holds no obstacle.
+func (u *underlap) extend(spokes []spoke) {
 	for k := range spokes {
 		s := &spokes[k]
-		for _, e := range o.obstacles {
-			room := 0.7 * e.hit(s.from, s.direction)
-			if e.a == s.from || e.b == s.from {
-				room = 0
+		room := s.length
+		for _, e := range u.obstacles {
+			// Under a thin line, the colours of its two sides should meet in the middle.
+			to := e.hit(s.foot, s.direction) / 2
+			if e.a == s.foot || e.b == s.foot {
+				to = 0
 			}
-			if room < s.length && e.border.soft() {
-				room = max(room, softSpill)
+			if to < room && u.spills && e.border.soft() {
+				to = max(to, softSpill)
 			}
-			if room < s.length {
-				s.length = room
+			if to < room {
+				room = to
 			}
+		}
+		u.shorten(s, room)
+	}
+	for k := 1; k < len(spokes); k++ {
+		a, b := &spokes[k-1], &spokes[k]
+		if s, t, cross := geom.Intersect(a.foot, a.tip, b.foot, b.tip); cross && a.foot != b.foot {
+			u.shorten(a, s*a.length)
+			u.shorten(b, t*b.length)
 		}
 	}
 	for k := 1; k < len(spokes); k++ {
 		a, b := &spokes[k-1], &spokes[k]
 		longer := max(a.length, b.length)
-		if longer == 0 || !o.blocked(geom.Polyline{a.tip(), a.from, b.from, b.tip()}, longer > softSpill) {
+		if longer == 0 || !u.blocked(geom.Polyline{a.tip, a.foot, b.foot, b.tip}, !u.spills || longer > softSpill) {
 			continue
 		}
 		limit := 0.6 * longer
 		if limit < 0.1 {
 			limit = 0
 		}
-		a.length, b.length = min(a.length, limit), min(b.length, limit)
+		u.shorten(a, limit)
+		u.shorten(b, limit)
 		k = max(k-2, 0) // the band before this one has changed too
-	}
-	for k, s := range spokes {
-		tips[k] = s.tip()
 	}
 }
 
 // blocked reports whether an obstacle is in the way of replacing the line by its chord.
-func (o *outliner) blocked(line geom.Polyline, bySoft bool) bool {
+func (u *underlap) blocked(line geom.Polyline, bySoft bool) bool {
 	const clearance = 0.2 // a curve may stray this far from the chords that stand for it
 	bounds := boxOf(line...).grown(clearance)
-	return slices.ContainsFunc(o.obstacles, func(e *edge) bool {
+	return slices.ContainsFunc(u.obstacles, func(e *edge) bool {
 		return e.bounds.meets(bounds) && (bySoft || !e.border.soft()) && e.blocks(line, clearance)
 	})
 }
 
-// farthestShortcut returns the last spoke whose tip can follow that of the given one.
-func (o *outliner) farthestShortcut(spokes []spoke, tips geom.Polyline, from int) int {
-	const mostSkipped = 32
-	for to := min(from+mostSkipped, len(spokes)-1); to > from+1; to-- {
-		if o.overlaps(spokes[from:to+1], tips[from], tips[to]) && !o.blocked(tips[from:to+1], true) {
+// farthestShortcut returns the last spoke whose tip can follow that of the first.
+func (u *underlap) farthestShortcut(spokes []spoke, tips geom.Polyline) int {
+	for to := len(spokes) - 1; to > 1; to-- {
+		if u.spans(spokes[:to+1]) && !u.blocked(tips[:to+1], true) {
 			return to
 		}
 	}
-	return from + 1
+	return 1
 }
 
-// overlaps reports whether the chord from a to b passes far enough to the left of the inner spokes' feet.
-func (o *outliner) overlaps(spokes []spoke, a, b geom.Point) bool {
-	out := b.Sub(a).Unit().Left()
-	first, last := spokes[0], spokes[len(spokes)-1]
-	for _, s := range spokes[1 : len(spokes)-1] {
-		wanted := min(o.leastOverlap(), 0.6*s.length)
-		for _, end := range [2]spoke{first, last} {
-			if end.length == 0 {
-				wanted = min(wanted, 0.4*s.from.Dist(end.from))
-			}
-		}
-		if a.Sub(s.from).Dot(out) < wanted || a == b {
+// spans reports whether the chord between the outer spokes' tips meets the lines of the inner ones
+// in order, neither too near their feet nor much past their tips.
+func (u *underlap) spans(spokes []spoke) bool {
+	first, last := &spokes[0], &spokes[len(spokes)-1]
+	chord, before := last.tip.Sub(first.tip), 0.0
+	for k := 1; k < len(spokes)-1; k++ {
+		s := &spokes[k]
+		if s.length == 0 {
 			return false
 		}
+		wanted := min(u.least, 0.6*s.length)
+		for _, end := range [2]*spoke{first, last} {
+			if end.length == 0 {
+				wanted = min(wanted, 0.4*s.foot.Dist(end.foot))
+			}
+		}
+		facing, offset := s.direction.Cross(chord), first.tip.Sub(s.foot)
+		out, along := offset.Cross(chord)/facing, offset.Cross(s.direction)/facing
+		if !(facing > 0 && out >= wanted && out <= 1.3*s.length && along >= before-0.01 && along <= 1.01) {
+			return false
+		}
+		before = along
 	}
 	return true
 }

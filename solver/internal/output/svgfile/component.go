@@ -1,0 +1,198 @@
+package svgfile
+
+import (
+	"context"
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+)
+
+// findComponents joins the faces that only curves of one colour part, and marks the sharp walls:
+// those between components, however faint, and the visible jumps within one.
+func (m *mesh) findComponents() {
+	const (
+		faintestEdge = 0.75 * level // the mean jump between two faces
+		visibleJump  = 4 * level
+		// A crease that makes a visible change over this many pixels must be followed like a jump.
+		shortWay = 0.12
+	)
+	walls := m.Space.Walls
+	contrasts := make([]contrast, len(walls))
+	// Both sides must agree, so the one with the higher number speaks for both.
+	beyond := func(wall int) (triangle, twin int32) {
+		t, k := m.edgeOf(wall)
+		if t.across[k] == none || t.across[k] > t.source {
+			return none, none
+		}
+		u := &m.triangles[t.across[k]]
+		return u.source, u.wall[u.edgeTo(t.source)]
+	}
+	par.Ranges(len(walls), 1024, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if u, _ := beyond(i); u != none {
+				contrasts[i] = m.contrastAt(walls[i], u)
+			}
+		}
+	})
+
+	face, faces := m.Space.Components()
+	excess := map[[2]int32]float64{} // of the jump over the faintest, along the border of two faces
+	for i, w := range walls {
+		if u, _ := beyond(i); u != none && face[u] != face[w.Triangle] {
+			excess[pair(face[u], face[w.Triangle])] += (contrasts[i].jump - faintestEdge) * m.points[w.From].Dist(m.points[w.To])
+		}
+	}
+	joined := newUnions(faces)
+	for between, e := range excess {
+		if e < 0 {
+			joined.join(between[0], between[1])
+		}
+	}
+	component, count := joined.labels()
+	for t := range face {
+		face[t] = component[face[t]]
+	}
+	m.componentOf, m.components = face, count
+
+	m.sharp = make([]bool, len(walls))
+	for i, w := range walls {
+		if u, twin := beyond(i); u != none {
+			m.sharp[i] = m.componentOf[u] != m.componentOf[w.Triangle] || max(contrasts[i].jump, shortWay*contrasts[i].crease) > visibleJump
+			m.sharp[twin] = m.sharp[i]
+		}
+	}
+}
+
+func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
+
+// cut returns the cells, the cell of each triangle, and the price that a cell of shading came to.
+func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price float64) {
+	members := make([][]int32, m.components)
+	for t := range m.triangles {
+		own := &members[m.componentOf[m.triangles[t].source]]
+		*own = append(*own, int32(t))
+	}
+	whole := make([]cell, len(members))
+	par.Ranges(len(members), 16, func(lo, hi int) {
+		f := &fitter{}
+		for i := lo; i < hi && ctx.Err() == nil; i++ {
+			whole[i] = m.paintWhole(f, members[i])
+		}
+	})
+	label = make([]int32, len(m.triangles))
+	var shaded []int32
+	for i, triangles := range members {
+		if whole[i].paint.stops == nil {
+			shaded = append(shaded, triangles...)
+			continue
+		}
+		for _, t := range triangles {
+			label[t] = int32(len(cells))
+		}
+		cells = append(cells, whole[i])
+	}
+	cells, price = m.mergeCells(ctx, shaded, cells, label)
+	count := make([]int, m.components)
+	for t, c := range label {
+		cells[c].area += m.area(&m.triangles[t])
+		cells[c].component = m.componentOf[m.triangles[t].source]
+	}
+	for i := range cells {
+		count[cells[i].component]++
+	}
+	for i := range cells {
+		cells[i].whole = count[cells[i].component] == 1
+	}
+	return cells, label, price
+}
+
+// paintWhole returns a component as one cell, which has no paint if none is faithful to it.
+func (m *mesh) paintWhole(f *fitter, triangles []int32) cell {
+	const (
+		flatness = 0.4 * level // the RMS error of one colour at which a gradient is not tried
+		// A stop, or a curved gradient, must take this RMS error from the whole component.
+		stopWorth = 0.15 * level
+	)
+	samples := m.evenSamples(triangles)
+	f.load(samples)
+	if f.variance <= flatness*flatness*f.area {
+		return cell{paint: f.flat(), samples: samples}
+	}
+	var sums moments
+	for i := range samples {
+		sums.add(&samples[i], f.centre)
+	}
+	const intervals, rounds = 12, 8
+	f.polish(linearForm(sums.bestPlane()), intervals, rounds)
+	straight, least := f.form, f.error
+	if least > flatness*flatness*f.area {
+		f.polish(f.ellipse(sums.bestQuadric(f.centre)), intervals, rounds)
+	}
+	if !(min(least, f.error) < 4*mostWholeError*mostWholeError*f.area) {
+		return cell{}
+	}
+	price := max(leastPrice, stopWorth*stopWorth*f.area/stopShare)
+	if p := f.cheapest(m.shapeNotation(), price, straight, f.form); p.isFaithful(samples) {
+		return cell{paint: p, samples: samples}
+	}
+	return cell{}
+}
+
+// mostWholeError is the RMS error that one paint may have over a whole component. It is more than cells
+// would have, since it is smooth where theirs is faceted, and is mostly the curves' own ripple.
+const mostWholeError = 1.5 * level
+
+// isFaithful reports whether a paint is near the samples on the whole, and leaves no stain on them.
+func (p *paint) isFaithful(samples []sample) bool {
+	const (
+		stain      = 4 * level
+		mostStains = 0.02 // of the area
+	)
+	var area, squared, stained float64
+	for i := range samples {
+		s := &samples[i]
+		painted := p.at(s.at)
+		area += s.weight
+		squared += s.weight * painted.squaredDistance(s.tone)
+		if painted.contrast(s.tone) > stain {
+			stained += s.weight
+		}
+	}
+	return squared <= mostWholeError*mostWholeError*area && stained <= mostStains*area
+}
+
+// evenSamples spreads samples of equal weight over the triangles.
+func (m *mesh) evenSamples(triangles []int32) []sample {
+	const (
+		fewest, most = 24, 1500
+		usualArea    = 8 // square pixels to a sample
+		// The steps of Roberts' R₂ sequence, which fills a square evenly.
+		stepS, stepT = 0.7548776662466927, 0.5698402909980532
+	)
+	area := 0.0
+	for _, t := range triangles {
+		area += m.area(&m.triangles[t])
+	}
+	count := min(max(int(area/usualArea), fewest), most)
+	samples := make([]sample, 0, count)
+	weight := area / float64(count)
+	due := weight / 2
+	for _, index := range triangles {
+		own := &m.triangles[index]
+		if due -= m.area(own); due > 0 {
+			continue
+		}
+		p := m.patch(own)
+		a, b, c := m.corners(own)
+		for ; due <= 0 && len(samples) < count; due += weight {
+			_, s := math.Modf(0.5 + stepS*float64(len(samples)))
+			_, t := math.Modf(0.5 + stepT*float64(len(samples)))
+			if s+t > 1 {
+				s, t = 1-s, 1-t
+			}
+			at := a.Add(b.Sub(a).Mul(s)).Add(c.Sub(a).Mul(t))
+			samples = append(samples, sample{at, weight, p.at(at)})
+		}
+	}
+	return samples
+}

@@ -1,0 +1,119 @@
+package svgfile
+
+import (
+	"math"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// form gives each point its offset in a gradient. With d = p − origin, that is u·d in a linear
+// gradient, and the length of (u·d, v·d) in a radial one, where u.Y is zero.
+type form struct {
+	radial       bool
+	origin, u, v geom.Point
+}
+
+func linearForm(direction geom.Point) form { return form{u: direction} }
+
+func (f *form) offset(p geom.Point) float64 {
+	d := p.Sub(f.origin)
+	along := f.u.Dot(d)
+	if !f.radial {
+		return along
+	}
+	across := f.v.Dot(d)
+	return math.Sqrt(along*along + across*across)
+}
+
+// quadric is c·(x, y, x², xy, y²), where (x, y) is a point less the origin. Unlike a form's, its
+// terms pass smoothly from straight lines of equal value to curved ones, so it is what is optimized.
+type quadric struct {
+	origin geom.Point
+	c      [5]float64
+}
+
+// about returns the same function, but for a constant, about another origin.
+func (q quadric) about(origin geom.Point) quadric {
+	d := origin.Sub(q.origin)
+	q.c[0] += 2*q.c[2]*d.X + q.c[3]*d.Y
+	q.c[1] += 2*q.c[4]*d.Y + q.c[3]*d.X
+	return quadric{origin, q.c}
+}
+
+// quadric returns a linear form's offset, or half the square of a radial one's.
+func (f *form) quadric() quadric {
+	if !f.radial {
+		return quadric{f.origin, [5]float64{f.u.X, f.u.Y}}
+	}
+	return quadric{f.origin, [5]float64{0, 0, (f.u.X*f.u.X + f.v.X*f.v.X) / 2, f.v.X * f.v.Y, f.v.Y * f.v.Y / 2}}
+}
+
+// shear returns the b and d of matrix(1 b 0 d 0 0), which turns a circle into a radial form's ellipse.
+func (f *form) shear() (b, d float64) { return -f.v.X / f.v.Y, f.u.X / f.v.Y }
+
+// shearedForm is the inverse of shear.
+func shearedForm(centre geom.Point, radius, b, d float64) form {
+	return form{true, centre, geom.Pt(1/radius, 0), geom.Pt(-b, 1).Mul(1 / (d * radius))}
+}
+
+// paint is a flat colour, if it has one stop, or a gradient.
+type paint struct {
+	form  form
+	stops []stop
+}
+
+type stop struct {
+	offset float64
+	tone   tone
+}
+
+func (p *paint) at(x geom.Point) tone {
+	offset := p.form.offset(x)
+	return p.atOffset(min(max(offset, p.stops[0].offset), p.stops[len(p.stops)-1].offset))
+}
+
+// continued is like at, but carries the gradient on past its ends, as it will be once its cell has grown.
+func (p *paint) continued(x geom.Point) tone { return p.atOffset(p.form.offset(x)) }
+
+func (p *paint) atOffset(offset float64) tone {
+	if len(p.stops) == 1 {
+		return p.stops[0].tone
+	}
+	i := 1
+	for i < len(p.stops)-1 && offset > p.stops[i].offset {
+		i++
+	}
+	a, b := &p.stops[i-1], &p.stops[i]
+	share := (offset - a.offset) / (b.offset - a.offset)
+	c := a.tone
+	c.add(-share, &a.tone)
+	c.add(share, &b.tone)
+	return c
+}
+
+// tier is how much a paint hides. Tiers are stacked in this order.
+type tier int8
+
+const (
+	void tier = iota
+	translucent
+	opaque
+)
+
+// tier is lenient with a cell of shading, which would otherwise be parted from opaque neighbours
+// for a loss of alpha that is far less visible than the seam.
+func (p *paint) tier(whole bool) tier {
+	least, most, mean := 1.0, 0.0, 0.0
+	for _, s := range p.stops {
+		least = min(least, s.tone.alpha())
+		most = max(most, s.tone.alpha())
+		mean += s.tone.alpha() / float64(len(p.stops))
+	}
+	switch {
+	case least > 1-2.5*level, !whole && mean > 1-8*level:
+		return opaque
+	case most < 0.75*level:
+		return void
+	}
+	return translucent
+}
