@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -45,23 +46,37 @@ func (c *component) isCrisp(line geom.Polyline) bool {
 	return nearNear > drawnCrispness*nearFar
 }
 
-// clearOfRim returns the stretches of edges that lie well inside the face. In a drawing, what is
-// soft was meant as shading, and is left to interior curves.
-func (c *component) clearOfRim(found []edges.Edge) (inside []edges.Edge) {
+// blurs reports whether boundaries may be soft.
+func (c *component) blurs() bool {
+	return (c.run.Blur == "auto" || c.run.Blur == "on") && !c.run.Gradient && !c.run.SampledColors
+}
+
+// sorted returns the stretches of edges that lie well inside the face. In a photograph any may be soft.
+// In a drawing, what is soft was meant as shading, which interior curves draw more simply. But they take
+// twice the length, so such edges are held in reserve.
+func (c *component) sorted(found []edges.Edge) (first, reserve []edges.Edge) {
 	index := c.net.Index()
 	for _, e := range found {
-		from := 0
-		for to := 0; to <= len(e.Line); to++ {
+		for from, to := 0, 0; to <= len(e.Line); to++ {
 			if to < len(e.Line) && c.isClear(index, e.Line[to]) {
 				continue
 			}
-			if to-from > 2 && (c.face().Textured || c.isCrisp(e.Line[from:to])) {
-				inside = append(inside, edges.Edge{Line: e.Line[from:to], Contrast: e.Contrast[from:to]})
+			part := edges.Edge{Line: e.Line[from:to], Contrast: e.Contrast[from:to]}
+			if from = to + 1; len(part.Line) <= 2 {
+				continue
 			}
-			from = to + 1
+			crisp := !c.face().Textured && c.isCrisp(part.Line)
+			if c.blurs() && !crisp {
+				part.Blur = soft.First
+			}
+			if crisp || c.face().Textured || c.run.Blur == "on" {
+				first = append(first, part)
+			} else if c.blurs() {
+				reserve = append(reserve, part)
+			}
 		}
 	}
-	return inside
+	return first, reserve
 }
 
 // addOutlines adds the boundaries that the input states inside the face: its geometry, its passes and its alpha.
@@ -164,7 +179,7 @@ func (c *component) addEdges(found []edges.Edge, limit float64) {
 		return length
 	})
 	for i, e := range found {
-		whole := network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, e.Line)
+		whole := e.Curve()
 		for _, run := range whole.Stretches(func(k int) bool { return keep[i][k] }) {
 			for _, curve := range c.net.Clear(index, run, 0.7) {
 				if curve.Length() > 2 {

@@ -60,7 +60,7 @@ func (c *component) isFalseEdge(curve *network.Curve, spare bool) bool {
 	share := 1 / float64(len(curve.Nodes))
 	for i, n := range curve.Nodes {
 		jump := field.Weigh(fem.Sub(n.Left, n.Right))
-		near, far := edges.Across(c.pixels, n.Point, curve.Normal(i), c.scale.detail)
+		near, far := edges.Across(c.pixels, n.Point, curve.Normal(i), max(c.scale.detail, 2*n.Blur))
 		drawn, actual = drawn+share*fem.Dot(jump, jump), actual+share*fem.Dot(jump, edges.Extrapolate(near, far))
 		shared, change = shared+share*fem.Dot(jump, near), change+share*fem.Dot(near, near)
 	}

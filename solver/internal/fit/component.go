@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"math"
 	"runtime/debug"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -17,6 +18,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
@@ -29,7 +31,11 @@ type component struct {
 	pixels, previous *field.Raster
 	scale            scale
 	target           *misfit.Target
-	sower            seed.Sower
+	// softened says that the target has had blur taken off it.
+	softened bool
+	sower    seed.Sower
+	// reserve holds edges that the sower gets only if length runs short.
+	reserve []edges.Edge
 	// rim says which of the partition's Béziers each part of the rim follows.
 	rim map[*geom.Cubic]rimPart
 
@@ -53,7 +59,6 @@ type component struct {
 	appraisal *budget.Appraisal
 	chart     *seed.Chart
 	proposal  *seed.Proposal
-	pruned    budget.Piece // what its limit forced out
 	drawing   *finish.Drawing
 }
 
@@ -83,7 +88,7 @@ func (c *component) start(limit float64) (err error) {
 	}
 	c.net.Resample(c.scale.sampling)
 	c.painted(c.net.Curves)
-	found = c.clearOfRim(found)
+	found, c.reserve = c.sorted(found)
 	c.sower = seed.Sower{Edges: found, Spacing: c.scale.spacing, Band: c.scale.band, Detail: c.scale.detail, Ends: c.scale.ends}
 	switch {
 	case r.Initial != nil:
@@ -180,6 +185,7 @@ func (c *component) descend(s descent.Settings) error {
 	if err := c.run.ctx.Err(); err != nil {
 		return err
 	}
+	c.target = c.sharpened(c.net)
 	model, err := misfit.NewModel(c.target, c.net, c.scale.meshing())
 	if errors.Is(err, misfit.ErrCrossing) {
 		c.net.DropCrossings()
@@ -190,24 +196,50 @@ func (c *component) descend(s descent.Settings) error {
 	}
 	reached, err := descent.Polylines(model, s)
 	if err == nil {
+		if s.Steps > 0 {
+			soft.Refit(model, c.scale.widestBlur)
+		}
 		c.model, c.misfit, c.checkpoint, c.appraisal = model, reached, c.net.Clone(), nil
 	}
 	return err
 }
 
+// sharpened returns the target that the sharp picture of some curves is fitted to.
+func (c *component) sharpened(net *network.Network) *misfit.Target {
+	if !slices.ContainsFunc(net.Curves, soft.Has) && !c.softened {
+		return c.target
+	}
+	c.softened = true
+	sharp := soft.Sharpened(c.pixels, net)
+	target := c.target.With(sharp)
+	target.Field = sharp
+	return target
+}
+
 // attempt runs a step. If that fails, the component goes back to its checkpoint, and the cause is returned.
+// With none to go back to, it is left without a model.
 func (c *component) attempt(step func(*component) error) error {
 	if c.failed {
 		return nil
 	}
 	failure := guarded(func() error { return step(c) })
-	if failure != nil && c.checkpoint != nil {
-		c.net, c.failed = c.checkpoint.Clone(), true
-		if guarded(func() error { return c.descend(c.coloring(0)) }) != nil {
-			c.stop = StopConverged
+	if failure != nil {
+		c.failed = true
+		if c.checkpoint == nil || guarded(c.rollBack) != nil {
+			c.model = nil
 		}
 	}
 	return failure
+}
+
+// rollBack goes back to the checkpoint.
+func (c *component) rollBack() (err error) {
+	c.net, c.appraisal, c.proposal = c.checkpoint.Clone(), nil, nil
+	c.target = c.sharpened(c.net)
+	if c.model, err = misfit.NewModel(c.target, c.net, c.scale.meshing()); err == nil {
+		c.misfit = c.model.Evaluate()
+	}
+	return err
 }
 
 // guarded turns a panic into an error. It is a bug, so its stack goes to the log.

@@ -281,20 +281,40 @@ func TestASequenceFollowsABoundaryThatStaysCreepsOrLeaps(t *testing.T) {
 	}
 }
 
-func TestBlurIsKeptOnlyWhereItHelpsAndNeverOnAJump(t *testing.T) {
-	p, errors := ball(middle, grey), map[string]float64{}
+// The left disc is crisp. The right one is out of focus by a Gaussian.
+func TestASoftEdgeGetsItsBlurAndACrispOneNone(t *testing.T) {
+	const sigma = 1.5
+	p := problemOf(func(p geom.Point) field.Color {
+		v := 0.3 + 0.25*math.Erfc((p.Dist(geom.Pt(94, 64))-24)/(sigma*math.Sqrt2))
+		if p.Dist(geom.Pt(32, 64)) < 22 {
+			v = 0.8
+		}
+		return field.Color{v, v, v, 1}
+	})
+	p.Outlines = []geom.Polyline{{{X: 60, Y: 3}, {X: 66, Y: 3}}} // which leaves the edges to be found inside one component
+	errors := map[string]float64{}
 	for _, blur := range []string{"off", "auto", "on"} {
-		s := settings(4)
+		s := settings(2.6)
 		s.Blur = blur
 		outcome, rmse := fitted(t, p, s)
 		errors[blur] = rmse
+		soft := 0
 		for _, c := range outcome.Document.Curves {
-			if blurred := c.Blur != nil; blurred != (blur == "on" && c.Kind == curvedoc.Interior) && (blur != "auto" || c.Kind != curvedoc.Interior) {
-				t.Errorf("blur=%s: a %s curve has the blur %v", blur, c.Kind, c.Blur)
+			switch {
+			case c.Kind == curvedoc.Boundary && c.Points[0].X > 68 && blur != "off":
+				soft += len(c.Blur)
+				if slices.ContainsFunc(c.Blur, func(s curvedoc.BlurStop) bool { return math.Abs(s.Sigma-sigma) > 0.3 }) {
+					t.Errorf("blur=%s: the soft edge has the widths %v", blur, c.Blur)
+				}
+			case c.Blur != nil && (c.Kind != curvedoc.Interior || blur != "on"):
+				t.Errorf("blur=%s: a %s curve at %v has the widths %v", blur, c.Kind, c.Points[0], c.Blur)
 			}
 		}
+		if (soft > 0) != (blur != "off") {
+			t.Errorf("blur=%s: %d widths on the soft edge", blur, soft)
+		}
 	}
-	if errors["auto"] > errors["off"] || errors["on"] > 1.05*errors["off"] {
+	if errors["auto"] > 0.5*errors["off"] {
 		t.Errorf("errors %v", errors)
 	}
 }

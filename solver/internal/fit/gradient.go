@@ -17,6 +17,8 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
+var errUnwritten = errors.New("the curves could not be written")
+
 // fitGradient fits the boundaries to the colours, and the other curves to the gradient between them,
 // with the whole canvas as one component. The gradient's error says little of the picture's, so a
 // tolerance is met by trying longer budgets.
@@ -49,7 +51,7 @@ func (r *run) fitGradient(c *component) (outcome Outcome, err error) {
 		c.stop, c.stalls = "", 0
 		outcome.StopReason = r.optimize()
 		if _, err := r.write(); err != nil || c.drawing == nil {
-			return outcome, cmp.Or(err, errors.New("the curves could not be written"))
+			return outcome, cmp.Or(err, errUnwritten)
 		}
 		curves, err := c.drawing.GradientCurves(targets, finish.Settings{Settings: c.coloring(12), Meshing: c.scale.meshing()})
 		if err != nil {
@@ -74,8 +76,8 @@ func (r *run) fixBoundaries(c *component) error {
 	r.effort.exchanges, r.Progress = 1, nil
 	r.optimize()
 	r.effort, r.Progress, r.round, r.done = effort, progress, 0, 0
-	if err := c.write(); err != nil {
-		return err
+	if _, err := r.write(); err != nil || c.drawing == nil {
+		return cmp.Or(err, errUnwritten)
 	}
 	c.net = c.drawing.Model.Network
 	c.net.Remove(func(curve *network.Curve, _ int) bool { return curve.Kind == curvedoc.Interior })

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
@@ -31,13 +33,15 @@ func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
 }
 
 // sampleSpline returns a curve along a spline, with nodes at most step apart.
-func sampleSpline(spline geom.Spline, colors func(t float64) (left, right field.Color), step float64) *network.Curve {
+// along gives its colours and blur at a parameter.
+func sampleSpline(spline geom.Spline, along func(t float64) network.Node, step float64) *network.Curve {
 	curve := &network.Curve{}
 	add := func(t float64) {
 		p := spline.At(t)
 		if n := len(curve.Nodes); n == 0 || curve.Nodes[n-1].Point != p {
-			left, right := colors(t)
-			curve.Nodes = append(curve.Nodes, network.Node{Point: p, Home: p, Left: left, Right: right})
+			node := along(t)
+			node.Point, node.Home = p, p
+			curve.Nodes = append(curve.Nodes, node)
 		}
 	}
 	add(0)
@@ -65,7 +69,7 @@ func (c *component) addInitial(found []edges.Edge) error {
 		if !c.net.Meets(spline) {
 			continue
 		}
-		curve := sampleSpline(spline, render.SideColors(&source), c.scale.spacing)
+		curve := sampleSpline(spline, c.along(&source), c.scale.spacing)
 		if curve.Kind = source.Kind; curve.Kind == curvedoc.Interior && source.Right != nil && !slices.Equal(source.Left, source.Right) {
 			curve.Kind = curvedoc.Boundary
 		}
@@ -113,10 +117,10 @@ func (c *component) clearOf(index *network.Index, curves []*network.Curve) (part
 // steadied returns a boundary Bézier by Bézier. Those whose edge is at rest are fixed, to be written
 // exactly as before, since an outline that shivers by a hundredth of a pixel sparkles when drawn.
 func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
-	spline, colors := c.fitted(source.Points), render.SideColors(&source)
+	spline, along := c.fitted(source.Points), c.along(&source)
 	for i := range spline.Segments() {
 		cubic := spline.Segment(i)
-		curve := sampleSpline(cubic[:], func(t float64) (left, right field.Color) { return colors(float64(i) + t) }, c.scale.spacing)
+		curve := sampleSpline(cubic[:], func(t float64) network.Node { return along(float64(i) + t) }, c.scale.spacing)
 		if len(curve.Nodes) < 2 {
 			continue
 		}
@@ -126,6 +130,20 @@ func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
 		curves = append(curves, curve)
 	}
 	return curves
+}
+
+// along returns the colours and blur of a curve of the starting document, by its parameter.
+func (c *component) along(source *curvedoc.Curve) func(t float64) network.Node {
+	colors, scale := render.SideColors(source), float64(c.run.Field.Pixels().W)/c.run.Initial.Width
+	return func(t float64) (node network.Node) {
+		node.Left, node.Right = colors(t)
+		if stops := source.Blur; stops != nil && source.Kind == curvedoc.Boundary && c.blurs() {
+			k, _ := slices.BinarySearchFunc(stops, t, func(s curvedoc.BlurStop, t float64) int { return cmp.Compare(s.T, t) })
+			a, b := stops[max(k-1, 0)], stops[min(k, len(stops)-1)]
+			node.Blur = min(max(scale*(a.Sigma+(b.Sigma-a.Sigma)*(t-a.T)/max(b.T-a.T, 1e-9)), soft.Least), c.scale.widestBlur)
+		}
+		return node
+	}
 }
 
 // fitted returns a spline of the starting document in the window's pixels.

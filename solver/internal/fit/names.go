@@ -7,7 +7,6 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
-	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 // nameCurves gives every curve an id. A curve inherits that of the earlier curve, if any, along
@@ -39,7 +38,7 @@ func inherit(doc, earlier *curvedoc.Document) {
 	const side, reach, step = 512, 8, 4
 	old := &network.Network{Width: side, Height: side}
 	sample := func(c *curvedoc.Curve, in *curvedoc.Document) *network.Curve {
-		curve := sampleSpline(stretched(c.Points, side/in.Width, side/in.Height), render.SideColors(c), step)
+		curve := sampleSpline(stretched(c.Points, side/in.Width, side/in.Height), func(float64) network.Node { return network.Node{} }, step)
 		for i := range curve.Nodes {
 			curve.Nodes[i].Point = old.Clamp(curve.Nodes[i].Point)
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// A pass is one turn of the paper's Algorithm 3 on one component: survey, propose, then improve.
+// A pass is one turn of the paper's Algorithm 3 on one component: chart, propose, then improve.
 
 // rmse returns the error that is not the input's noise, as the tolerance judges it.
 func (c *component) rmse() float64 {
@@ -23,35 +23,40 @@ func (c *component) rmse() float64 {
 	return math.Sqrt(max(rmse*rmse-noise*noise, 0))
 }
 
-// survey values the curves, and charts where more would help.
-func (c *component) survey() error {
+// chartGains charts where more curves would help, and meanwhile values those there are.
+func (c *component) chartGains() error {
 	survey := c.model.Survey()
 	par.Do(func() {
 		c.model.Gradient(nil, make([]field.Color, len(c.model.Colors)))
 		c.chart = seed.NewChart(c.model, survey)
-	}, func() { c.appraisal = budget.Appraise(c.model, survey, c.scale.stub) })
+	}, func() {
+		if c.appraisal == nil {
+			c.appraisal = budget.Appraise(c.model, survey, c.scale.stub)
+		}
+	})
 	return nil
 }
 
-// appraise values the curves, unless they have not changed since that was done.
-func (c *component) appraise() error {
+// appraised returns the curves' worths, which are kept while the curves do not change.
+func (c *component) appraised() *budget.Appraisal {
 	if c.appraisal == nil {
 		c.appraisal = budget.Appraise(c.model, c.model.Survey(), c.scale.stub)
 	}
-	return nil
+	c.appraisal.Floor, c.appraisal.Ends = c.floor(), c.scale.ends
+	return c.appraisal
 }
 
-func (c *component) terms() budget.Terms {
-	return budget.Terms{Limit: c.limit, Floor: c.floor(), Ends: c.scale.ends}
-}
-
-// prune removes the appraised segments that are redundant or over the limit.
-func (c *component) prune(limit float64) {
-	terms := c.terms()
-	terms.Limit = limit
-	c.pruned = budget.Prune(c.net, c.appraisal, terms)
+// prune removes the segments that were chosen to go.
+func (c *component) prune() {
+	c.appraisal.Apply()
 	c.appraisal = nil
 	c.demoteFalseEdges()
+}
+
+// pruneTo removes the segments that are redundant or over a length, whatever the other components do.
+func (c *component) pruneTo(limit float64) {
+	budget.Prune([]*budget.Appraisal{c.appraised()}, limit)
+	c.prune()
 }
 
 // propose drops the curves that do not pay, and looks for new ones, up to a length.
@@ -64,7 +69,10 @@ func (c *component) propose(most float64) error {
 		// Predicted gains are hopeful, so ask for some more than is missing.
 		request.Gain = 2 * c.misfit * max(1-math.Pow(c.aim/c.rmse(), 2), 0.05)
 	}
-	c.prune(c.limit)
+	if !c.run.spare {
+		c.sower.Edges, c.reserve = append(c.sower.Edges, c.reserve...), nil
+	}
+	c.prune()
 	request.Length = min(max(growth*c.net.Length(), 2*c.net.Side()), most)
 	c.proposal = c.sower.Propose(c.net, c.chart, request)
 	return nil
@@ -82,46 +90,31 @@ func (c *component) improve() error {
 func (c *component) shed() error {
 	for try := 0; try < 3 && c.net.Length() > 0 && c.rmse() < 0.85*c.aim && c.run.Previous == nil && !c.run.late(); try++ {
 		before := c.checkpoint
-		if err := c.appraise(); err != nil {
-			return err
-		}
 		spare := c.misfit * (math.Pow(c.aim/(c.rmse()+1e-9), 2) - 1)
-		c.prune(c.net.Length() - c.appraisal.Dispensable(spare/3))
+		c.pruneTo(c.net.Length() - c.appraised().Dispensable(spare/3))
 		if err := c.settle(c.descent(c.run.effort.steps)); err != nil {
 			return err
 		}
 		if c.rmse() > 0.95*c.aim {
-			c.net = before
-			return c.descend(c.coloring(0))
+			c.checkpoint = before
+			return c.rollBack()
 		}
 	}
 	return nil
 }
 
-// conclude is the last pass, which adds nothing.
-func (c *component) conclude() error {
-	closing := c.run.effort.closing
-	if c.net.Length() == 0 {
-		closing = 1
+// conclude is a last pass, which adds nothing. The first of them closes gaps.
+func (c *component) conclude(first bool) error {
+	if c.appraisal != nil {
+		c.prune()
 	}
-	for i := 0; i < closing && c.run.Optimize && !c.run.late(); i++ {
-		if i < max(closing-1, 1) {
-			if err := c.appraise(); err != nil {
-				return err
-			}
-			c.prune(c.limit)
-		}
-		if i == 0 {
-			c.closeGaps()
-		}
-		c.net.Contract(1)
-		c.net.Resample(c.scale.sampling)
-		c.net.Sharpen(c.scale.cornerDepth)
-		if err := c.descend(c.bounded(c.run.effort.steps)); err != nil {
-			return err
-		}
+	if first {
+		c.closeGaps()
 	}
-	return nil
+	c.net.Contract(1)
+	c.net.Resample(c.scale.sampling)
+	c.net.Sharpen(c.scale.cornerDepth)
+	return c.descend(c.bounded(c.run.effort.steps))
 }
 
 // write turns the curves into Béziers, within the limit.
@@ -130,7 +123,7 @@ func (c *component) write() (err error) {
 		if err := c.trim(limit); err != nil {
 			return err
 		}
-		s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing()}
+		s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing(), Retarget: c.sharpened}
 		if c.run.late() {
 			s.Settings = c.coloring(4)
 		}
@@ -155,10 +148,7 @@ func (c *component) trim(limit float64) error {
 		if margin > 3 {
 			return errors.New("the curves cannot be trimmed to the budget")
 		}
-		if err := c.appraise(); err != nil {
-			return err
-		}
-		c.prune(limit * max(1-margin, 0))
+		c.pruneTo(limit * max(1-margin, 0))
 		if err := c.descend(c.coloring(3)); err != nil {
 			return err
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // optimize gives the components passes, in rounds, until each has stopped or the budget is spent. It
-// leaves each with a share of the length, and returns why it stopped.
+// returns why it stopped.
 func (r *run) optimize() string {
 	reason := StopConverged
 	if r.Optimize {
@@ -16,9 +16,16 @@ func (r *run) optimize() string {
 	} else if r.length() > spentShare*r.limit {
 		reason = StopMaxComplexity
 	}
-	r.takeStock()
-	r.share()
-	r.each(r.components, (*component).conclude)
+	for i := 0; i < r.effort.closing && r.Optimize && !r.late(); i++ {
+		r.takeStock()
+		if i < max(r.effort.closing-1, 1) {
+			r.choose()
+		}
+		r.share()
+		// One with no curves of its own has only its rim's colours to settle.
+		left := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return i > 0 && c.net.Length() == 0 })
+		r.each(left, func(c *component) error { return c.conclude(i == 0) })
+	}
 	r.report("curves", 0.85)
 	if r.shortened && reason != StopTimeLimit {
 		return StopMaxComplexity
@@ -63,13 +70,13 @@ func (r *run) rounds() string {
 // pass runs one round, which may go over the budget by a share. It returns the error that each component in it had before.
 func (r *run) pass(churn float64) map[*component]float64 {
 	over := r.length() > 1.01*r.limit
-	r.each(r.active(), (*component).survey)
-	r.share()
+	r.each(r.active(), (*component).chartGains)
+	lost := r.choose()
 	// One that has stopped takes part again if the price has risen beyond what its curves are worth.
 	for _, c := range r.components {
-		if c.stop != "" && c.limit < spentShare*c.net.Length() {
+		if c.stop != "" && over && c.appraisal != nil && c.appraisal.Dropped() > 0 {
 			c.stop = ""
-			r.each([]*component{c}, (*component).survey)
+			r.each([]*component{c}, (*component).chartGains)
 		}
 	}
 	active, errors := r.active(), map[*component]float64{}
@@ -78,7 +85,7 @@ func (r *run) pass(churn float64) map[*component]float64 {
 	}
 	most := r.limit*(1+churn) - min(r.length(), r.limit)
 	r.each(active, func(c *component) error { return c.propose(2 * most) })
-	r.setPrice(active, over)
+	r.setPrice(lost, over)
 	r.ration(active, r.limit*(1+churn)-r.length())
 	r.each(active, (*component).improve)
 	return errors
@@ -115,43 +122,40 @@ func (r *run) floor(misfit float64) float64 {
 	return max(floorShare*misfit/max(r.limit, r.side), 1e-12)
 }
 
-// share divides the budget. If the curves are over it, each component keeps what is worth the price that brings them within.
-// What is left over goes to each by its length.
+// choose decides which curves go, at one price for all components, and returns what the budget forced out.
+func (r *run) choose() budget.Piece {
+	r.each(r.components, func(c *component) error { c.appraised(); return nil })
+	var appraisals []*budget.Appraisal
+	limit := r.limit
+	for _, c := range r.components {
+		if c.appraisal != nil {
+			appraisals = append(appraisals, c.appraisal)
+		} else {
+			limit -= c.net.Length()
+		}
+	}
+	if appraisals == nil {
+		return budget.Piece{}
+	}
+	return budget.Prune(appraisals, max(limit, 0))
+}
+
+// share divides the budget in proportion to the length that each component keeps.
 func (r *run) share() {
-	total := r.length()
+	total := 1e-9
 	for _, c := range r.components {
-		c.limit = c.net.Length()
-	}
-	if total > r.limit && len(r.components) > 1 {
-		r.each(r.components, (*component).appraise)
-		budget.Price(r.floor(0), r.limit, func(price float64) float64 {
-			total = 0
-			for _, c := range r.components {
-				if c.appraisal != nil {
-					c.limit = c.appraisal.Kept(c.net, price, c.terms())
-				}
-				total += c.limit
-			}
-			return total
-		})
-	}
-	weight := func(c *component) float64 { return c.net.Length() + 1 }
-	sum := 0.0
-	for _, c := range r.components {
-		sum += weight(c)
+		if c.limit = c.net.Length(); c.appraisal != nil {
+			c.limit -= c.appraisal.Dropped()
+		}
+		total += c.limit
 	}
 	for _, c := range r.components {
-		c.limit = max(c.limit+(r.limit-total)*weight(c)/sum, 0)
+		c.limit *= r.limit / total
 	}
 }
 
 // setPrice moves the price towards the worth of what the budget forced out or, with length to spare, lowers it.
-func (r *run) setPrice(active []*component, over bool) {
-	var lost budget.Piece
-	for _, c := range active {
-		lost.Length += c.pruned.Length
-		lost.Worth += c.pruned.Worth
-	}
+func (r *run) setPrice(lost budget.Piece, over bool) {
 	if over {
 		r.price = math.Sqrt(max(r.price, r.floor(r.misfit())) * lost.Worth / max(lost.Length, 1))
 	} else {

@@ -145,8 +145,6 @@ func (r *run) startComponents() {
 		r.effort = followEffort
 	}
 	r.each(r.components, func(c *component) error { return c.start(r.limit * c.face().Area / area) })
-	// One that cannot even be meshed keeps the nearest linear gradient.
-	r.components = slices.DeleteFunc(r.components, func(c *component) bool { return c.model == nil })
 	moved := 0.0
 	for _, c := range r.components {
 		moved += c.moved
@@ -170,6 +168,8 @@ func (r *run) each(components []*component, step func(*component) error) {
 			r.warnings = append(r.warnings, "a step of the optimization failed ("+failure.Error()+"), so that component's curves from before it were kept")
 		}
 	}
+	// One that cannot even be meshed keeps the nearest linear gradient.
+	r.components = slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return c.model == nil })
 }
 
 // late reports whether to stop improving the curves.

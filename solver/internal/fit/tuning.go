@@ -75,7 +75,7 @@ type effort struct {
 }
 
 var (
-	fullEffort = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.2, closing: 3, polish: 30}
+	fullEffort = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
 	// followEffort is enough to carry curves on to a frame that is much like the last.
 	followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}
 	// chaseEffort is for a frame in which edges have moved.
@@ -91,6 +91,7 @@ type scale struct {
 	stub        float64 // the length below which a curve with a free end is a dot
 	cornerDepth float64 // the most that edge detection cuts off a corner
 	ends        budget.Ends
+	widestBlur  float64 // of a boundary
 	gap         float64 // the widest gap that is closed
 }
 
@@ -107,6 +108,7 @@ func newScale(side float64) scale {
 		stub:        4.5 * max(ratio, 0.7),
 		cornerDepth: 0.6 * coarse,
 		ends:        budget.Ends{Boundary: 4 * ratio, Interior: 20 * ratio},
+		widestBlur:  6 * coarse,
 		gap:         3.5 * max(ratio, 0.85),
 	}
 }

@@ -2,6 +2,7 @@ package budget
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -10,15 +11,6 @@ import (
 
 // exposure is how many times cheaper a run must be to go in the same pass as its neighbour.
 const exposure = 3
-
-// Terms say what length costs.
-type Terms struct {
-	// Limit is the most length to keep.
-	Limit float64
-	// Floor is the least price of a pixel of length.
-	Floor float64
-	Ends  Ends
-}
 
 // Ends are the lengths whose price each end of a curve is charged. Without the charge the best use of
 // length is a dashed line or a dot, which diffuse almost as far as a whole curve, and look like blemishes.
@@ -37,63 +29,84 @@ const knownFavour = 50
 
 // run is a stretch of segments, lo ≤ i < hi in the order of the index, that might go.
 type run struct {
+	of            *Appraisal
 	lo, hi        int
 	length, worth float64
 	charged       float64 // its length, with the charge for the ends that its removal takes away or makes
 }
 
-// Prune removes from the appraised network what is worth less than its price, which is raised until
-// the rest is within the limit. It returns what the limit forced out.
-func Prune(net *network.Network, a *Appraisal, terms Terms) Piece {
-	total := net.Length()
-	keep, dropped := make([]bool, len(a.Pieces)), make([]bool, len(a.Pieces))
-	var lost Piece
-	Price(terms.Floor, terms.Limit, func(price float64) float64 {
-		runs := a.candidates(net, keep, price, terms)
-		clear(dropped)
+// Prune chooses, in all the appraised networks, what is worth less than its price. That is one price,
+// which is raised until the rest is within the limit, but no less than each one's Floor. It returns what
+// the limit forced out. Apply then removes it.
+func Prune(appraisals []*Appraisal, limit float64) (lost Piece) {
+	total, floor := 0.0, math.Inf(1)
+	for _, a := range appraisals {
+		total += a.net.Length()
+		floor = min(floor, a.Floor)
+	}
+	Price(floor, limit, func(price float64) float64 {
+		var runs []run
+		for _, a := range appraisals {
+			runs = a.appendCandidates(runs, max(price, a.Floor))
+			clear(a.dropped)
+		}
+		slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth/p.charged, q.worth/q.charged) })
 		length := total
 		lost = Piece{}
 		for _, r := range runs {
-			if r.worth > terms.Floor*r.charged && length <= terms.Limit {
-				break
-			}
-			// Worths assume that the neighbours stay, so a run beside one that goes must be valued again.
-			exposed, joint := 0.0, 0.0
-			for i := r.lo; i < r.hi; i++ {
-				for side, other := range a.creases[i].beside {
-					if other >= 0 && (dropped[other] || (other >= r.lo && other < r.hi)) {
-						exposed, joint = exposed+a.Pieces[i].Length, joint+a.jointWorth(i, side)
-					}
-				}
-			}
-			if exposed > 0.25*r.length {
-				joint = max(joint, (exposure-1)*r.worth)
-			}
-			if r.worth += joint; exposed > 0 && r.worth > price*r.charged {
+			if r.worth > r.of.Floor*r.charged && length <= limit {
 				continue
 			}
-			if length > terms.Limit {
-				lost.Length, lost.Worth = lost.Length+r.charged, lost.Worth+r.worth
+			if exposed := r.revalue(); exposed && r.worth > max(price, r.of.Floor)*r.charged {
+				continue
+			}
+			if length > limit {
+				lost.Length += r.charged
+				lost.Worth += r.worth
 			}
 			length -= r.length
 			for i := r.lo; i < r.hi; i++ {
-				dropped[i] = true
+				r.of.dropped[i] = true
 			}
 		}
 		return length - 1e-9*total
 	})
-	id := -1
-	net.Remove(func(*network.Curve, int) bool { id++; return dropped[id] })
 	return lost
 }
 
-// Kept returns the length of the appraised network that is worth a price.
-func (a *Appraisal) Kept(net *network.Network, price float64, terms Terms) float64 {
-	length := net.Length()
-	for _, r := range a.candidates(net, make([]bool, len(a.Pieces)), max(price, terms.Floor), terms) {
-		length -= r.length
+// revalue adds to a run's worth if a neighbour of it goes too, and reports whether one does. Worths
+// assume that the neighbours stay.
+func (r *run) revalue() bool {
+	a, exposed, joint := r.of, 0.0, 0.0
+	for i := r.lo; i < r.hi; i++ {
+		for side, other := range a.creases[i].beside {
+			if other >= 0 && (a.dropped[other] || (other >= r.lo && other < r.hi)) {
+				exposed += a.Pieces[i].Length
+				joint += a.jointWorth(i, side)
+			}
+		}
 	}
-	return max(length, 0)
+	if exposed > 0.25*r.length {
+		joint = max(joint, (exposure-1)*r.worth)
+	}
+	r.worth += joint
+	return exposed > 0
+}
+
+// Dropped returns the length that Prune chose.
+func (a *Appraisal) Dropped() (length float64) {
+	for i, dropped := range a.dropped {
+		if dropped {
+			length += a.Pieces[i].Length
+		}
+	}
+	return length
+}
+
+// Apply removes what Prune chose from the network.
+func (a *Appraisal) Apply() {
+	id := -1
+	a.net.Remove(func(*network.Curve, int) bool { id++; return a.dropped[id] })
 }
 
 // Dispensable returns the length of the least worthy segments that together are worth no more than spare.
@@ -109,17 +122,16 @@ func (a *Appraisal) Dispensable(spare float64) (length float64) {
 	return length
 }
 
-// candidates returns the runs that are not worth their price, the least worthy first.
-func (a *Appraisal) candidates(net *network.Network, keep []bool, price float64, terms Terms) []run {
-	var runs []run
-	hi := 0
-	for i, c := range net.Curves {
+// appendCandidates appends the runs that are not worth a price.
+func (a *Appraisal) appendCandidates(runs []run, price float64) []run {
+	keep, hi := make([]bool, len(a.Pieces)), 0
+	for i, c := range a.net.Curves {
 		lo := hi
 		hi += len(c.Nodes) - 1
-		if c.Kind == curvedoc.Frame || (c.Known && price == terms.Floor) {
+		if c.Kind == curvedoc.Frame || (c.Known && price == a.Floor) {
 			continue
 		}
-		favour, end := 1.0, terms.Ends.Of(c)
+		favour, end := 1.0, a.Ends.Of(c)
 		if c.Known {
 			favour, end = knownFavour, 10*end
 		}
@@ -147,12 +159,11 @@ func (a *Appraisal) candidates(net *network.Network, keep []bool, price float64,
 			runs, from = append(runs, r), to
 		}
 	}
-	slices.SortStableFunc(runs, func(p, q run) int { return cmp.Compare(p.worth/p.charged, q.worth/q.charged) })
 	return runs
 }
 
 func (a *Appraisal) sum(lo, hi int) run {
-	r := run{lo: lo, hi: hi}
+	r := run{of: a, lo: lo, hi: hi}
 	for _, p := range a.Pieces[lo:hi] {
 		r.length, r.worth = r.length+p.Length, r.worth+p.Worth
 	}

@@ -17,7 +17,13 @@ const windowShare = 0.7
 
 // Appraisal holds the worth of a network's segments, in the order of its index.
 type Appraisal struct {
-	Pieces  []Piece
+	Pieces []Piece
+	// Floor is the least price of a pixel of its length, and Ends what its curves' ends are charged. Prune needs both.
+	Floor float64
+	Ends  Ends
+
+	net     *network.Network
+	dropped []bool
 	creases []crease
 	free    [][2]bool // whether each curve's ends meet no other
 }
@@ -35,6 +41,7 @@ type crease struct {
 // An interior curve in another's margin counts for little, and so does a stub shorter than least.
 func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments)), free: make([][2]bool, len(m.Chains))}
+	a.net, a.dropped = m.Network, make([]bool, len(m.Segments))
 	index, gaps, degrees := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12), m.Network.Degrees()
 	par.For(len(m.Chains), func(i int) {
 		c, lo := m.Chains[i].Curve, m.Chains[i].First

@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -16,8 +18,8 @@ const (
 	overshadow = 6
 	// smoothing is the sigma of the Gaussian before differentiating, in pixels at scale 1.
 	smoothing = 0.75
-	// widestSpread is the most spread that an edge may have: that of a step blurred by about 2 px.
-	widestSpread = 0.7
+	// widestSpread is the most spread that an edge may have: that of a step blurred by about 3 px.
+	widestSpread = 0.8
 )
 
 const rowsPerTask = 16
@@ -27,6 +29,8 @@ type Edge struct {
 	Line geom.Polyline
 	// Contrast is the size of the jump at each point, on the scale of RMSE.
 	Contrast []float64
+	// Blur is the width, in pixels, that a boundary along it starts with.
+	Blur float64
 }
 
 // Settings tune Detect.
@@ -186,4 +190,13 @@ func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Ed
 func (e *Edge) Promise(width float64) float64 {
 	strongest := slices.Max(e.Contrast)
 	return strongest * strongest * width / 2
+}
+
+// Curve returns a boundary along the edge, whose colours are yet to be set.
+func (e *Edge) Curve() *network.Curve {
+	c := network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, e.Line)
+	for i := range c.Nodes {
+		c.Nodes[i].Blur = e.Blur
+	}
+	return c
 }

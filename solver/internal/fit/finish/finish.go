@@ -6,16 +6,20 @@ package finish
 import (
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/descent"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 )
 
 // Settings are those of the last descent, and the document's.
 type Settings struct {
 	descent.Settings
 	Meshing misfit.Meshing
+	// Retarget returns the target for curves that have moved.
+	Retarget func(*network.Network) *misfit.Target
 }
 
 // Drawing is a network of Bézier curves with colour stops.
@@ -34,7 +38,7 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		flat.Curves = append(flat.Curves, p.flat)
 	}
 	var err error
-	if d.Model, err = misfit.NewModel(m.Target, flat, s.Meshing); err != nil {
+	if d.Model, err = misfit.NewModel(s.Retarget(flat), flat, s.Meshing); err != nil {
 		return nil, err
 	}
 	if s.Sampled {
@@ -50,6 +54,7 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 	}
 	// After a long descent, some stops turn out to have only made up for a misplaced curve.
 	s.Price, s.Still, s.Steps = s.Price/4, true, 3
+	d.Model.Target = s.Retarget(flat)
 	chooseStops(d.paths, s)
 	return d, d.polish(s)
 }
@@ -78,6 +83,14 @@ func (d *Drawing) Curves() []sheet.Curve {
 		c := sheet.Curve{Kind: p.source.Kind, Spline: slices.Clone(p.Spline), Colors: p.values()}
 		// Ends come from the flattened curve, where those that meet are one point.
 		c.Spline[0], c.Spline[len(c.Spline)-1] = p.flat.First(), p.flat.Last()
+		if c.Kind == curvedoc.Boundary {
+			c.Blur = p.knotMeans(func(k int) float64 { return (p.flat.Nodes[k].Blur + p.flat.Nodes[k+1].Blur) / 2 })
+			for k := range c.Blur {
+				if width := &c.Blur[k].Color[0]; *width < soft.Crisp {
+					*width = 0
+				}
+			}
+		}
 		curves[i] = c
 	}
 	return curves

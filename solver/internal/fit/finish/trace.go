@@ -17,6 +17,8 @@ import (
 const (
 	// strayShare bounds the error that straying may add, against the price of the length that strays.
 	strayShare = 0.3
+	// A blur of σ pixels divides a boundary's stiffness by 1 + softening·σ; for a wide one that is 2√π·σ.
+	softening = 3
 	// tightest is the least tolerance, in pixels: about the noise in an optimized polyline.
 	tightest = 0.1
 )
@@ -60,7 +62,7 @@ func trace(m *misfit.Model, s Settings) []*path {
 		for k := range len(chain.Points) - 1 {
 			banks := &survey.Banks[chain.First+k]
 			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
-			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k], p.reach[k], s))
+			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k]/(1+softening*chain.Curve.Nodes[k].Blur), p.reach[k], s))
 		}
 		p.findCorners(degrees)
 		paths[i] = p

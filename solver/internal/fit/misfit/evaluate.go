@@ -118,3 +118,20 @@ func (m *Model) Worst(share float64) float64 {
 	}
 	return 0
 }
+
+// Residual returns the picture less the target at a pixel near one side of a segment, at the last
+// evaluation, and whether the pixel is in the component.
+func (m *Model) Residual(pixel int, near *Segment, left bool) (residual fem.Value, inside bool) {
+	side := Right
+	if left {
+		side = Left
+	}
+	x, y := pixel%m.Target.W, pixel/m.Target.W
+	triangle, s, t := m.Space.Locate(geom.Pt(float64(x), float64(y)).Add(fem.Centre), m.Space.Walls[near.Walls[side]].Triangle)
+	for at := m.coverage.heads[triangle]; at > 0; at = m.coverage.cuts[at-1].next {
+		if cut := &m.coverage.cuts[at-1]; int(cut.pixel) == pixel {
+			return fem.Scale(1.0/unit, field.Widen(cut.residual)), true
+		}
+	}
+	return fem.Sub(m.Space.At(m.U, triangle, s, t), m.Target.Pixel(x, y)), min(s, t, 1-s-t) > -1e-6
+}

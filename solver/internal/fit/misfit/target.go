@@ -36,17 +36,22 @@ type Target struct {
 // NewTarget prepares a field for fitting.
 func NewTarget(f field.Field) *Target {
 	raster := f.Pixels()
-	t := &Target{Field: f, W: raster.W, H: raster.H, Area: float64(len(raster.Pix)), Opaque: raster.Opaque(), pixels: make([][4]int16, len(raster.Pix)+1)}
+	t := (&Target{Field: f, W: raster.W, H: raster.H, Area: float64(len(raster.Pix)), Opaque: raster.Opaque()}).With(raster)
+	t.sizes = newSizeField(t)
+	return t
+}
+
+// With returns the target with other pixels, which are much like its own.
+func (t Target) With(raster *field.Raster) *Target {
+	t.pixels = make([][4]int16, len(raster.Pix)+1)
 	par.Ranges(len(raster.Pix), 1<<14, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			p := &raster.Pix[i]
-			for k, v := range field.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])}) {
-				t.pixels[i][k] = int16(math.Floor(v*unit + 0.5))
+			for k, v := range raster.Weighed(i) {
+				t.pixels[i][k] = int16(int32(v*unit+2*unit+0.5) - 2*unit)
 			}
 		}
 	})
-	t.sizes = newSizeField(t)
-	return t
+	return &t
 }
 
 // Pixel returns a pixel in weighed channels.

@@ -55,11 +55,17 @@ func (n *Network) Meets(points []geom.Point) bool {
 		some(func(p geom.Point) bool { return p.Y >= 0 }) && some(func(p geom.Point) bool { return p.Y <= n.Height })
 }
 
+// Rim returns the network without the curves inside it.
+func (n *Network) Rim() *Network {
+	rim := *n
+	rim.Curves = slices.DeleteFunc(slices.Clone(n.Curves), func(c *Curve) bool { return c.Kind != curvedoc.Frame })
+	return &rim
+}
+
 // Within returns the parts of curves that lie in the component, and keep most of a pixel from its rim.
 func (n *Network) Within(curves []*Curve) (parts []*Curve) {
 	const clearance = 0.75 // pixels; more than a point is from its pixel's centre
-	rim := &Network{Width: n.Width, Height: n.Height, Inside: n.Inside}
-	rim.Curves = slices.DeleteFunc(slices.Clone(n.Curves), func(c *Curve) bool { return c.Kind != curvedoc.Frame })
+	rim := n.Rim()
 	x := rim.Index()
 	for _, c := range curves {
 		if !n.Meets(c.Line()) {

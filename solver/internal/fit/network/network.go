@@ -16,6 +16,8 @@ import (
 type Node struct {
 	geom.Point
 	Left, Right field.Color
+	// Blur is the width, in pixels, by which a boundary is blurred here.
+	Blur float64
 	// Home is where the node was before it was optimized.
 	Home geom.Point
 }
@@ -31,6 +33,7 @@ func (n *Node) Side(side int) *field.Color {
 // Between returns the node a share t of the way from n to m.
 func (n Node) Between(m Node, t float64) Node {
 	n.Point, n.Home = n.Lerp(m.Point, t), n.Home.Lerp(m.Home, t)
+	n.Blur += t * (m.Blur - n.Blur)
 	for k := range n.Left {
 		n.Left[k] += t * (m.Left[k] - n.Left[k])
 		n.Right[k] += t * (m.Right[k] - n.Right[k])
@@ -74,7 +77,7 @@ func (c *Curve) Paint(f field.Field) {
 	for i := range c.Nodes {
 		n, step := &c.Nodes[i], geom.Point{}
 		if c.Kind == curvedoc.Boundary {
-			step = c.Normal(i).Mul(1.2)
+			step = c.Normal(i).Mul(1.2 + n.Blur)
 		}
 		n.Left, n.Right = f.At(n.Add(step)), f.At(n.Sub(step))
 	}

@@ -34,7 +34,7 @@ func (n *Network) PlanarizeInside() error {
 	isRim := func(c *Curve) bool { return c.Kind == curvedoc.Frame }
 	inner := &Network{Width: n.Width, Height: n.Height, Curves: slices.DeleteFunc(slices.Clone(n.Curves), isRim)}
 	err := inner.Planarize()
-	n.Curves = append(slices.DeleteFunc(n.Curves, func(c *Curve) bool { return !isRim(c) }), inner.Curves...)
+	n.Curves = append(n.Rim().Curves, inner.Curves...)
 	return err
 }
 

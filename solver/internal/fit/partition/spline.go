@@ -149,6 +149,16 @@ func (s *system) splineBasis() *basis {
 			b.terms[chain[k]] = terms
 		}
 	}
+	b.spoilt = func() (points []int32) {
+		for i, e := range s.Edges {
+			for k, point := range s.chains[i][1:] {
+				if segment := int(e.Params[k]); !bezier.Regular(e.Spline.Segment(segment)) && bezier.Regular(origins[i].Segment(segment)) {
+					points = append(points, point)
+				}
+			}
+		}
+		return points
+	}
 	b.place = func(x []float64) {
 		for i, e := range s.Edges {
 			for k, terms := range controls[i] {

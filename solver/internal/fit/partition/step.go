@@ -23,6 +23,8 @@ type basis struct {
 	// place sets the points for given unknowns.
 	place   func(x []float64)
 	damping float64
+	// spoilt, if set, returns points whose curves that has made irregular.
+	spoilt func() []int32
 }
 
 // add returns a new unknown that moves along a direction, or none if that is zero.
@@ -241,6 +243,9 @@ func (s *system) advance(x []float64) {
 	pairs := s.near(s.size(), 2*reach+clearance/2)
 	for attempt := 0; ; attempt++ {
 		offenders := s.offenders(before, pairs)
+		if s.basis.spoilt != nil {
+			offenders = append(offenders, s.basis.spoilt()...)
+		}
 		if len(offenders) == 0 {
 			return
 		}

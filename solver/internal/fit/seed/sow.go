@@ -131,7 +131,7 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 			if i < len(lines) {
 				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(smoothingRounds)), s.Band)
 			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
-				parts = net.Clear(outlines, network.NewCurve(network.Traits{Kind: curvedoc.Boundary}, edge.Line), boundaryClearance)
+				parts = net.Clear(outlines, edge.Curve(), boundaryClearance)
 			}
 			for _, part := range parts {
 				found[i] = s.appendPaying(found[i], chart, part, r.Price)

@@ -29,13 +29,6 @@ type Curve struct {
 	Blur   Track
 }
 
-// Shift moves the curve.
-func (c *Curve) Shift(by geom.Point) {
-	for i, p := range c.Spline {
-		c.Spline[i] = p.Add(by)
-	}
-}
-
 func (c *Curve) tracks() []*Track {
 	return []*Track{&c.Colors[0], &c.Colors[1], &c.Slopes[0][0], &c.Slopes[0][1], &c.Slopes[1][0], &c.Slopes[1][1], &c.Blur}
 }

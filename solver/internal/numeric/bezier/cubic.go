@@ -85,7 +85,7 @@ func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) 
 			break
 		}
 	}
-	if !regular(c, leaving, arriving, length) {
+	if c[1].Sub(c[0]).Dot(leaving) < 0 || c[3].Sub(c[2]).Dot(arriving) < 0 || !Regular(c) {
 		return c, noFit
 	}
 	return c, result
@@ -102,12 +102,12 @@ func project(c geom.Cubic, samples []sample, params []float64) (m miss) {
 	return m
 }
 
-// regular reports whether c's handles are of a size that a designer would draw: neither collapsed
+// Regular reports whether c's handles are of a size that a designer would draw: neither collapsed
 // nor turned back, and too short to make a loop.
-func regular(c geom.Cubic, leaving, arriving geom.Point, length float64) bool {
-	out, in := c[1].Sub(c[0]), c[3].Sub(c[2])
-	return out.Dot(leaving) >= 0 && in.Dot(arriving) >= 0 && min(out.Len(), in.Len()) > 0.08*length &&
-		out.Len()+in.Len() < 1.2*length && c[2].Sub(c[1]).Dot(c[3].Sub(c[0])) > 0
+func Regular(c geom.Cubic) bool {
+	out, across, in := c[1].Dist(c[0]), c[2].Sub(c[1]), c[3].Dist(c[2])
+	length := (out + across.Len() + in + c[3].Dist(c[0])) / 2 // near that of the curve (Gravesen, 1997)
+	return min(out, in) > 0.08*length && out+in < 1.2*length && across.Dot(c[3].Sub(c[0])) > 0
 }
 
 // fitLine is fitCubic for a straight line, with a floor under the tolerances.
