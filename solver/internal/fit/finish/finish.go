@@ -83,6 +83,12 @@ func (d *Drawing) Curves() []sheet.Curve {
 		c := sheet.Curve{Kind: p.source.Kind, Spline: slices.Clone(p.Spline), Colors: p.values()}
 		// Ends come from the flattened curve, where those that meet are one point.
 		c.Spline[0], c.Spline[len(c.Spline)-1] = p.flat.First(), p.flat.Last()
+		// A curve that ends on the canvas edge leaves it inwards.
+		for _, end := range [2][2]int{{0, 1}, {len(c.Spline) - 1, len(c.Spline) - 2}} {
+			if canvas := d.Model.Network; canvas.OnEdge(c.Spline[end[0]]) {
+				c.Spline[end[1]] = canvas.Clamp(c.Spline[end[1]])
+			}
+		}
 		if c.Kind == curvedoc.Boundary {
 			c.Blur = p.knotMeans(func(k int) float64 { return (p.flat.Nodes[k].Blur + p.flat.Nodes[k+1].Blur) / 2 })
 			for k := range c.Blur {
