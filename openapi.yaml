@@ -784,7 +784,7 @@ components:
               minItems: 1
               maxItems: 1000
               items: {type: string, format: binary}
-            boundaries: {type: string, format: binary, description: An object-ID image or an SVG of contour paths.}
+            boundaries: {type: string, format: binary, description: "An object-ID image, an SVG of contour paths, or a glTF 2.0 scene with its camera and its data inside."}
             depth: {type: string, format: binary, description: A depth image.}
             initial: {type: string, format: binary, description: A curve document to start from.}
             file_name: {$ref: "#/components/schemas/FileName"}

@@ -5,6 +5,8 @@ import (
 	"image"
 	"net/http"
 	"strings"
+
+	_ "github.com/hhrutter/tiff" // the solver reads TIFF itself, and registers no decoder for CMYK
 )
 
 const svgType = "image/svg+xml"

@@ -7,6 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
+	"github.com/diffcurve/diffcurve/solver/internal/input/scene/gltf"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
 	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
 )
@@ -22,7 +23,7 @@ type Input struct {
 	// Frames holds one file, or the frames of a sequence: pixel images or SVG artwork, which are
 	// fitted, or curve documents, which are only drawn.
 	Frames [][]byte
-	// Boundaries is an optional object-ID image, or an SVG of contour paths.
+	// Boundaries is an optional object-ID image, an SVG of contour paths, or a glTF scene with a camera.
 	Boundaries []byte
 	// Depth is an optional depth image. Its jumps become boundaries.
 	Depth []byte
@@ -106,6 +107,10 @@ func checkFrame(data []byte) error {
 }
 
 func checkBoundaries(data []byte) error {
+	if gltf.Is(data) {
+		_, err := gltf.Open(data)
+		return err
+	}
 	if textfile.IsMarkup(data) {
 		return svg.Check(data)
 	}

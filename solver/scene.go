@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
 	"github.com/diffcurve/diffcurve/solver/internal/input/scene"
+	"github.com/diffcurve/diffcurve/solver/internal/input/scene/gltf"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg"
 	"github.com/diffcurve/diffcurve/solver/internal/input/textfile"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -25,7 +26,12 @@ type contours struct {
 
 func readScene(ctx context.Context, in Input, w, h int) (s *contours, err error) {
 	s = &contours{w: w, h: h}
-	if textfile.IsMarkup(in.Boundaries) {
+	if gltf.Is(in.Boundaries) {
+		var warnings []string
+		s.lines, warnings, err = scene.ModelContours(ctx, in.Boundaries, w, h)
+		s.warn("boundaries", warnings)
+		s.warnIfNone("boundaries", s.lines)
+	} else if textfile.IsMarkup(in.Boundaries) {
 		s.lines, err = svg.Contours(in.Boundaries, w, h)
 		s.warnIfNone("boundaries", s.lines)
 	} else if len(in.Boundaries) > 0 {
@@ -62,13 +68,17 @@ func (s *contours) trace(ctx context.Context, name string, data []byte, find fun
 		s.warnIfNone(name, found)
 	}
 	s.lines, s.traced = append(s.lines, found...), s.traced || len(found) > 0
-	for _, warning := range pass.Warnings {
-		s.warnings = append(s.warnings, name+": "+warning)
-	}
+	s.warn(name, pass.Warnings)
 	if w, h := pixels.Fit(float64(pass.Width), float64(pass.Height), side); math.Hypot(float64(w-s.w), float64(h-s.h)) > 1+0.01*float64(side) {
 		s.warnings = append(s.warnings, fmt.Sprintf("%s: its %d × %d pixels were stretched to the image's proportions", name, pass.Width, pass.Height))
 	}
 	return nil
+}
+
+func (s *contours) warn(name string, warnings []string) {
+	for _, warning := range warnings {
+		s.warnings = append(s.warnings, name+": "+warning)
+	}
 }
 
 func (s *contours) warnIfNone(name string, found []geom.Polyline) {

@@ -25,7 +25,7 @@ type File struct {
 type Request struct {
 	// Files holds an image, SVG artwork or a curve document. Several are the frames of a sequence.
 	Files []File
-	// Boundaries is an object-ID image or an SVG of contours, Depth a depth image, and Initial a
+	// Boundaries is an object-ID image, an SVG of contours or a glTF scene, Depth a depth image, and Initial a
 	// curve document to start from. Each is optional.
 	Boundaries, Depth, Initial []byte
 	// Options holds numbers, booleans and strings by their names in the API, such as

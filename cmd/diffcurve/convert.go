@@ -57,7 +57,7 @@ func parseConversion(args []string, stdout io.Writer) (c *conversion, err error)
 	c.exports.addFlags(flags)
 	flags.StringVar(&c.report, "report", "", "Write the result's figures as JSON to `FILE`, or to standard output if it is -.")
 	flags.StringVar(&c.errorMap, "error-map", "", "Write a PNG `FILE` that shows where the curves miss the input.")
-	flags.StringVar(&c.boundaries, "boundaries", "", "Take boundary curves from `FILE`: an object-ID image, or an SVG of contour paths.")
+	flags.StringVar(&c.boundaries, "boundaries", "", "Take boundary curves from `FILE`: an object-ID image, an SVG of contour paths, or a glTF scene.")
 	flags.StringVar(&c.depth, "depth", "", "Take boundary curves from the jumps in the depth image `FILE`.")
 	flags.StringVar(&c.initial, "initial", "", "Start from the curve document `FILE`.")
 	for _, spec := range solver.OptionSpecs() {

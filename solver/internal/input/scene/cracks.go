@@ -1,6 +1,6 @@
-// Package scene traces the contours of a 3D rendering's object-ID and depth passes.
+// Package scene finds the contours of a 3D rendering: from its glTF scene, or its object-ID and depth passes.
 //
-// A contour runs along cracks: the sides that two neighbouring pixels share. Cracks are marked,
+// In a pass, a contour runs along cracks: the sides that two neighbouring pixels share. Cracks are marked,
 // followed into chains from junction to junction, and smoothed.
 package scene
 

@@ -7,6 +7,7 @@ package outline
 
 import (
 	"context"
+	"iter"
 
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
@@ -70,23 +71,28 @@ func Find(ctx context.Context, l scene.Layer, canvas plane.Box) (Result, error) 
 		return Result{}, err
 	}
 	pieces := prober{l, canvas}.visiblePieces(ctx, sides, cuts)
-	result := Result{Jumps: segments(pieces)}
-	g := newGraph(canvas, len(pieces))
-	for run := range runs(pieces) {
+	lines, err := tidy(ctx, canvas, len(pieces), runs(pieces))
+	return Result{lines, segments(pieces)}, err
+}
+
+// tidy joins runs, of about so many pieces in all, into lines. Where runs repeat one another, the first is kept.
+func tidy(ctx context.Context, canvas plane.Box, pieces int, runs iter.Seq[[]piece]) (lines []geom.Polyline, err error) {
+	g := newGraph(canvas, pieces)
+	for run := range runs {
 		if ctx.Err() != nil {
 			break
 		}
 		g.addRun(run)
 	}
 	if err := ctx.Err(); err != nil {
-		return Result{}, err
+		return nil, err
 	}
 	g.closeGaps(narrowGap)
 	g.collapseKnots()
 	g.dropNeedless()
 	g.closeGaps(widestGap)
 	for _, c := range g.chains() {
-		result.Lines = append(result.Lines, g.polyline(c))
+		lines = append(lines, g.polyline(c))
 	}
-	return result, nil
+	return lines, nil
 }
