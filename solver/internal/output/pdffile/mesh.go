@@ -31,6 +31,9 @@ type vertex struct {
 	at         geom.Point
 	color      fem.Value // premultiplied
 	generation int
+	slack      float64 // the change in colour that a shift makes here
+	inMargin   bool
+	onBorder   bool // between the region and its margin, so it has to stay
 }
 
 // mesher makes the mesh of one region.
@@ -69,6 +72,8 @@ func (p *picture) paint(ctx context.Context, regions *region.Map, r int32) (regi
 	}
 	paint := region.Paint{Opaque: !slices.ContainsFunc(m.vertices, func(v vertex) bool { return v.color[3] < opaque })}
 	m.addMargin(regions, r)
+	m.bleed()
+	m.simplify(ctx)
 	return paint, m.encode(paint.Opaque)
 }
 
@@ -79,7 +84,7 @@ func flatPaint(color fem.Value) region.Paint {
 	return region.Paint{Opaque: color[3] > 1-0.5/255, Flat: true, Color: color}
 }
 
-func (m *mesher) add(v vertex) int32 {
+func (m *mesh) add(v vertex) int32 {
 	m.vertices = append(m.vertices, v)
 	return int32(len(m.vertices) - 1)
 }
@@ -123,7 +128,9 @@ func (m *mesher) decide(a, b vertex, steps int, colorAt func(geom.Point) fem.Val
 	if length < m.cell || worst.generation > mostGenerations {
 		return s
 	}
-	allowed := tolerance + difference(a.color, b.color)/length*shift*m.cell
+	slack := difference(a.color, b.color) / length * shift * m.cell
+	allowed := (tolerance + slack) / 2 // simplifying comes on top
+	worst.slack = slack
 	for k := 1; k < steps; k++ {
 		share := float64(k) / float64(steps)
 		at := a.at.Lerp(b.at, share)
@@ -180,6 +187,7 @@ func (m *mesher) addMargin(regions *region.Map, r int32) {
 		known[e.From], known[e.To] = ends[0], ends[1]
 		queue = append(queue, step{e.Triangle, (k + 2) % 3, ends})
 	}
+	inRegion := len(m.triangles)
 	for ; len(queue) > 0; queue = queue[1:] {
 		s := queue[0]
 		t := solution.Neighbors[s.from][s.across]
@@ -193,11 +201,34 @@ func (m *mesher) addMargin(regions *region.Map, r int32) {
 		if !ok {
 			a, b, at := m.vertices[s.ends[0].vertex], m.vertices[s.ends[1].vertex], solution.Points[point]
 			share := at.Project(a.at, b.at)
-			apex.vertex = m.add(vertex{at: at, color: fem.Mix(a.color, b.color, share)})
+			apex.vertex = m.add(vertex{at: at, color: fem.Mix(a.color, b.color, share), inMargin: true})
 			apex.distance = min(s.ends[0].distance, s.ends[1].distance) + at.Dist(a.at.Lerp(b.at, share))
 			known[point] = apex
 		}
 		m.bisect([3]int32{apex.vertex, s.ends[1].vertex, s.ends[0].vertex}, func(a, b int32) split { return m.splits[ordered(a, b)] })
 		queue = append(queue, step{t, (k + 1) % 3, [2]source{s.ends[0], apex}}, step{t, (k + 2) % 3, [2]source{apex, s.ends[1]}})
+	}
+	for _, corners := range m.triangles[inRegion:] {
+		for _, v := range corners {
+			m.vertices[v].onBorder = !m.vertices[v].inMargin
+		}
+	}
+}
+
+// bleed moves the vertices on the canvas edge a little beyond it. Rounded inwards, they would cost
+// the page its last row of pixels.
+func (m *mesher) bleed() {
+	by := shift * m.cell
+	out := func(x, side float64) float64 {
+		switch x {
+		case 0:
+			return -by
+		case side:
+			return side + by
+		}
+		return x
+	}
+	for i, v := range m.vertices {
+		m.vertices[i].at = geom.Pt(out(v.at.X, m.Width), out(v.at.Y, m.Height))
 	}
 }

@@ -3,6 +3,7 @@ package pdffile
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,8 +32,8 @@ type page struct {
 	content strings.Builder
 	digits  int // after the point, in coordinates
 	// These are the entries of the resource dictionaries.
-	shadingNames, stateNames, formNames strings.Builder
-	alphas                              map[string]bool // that have a graphics state
+	stateNames, formNames strings.Builder
+	alphas                map[string]bool // that have a graphics state
 }
 
 func newPage(pic *picture, regions *region.Map, paints []region.Paint, shadings []shading) *page {
@@ -63,22 +64,28 @@ func rgb(c fem.Value) string {
 	return part(0) + " " + part(1) + " " + part(2)
 }
 
-// path writes the outline that the edges make.
-func (p *page) path(edges []region.Edge) {
+// path returns the operators that build the outline that the edges make.
+func (p *page) path(edges []region.Edge) string {
+	var text strings.Builder
 	straight := math.Pow10(-p.digits)
-	for _, spline := range p.regions.Trace(edges) {
-		p.printf("%s m\n", p.point(spline[0]))
+	// Viewers widen a lone rectangle to whole pixels, unless one of its sides is written as a curve.
+	splines := p.regions.Trace(edges)
+	disguised := len(splines) == 1 && splines[0].Segments() == 4 && !fillsCanvas(edges)
+	for _, spline := range splines {
+		fmt.Fprintf(&text, "%s m\n", p.point(spline[0]))
 		for i := range spline.Segments() {
-			if c := spline.Segment(i); max(c[1].SegmentDist(c[0], c[3]), c[2].SegmentDist(c[0], c[3])) <= straight {
-				p.printf("%s l\n", p.point(c[3]))
+			c := spline.Segment(i)
+			if max(c[1].SegmentDist(c[0], c[3]), c[2].SegmentDist(c[0], c[3])) > straight || disguised && i == 0 {
+				fmt.Fprintf(&text, "%s %s %s c\n", p.point(c[1]), p.point(c[2]), p.point(c[3]))
 			} else {
-				p.printf("%s %s %s c\n", p.point(c[1]), p.point(c[2]), p.point(c[3]))
+				fmt.Fprintf(&text, "%s l\n", p.point(c[3]))
 			}
 		}
 		if spline[0] == spline[len(spline)-1] {
-			p.printf("h\n")
+			text.WriteString("h\n")
 		}
 	}
+	return text.String()
 }
 
 func (p *page) drawGroup(group []int32) {
@@ -99,43 +106,75 @@ func (p *page) drawGroup(group []int32) {
 	}
 }
 
+func (p *page) setAlpha(alpha float64) {
+	value := number(alpha, 4)
+	if !p.alphas[value] {
+		p.alphas[value] = true
+		fmt.Fprintf(&p.stateNames, "/A%s<</ca %[1]s/CA %[1]s>>", value)
+	}
+	p.printf("/A%s gs\n", value)
+}
+
 func (p *page) drawFlat(r int32) {
 	paint := p.paints[r]
 	if !paint.Opaque {
-		alpha := number(paint.Color[3], 4)
-		if !p.alphas[alpha] {
-			p.alphas[alpha] = true
-			fmt.Fprintf(&p.stateNames, "/A%s<</ca %[1]s>>", alpha)
-		}
-		p.printf("q /A%s gs\n", alpha)
+		p.printf("q ")
+		p.setAlpha(paint.Color[3])
 		defer p.printf("Q\n")
 	}
-	p.printf("%s rg\n", rgb(paint.Color))
-	p.path(p.stack.Shapes[r])
-	p.printf("f\n")
+	p.printf("%s rg\n%sf\n", rgb(paint.Color), p.path(p.stack.Shapes[r]))
 }
 
+// drawShaded bounds the mesh by a mask that holds the outline. A clip would do by the standard, but
+// Poppler does not smooth a clip's edge for a mesh, and draws it half a pixel off.
 func (p *page) drawShaded(r int32) {
-	p.printf("q\n")
-	p.path(p.stack.Shapes[r])
-	p.printf("W n\n")
-	s := p.shadings[r]
-	if p.paints[r].Opaque {
-		fmt.Fprintf(&p.shadingNames, "/S%d %d 0 R", r, p.file.addStream(s.color))
-		p.printf("/S%d sh Q\n", r)
+	s, shape := p.shadings[r], p.stack.Shapes[r]
+	outline, box := p.path(shape), p.bounds(shape)
+	rectangle := p.point(box[0]) + " " + p.point(box[1].Sub(box[0])) + " re"
+	// The mean colour lies under the mesh, for a program that cannot draw one or that misses a pixel.
+	paint := func(mesh stream, under string) (resources, content string) {
+		return fmt.Sprintf("/Shading<</S%d %d 0 R>>", r, p.file.addStream(mesh)),
+			fmt.Sprintf("%s %s f /S%d sh\n", under, rectangle, r)
+	}
+	group := func(space, resources, content string) int { // 11.6.6
+		entries := fmt.Sprintf("/Subtype/Form/BBox[%s %s]/Group<</S/Transparency/CS/%s/I true>>/Resources<<%s>>", p.point(box[0]), p.point(box[1]), space, resources)
+		return p.file.addStream(newStream(entries, []byte(content)))
+	}
+	resources, content := paint(s.color, rgb(s.mean)+" rg")
+	form := group("DeviceRGB", resources, content)
+	if !p.paints[r].Opaque {
+		resources, content = paint(s.alpha, "0 g")
+		resources = fmt.Sprintf("/ExtGState<</M%s>>/XObject<</G %d 0 R>>", softMask(group("DeviceGray", resources, content)), form)
+		form = group("DeviceRGB", resources, "/M gs /G Do")
+	}
+	fmt.Fprintf(&p.formNames, "/G%d %d 0 R", r, form)
+	if fillsCanvas(shape) {
+		p.printf("/G%d Do\n", r)
 		return
 	}
-	// As a group, the shading is masked once, even by a viewer whose triangles overlap.
-	fmt.Fprintf(&p.stateNames, "/M%d<</SMask<</S/Luminosity/G %d 0 R>>>>", r, p.addGroup(s.alpha, "DeviceGray"))
-	fmt.Fprintf(&p.formNames, "/G%d %d 0 R", r, p.addGroup(s.color, "DeviceRGB"))
-	p.printf("/M%d gs /G%[1]d Do Q\n", r)
+	fmt.Fprintf(&p.stateNames, "/M%d%s", r, softMask(group("DeviceGray", "", "1 g\n"+outline+"f")))
+	// Without the clip, MuPDF makes each mask as large as the page.
+	p.printf("q %s W n /M%d gs /G%[2]d Do Q\n", rectangle, r)
 }
 
-// addGroup adds a transparency group (11.6.6) that paints a shading.
-func (p *page) addGroup(shading stream, space string) int {
-	entries := fmt.Sprintf("/Subtype/Form/BBox[0 0 %s]/Group<</S/Transparency/CS/%s/I true>>/Resources<</Shading<</S %d 0 R>>>>",
-		p.point(geom.Pt(p.Width, p.Height)), space, p.file.addStream(shading))
-	return p.file.addStream(newStream(entries, []byte("/S sh")))
+func softMask(group int) string { return fmt.Sprintf("<</SMask<</S/Luminosity/G %d 0 R>>>>", group) }
+
+func fillsCanvas(shape []region.Edge) bool {
+	return !slices.ContainsFunc(shape, func(e region.Edge) bool { return e.Beyond != region.None })
+}
+
+// bounds returns two corners of a box around a shape, with room for its bulges and its smoothed edge.
+func (p *page) bounds(shape []region.Edge) [2]geom.Point {
+	points, room := p.Space.Mesh.Points, marginShare*max(p.Width, p.Height)
+	box := [2]geom.Point{points[shape[0].From], points[shape[0].From]}
+	for _, e := range shape {
+		box = extended(box, points[e.From])
+	}
+	return [2]geom.Point{box[0].Sub(geom.Pt(room, room)), box[1].Add(geom.Pt(room, room))}
+}
+
+func extended(box [2]geom.Point, to geom.Point) [2]geom.Point {
+	return [2]geom.Point{geom.Pt(min(box[0].X, to.X), min(box[0].Y, to.Y)), geom.Pt(max(box[1].X, to.X), max(box[1].Y, to.Y))}
 }
 
 func (p *page) finish() []byte {
@@ -144,6 +183,6 @@ func (p *page) finish() []byte {
 	width, height := number(scale*p.Width, digits), number(scale*p.Height, digits)
 	// The document's y runs down, and the page's up.
 	content := fmt.Sprintf("%s 0 0 -%[1]s 0 %s cm 1 j\n%s", number(scale, digits), height, &p.content)
-	return p.file.finish(fmt.Sprintf("/MediaBox[0 0 %s %s]/Contents %d 0 R/Resources<</Shading<<%s>>/ExtGState<<%s>>/XObject<<%s>>>>",
-		width, height, p.file.addStream(newStream("", []byte(content))), &p.shadingNames, &p.stateNames, &p.formNames))
+	return p.file.finish(fmt.Sprintf("/MediaBox[0 0 %s %s]/Contents %d 0 R/Resources<</ExtGState<<%s>>/XObject<<%s>>>>",
+		width, height, p.file.addStream(newStream("", []byte(content))), &p.stateNames, &p.formNames))
 }

@@ -5,11 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
@@ -129,47 +127,4 @@ func (p *picture) softened(color fem.Value, sigma float64, point geom.Point) fem
 // edgeAt reports whether the picture has a sharp edge opposite a triangle's corner k.
 func (p *picture) edgeAt(triangle int32, k int) bool {
 	return int(p.crisp.Elements[triangle][3+k]) >= p.crisp.Free
-}
-
-// cut returns the regions. Viewers smooth the edge of a path, but not an edge within a mesh. So where
-// an open curve has one region on both sides, a band of triangles along one side becomes another.
-func (p *picture) cut(doc *curvedoc.Document) *region.Map {
-	const unseen = 2.0 / 255
-	faceOf, _ := p.crisp.Components()
-	// A band is named by its curve, plus one.
-	band, bandAtNode := make([]int32, len(faceOf)), make([]int32, p.crisp.Nodes)
-	solid := func(t int32) bool {
-		return !slices.ContainsFunc(p.crisp.Elements[t][:3], func(node int32) bool { return p.corners[node][3] < opaque })
-	}
-	var facing []int32
-	for i, wall := range p.Space.Walls {
-		t, arc := wall.Triangle, p.Arcs[i]
-		other, _ := p.across(wall)
-		if !p.isEdge[wall.Segment] || other < 0 || faceOf[other] != faceOf[t] || p.jump(wall) < unseen {
-			continue
-		}
-		// The band is on the curve's right, unless only its left can hide what is painted under it.
-		if !solid(t) || arc.From > arc.To && solid(other) {
-			facing = append(facing, t)
-			continue
-		}
-		band[t] = arc.Curve + 1
-		for k, v := range p.Space.Mesh.Triangles[t] {
-			if v == wall.From || v == wall.To {
-				bandAtNode[p.crisp.Elements[t][k]] = band[t]
-			}
-		}
-	}
-	spared := make([]bool, len(faceOf))
-	for _, t := range facing {
-		spared[t] = true
-	}
-	for t, nodes := range p.crisp.Elements {
-		if band[t] == 0 && !spared[t] && solid(int32(t)) {
-			band[t] = max(bandAtNode[nodes[0]], bandAtNode[nodes[1]], bandAtNode[nodes[2]])
-		}
-	}
-	return region.New(doc, p.Solution, func(t int32, k int) bool {
-		return p.edgeAt(t, k) || band[t] != band[p.Space.Mesh.Neighbors[t][k]]
-	})
 }

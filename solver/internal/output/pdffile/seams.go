@@ -19,6 +19,12 @@ const (
 	seamLevels = 8
 )
 
+// cover names the regions that hide a seam, and that it is clipped to. A region that is opaque
+// throughout stands for all such in its group, and is written anyOpaque.
+type cover [2]int32
+
+const anyOpaque = -2
+
 // seam is the edges that get one colour.
 type seam struct {
 	edges []region.Edge
@@ -27,46 +33,86 @@ type seam struct {
 
 // drawSeams underlays the borders between the regions of a group.
 func (p *page) drawSeams(group []int32) {
-	var seams []seam
-	var outline []region.Edge
-	byColor := map[[3]float64]int{}
+	type key struct {
+		cover
+		color fem.Value
+	}
+	var covers []cover
+	byKey, byCover := map[key]*seam{}, map[cover][]*seam{}
 	for _, r := range group {
 		for _, e := range p.stack.Shapes[r] {
-			if e.Beyond == region.None || p.place[e.Beyond] == 0 {
-				outline = append(outline, e)
+			if e.Beyond == region.None || p.place[e.Beyond] < p.place[r] {
 				continue
 			}
-			near, far := p.colorsBeside(e)
-			if p.place[e.Beyond] < p.place[r] || min(near[3], far[3]) < opaque {
-				continue
-			}
-			key := [3]float64(near[:3])
-			if !p.paints[r].Flat {
-				for k := range key {
-					key[k] = -1 - math.Round(key[k]*seamLevels) // negative, to be no flat colour's
+			c, color, flat := p.seamAt(r, e)
+			k := key{c, color}
+			if !flat {
+				for i, v := range color {
+					k.color[i] = -math.Round(v * seamLevels) // negative, to be no flat colour's
 				}
 			}
-			i, ok := byColor[key]
-			if !ok {
-				i, seams = len(seams), append(seams, seam{})
-				byColor[key] = i
+			if k.color[3] == 0 {
+				continue
 			}
-			seams[i].edges = append(seams[i].edges, e)
-			fem.AddScaled(&seams[i].sum, 1, near)
+			if byCover[c] == nil {
+				covers = append(covers, c)
+			}
+			if byKey[k] == nil {
+				byKey[k] = new(seam)
+				byCover[c] = append(byCover[c], byKey[k])
+			}
+			byKey[k].edges = append(byKey[k].edges, e)
+			fem.AddScaled(&byKey[k].sum, 1, color)
 		}
 	}
-	if len(seams) == 0 {
-		return
+	for _, c := range covers {
+		p.printf("q\n%sW n %s w\n", p.path(p.outlineOf(c, group)), number(seamShare*max(p.Width, p.Height), p.digits))
+		for _, s := range byCover[c] {
+			if c[1] == region.None {
+				p.setAlpha(s.sum[3] / float64(len(s.edges)))
+			}
+			p.printf("%s RG\n%sS\n", rgb(s.sum), p.path(s.edges))
+		}
+		p.printf("Q\n")
 	}
-	p.printf("q\n")
-	p.path(outline)
-	p.printf("W n %s w\n", number(seamShare*max(p.Width, p.Height), p.digits))
-	for _, s := range seams {
-		p.printf("%s RG\n", rgb(s.sum))
-		p.path(s.edges)
-		p.printf("S\n")
+}
+
+// seamAt returns the seam for an edge of r, which is painted before the region beyond. A translucent
+// side would show the line, so the line takes its colour and lies only under the other side.
+// If both sides are translucent, the colour is clear.
+func (p *page) seamAt(r int32, e region.Edge) (c cover, color fem.Value, flat bool) {
+	near, far := p.colorsBeside(e)
+	switch {
+	case near[3] >= opaque && far[3] >= opaque:
+		return cover{p.coverName(r), p.coverName(e.Beyond)}, near, p.paints[r].Flat
+	case far[3] >= opaque:
+		return cover{p.coverName(e.Beyond), region.None}, near, p.paints[r].Flat
+	case near[3] >= opaque:
+		return cover{p.coverName(r), region.None}, far, p.paints[e.Beyond].Flat
 	}
-	p.printf("Q\n")
+	return c, color, flat
+}
+
+func (p *page) coverName(r int32) int32 {
+	if p.paints[r].Opaque {
+		return anyOpaque
+	}
+	return r
+}
+
+func (p *page) outlineOf(c cover, group []int32) (outline []region.Edge) {
+	within := func(r int32) bool { return r != region.None && p.place[r] > 0 && slices.Contains(c[:], p.coverName(r)) }
+	for _, r := range group {
+		if !within(r) {
+			continue
+		}
+		for _, e := range p.stack.Shapes[r] {
+			if !within(e.Beyond) {
+				outline = append(outline, e)
+			}
+		}
+	}
+	return outline
 }
 
 // colorsBeside returns the colours to the right and to the left of an edge's middle.

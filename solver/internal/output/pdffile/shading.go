@@ -12,6 +12,7 @@ import (
 // shading is a mesh as free-form Gouraud-shaded triangles (8.7.4.5.5), ready to be written.
 type shading struct {
 	color, alpha stream // alpha is empty if the mesh is opaque
+	mean         fem.Value
 }
 
 // stripped is a vertex in the order of writing. Its flag says which triangle it makes: with the
@@ -68,34 +69,41 @@ func (m *mesh) strips() (order []stripped) {
 }
 
 func (m *mesh) encode(opaque bool) (s shading) {
-	low, high := m.vertices[0].at, m.vertices[0].at
-	var sum fem.Value
+	box := [2]geom.Point{m.vertices[0].at, m.vertices[0].at}
 	for _, v := range m.vertices {
-		low = geom.Pt(min(low.X, v.at.X), min(low.Y, v.at.Y))
-		high = geom.Pt(max(high.X, v.at.X), max(high.Y, v.at.Y))
-		fem.AddScaled(&sum, 1, v.color)
+		box = extended(box, v.at)
+		fem.AddScaled(&s.mean, 1/float64(len(m.vertices)), v.color)
 	}
-	// The box is rounded outwards, so that it is written exactly and is never empty.
-	low = geom.Pt(math.Floor(low.X), math.Floor(low.Y))
-	high = geom.Pt(math.Floor(high.X)+1, math.Floor(high.Y)+1)
+	low, high := box[0], box[1]
+	// PDFium leaves out a row of a triangle if a corner lies exactly on it. In a box of odd size, corners
+	// at round coordinates do not.
+	pad := high.Dist(low) / 1000
+	low, high = low.Sub(geom.Pt(pad, pad)), high.Add(geom.Pt(pad, pad).Mul(math.Sqrt2))
 	level := func(v float64) byte { return byte(math.Round(255 * min(v, 1))) }
 	order := m.strips()
 	write := func(space, ranges string, components func(data []byte, c fem.Value) []byte) stream {
-		var data []byte
+		var data, record, previous []byte
 		for _, o := range order {
 			v := &m.vertices[o.vertex]
-			data = append(data, o.flag)
-			data = binary.BigEndian.AppendUint16(data, uint16(math.Round((v.at.X-low.X)/(high.X-low.X)*math.MaxUint16)))
-			data = binary.BigEndian.AppendUint16(data, uint16(math.Round((v.at.Y-low.Y)/(high.Y-low.Y)*math.MaxUint16)))
-			data = components(data, v.color)
+			record = append(record[:0], o.flag)
+			record = binary.BigEndian.AppendUint16(record, uint16(math.Round((v.at.X-low.X)/(high.X-low.X)*math.MaxUint16)))
+			record = binary.BigEndian.AppendUint16(record, uint16(math.Round((v.at.Y-low.Y)/(high.Y-low.Y)*math.MaxUint16)))
+			record = components(record, v.color)
+			// Each vertex is written as its difference from the last, by PNG's predictor Up (7.4.4.4).
+			const up = 2
+			data = append(append(data, up), record...)
+			for i, b := range previous {
+				data[len(data)-len(record)+i] -= b
+			}
+			record, previous = previous, record
 		}
-		return newStream(fmt.Sprintf("/ShadingType 4/ColorSpace/%s/BitsPerFlag 8/BitsPerCoordinate 16/BitsPerComponent 8/Decode[%.0f %.0f %.0f %.0f %s]",
-			space, low.X, high.X, low.Y, high.Y, ranges), data)
+		return newStream(fmt.Sprintf("/ShadingType 4/ColorSpace/%s/BitsPerFlag 8/BitsPerCoordinate 16/BitsPerComponent 8"+
+			"/Decode[%.9f %.9f %.9f %.9f %s]/DecodeParms<</Predictor 12/Columns %d>>", space, low.X, high.X, low.Y, high.Y, ranges, len(previous)), data)
 	}
 	s.color = write("DeviceRGB", "0 1 0 1 0 1", func(data []byte, c fem.Value) []byte {
 		// A clear vertex has no colour, yet one is interpolated from it. It takes the mesh's mean.
 		const trace = 1e-4
-		fem.AddScaled(&c, trace/sum[3], sum)
+		fem.AddScaled(&c, trace/s.mean[3], s.mean)
 		return append(data, level(c[0]/c[3]), level(c[1]/c[3]), level(c[2]/c[3]))
 	})
 	if !opaque {
