@@ -68,14 +68,15 @@ func TestNoPaperShowsBetweenShapes(t *testing.T) {
 	}
 }
 
-// RMSE would not notice one wrong triangle or a lost sliver, so this counts pixels.
+// RMSE would not notice one wrong triangle or a lost sliver, so this counts pixels. A few are
+// always off: in a wedge thinner than a pixel, a viewer takes one sample where the PNG has the mean.
 func TestRandomDocumentsHaveNoStains(t *testing.T) {
 	for seed := range uint64(8) {
 		doc := scribble(seed, seed%3 == 0)
 		file, s := written(t, doc)
 		want := onWhite(t, s, 512)
 		got := view(t, "mupdf", file, want.W, want.H)
-		if n := stains(got, want); n > 3 {
+		if n := stains(got, want); n > 25 {
 			t.Errorf("seed %d: %d pixels have a colour that is nowhere near them in the PNG", seed, n)
 		}
 	}
