@@ -55,7 +55,7 @@ func (r *run) rounds() string {
 			return StopConverged
 		}
 		r.round++
-		errors := r.pass(r.effort.churn * (1 - 0.6*float64(exchanges)/float64(r.effort.exchanges)))
+		errors := r.pass(r.effort.churn * (1 - cooling*float64(exchanges)/float64(r.effort.exchanges)))
 		spent := max(length, r.length()) >= spentShare*r.limit
 		if spent && before-r.misfit() <= breakthrough*before {
 			exchanges++

@@ -36,6 +36,8 @@ const (
 
 // A component's passes.
 const (
+	// cooling is the share of the churn that is gone by the last exchange.
+	cooling = 0.85
 	// growth is the most that a pass adds, as a share of the length so far.
 	growth = 0.35
 	// A pass that removes less than leastProgress of the error has stalled. One that removes more
@@ -107,7 +109,7 @@ func newScale(side float64) scale {
 		band:        1.4 * coarse,
 		stub:        4.5 * max(ratio, 0.7),
 		cornerDepth: 0.6 * coarse,
-		ends:        budget.Ends{Boundary: 4 * ratio, Interior: 20 * ratio},
+		ends:        budget.Ends{Boundary: 4 * ratio, Interior: 16 * ratio},
 		widestBlur:  6 * coarse,
 		gap:         3.5 * max(ratio, 0.85),
 	}

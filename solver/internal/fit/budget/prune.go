@@ -32,6 +32,7 @@ type run struct {
 	of            *Appraisal
 	lo, hi        int
 	length, worth float64
+	tips          [2]bool // whether its first and last segments are a curve's free ends
 	charged       float64 // its length, with the charge for the ends that its removal takes away or makes
 }
 
@@ -60,6 +61,9 @@ func Prune(appraisals []*Appraisal, limit float64) (lost Piece) {
 			if exposed := r.revalue(); exposed && r.worth > max(price, r.of.Floor)*r.charged {
 				continue
 			}
+			if r.worth > r.of.Floor*r.charged {
+				r.shorten(length - limit)
+			}
 			if length > limit {
 				lost.Length += r.charged
 				lost.Worth += r.worth
@@ -72,6 +76,29 @@ func Prune(appraisals []*Appraisal, limit float64) (lost Piece) {
 		return length - 1e-9*total
 	})
 	return lost
+}
+
+// shorten leaves of a run only as much as makes up an excess, at the tip that is worth less. Without
+// that, a curve that the budget all but pays for would go whole.
+func (r *run) shorten(excess float64) {
+	pieces, best := r.of.Pieces[r.lo:r.hi], *r
+	for side, isTip := range r.tips {
+		var part Piece
+		count := 0
+		for ; isTip && count < len(pieces) && part.Length < excess; count++ {
+			p := pieces[[2]int{count, len(pieces) - 1 - count}[side]]
+			part.Length += p.Length
+			part.Worth += p.Worth
+		}
+		if count > 0 && part.Length < r.length/2 && part.Worth < best.worth {
+			best = r.of.sum([2]int{r.lo, r.hi - count}[side], [2]int{r.lo + count, r.hi}[side])
+		}
+	}
+	share := best.length / r.length
+	r.lo, r.hi = best.lo, best.hi
+	r.length *= share
+	r.charged *= share
+	r.worth *= share
 }
 
 // revalue adds to a run's worth if a neighbour of it goes too, and reports whether one does. Worths
@@ -149,7 +176,7 @@ func (a *Appraisal) appendCandidates(runs []run, price float64) []run {
 			}
 			r := a.sum(from, to)
 			for side, atEnd := range [2]bool{from == lo, to == hi} {
-				if atEnd && (a.free[i][side] || c.Closed()) {
+				if r.tips[side] = atEnd && a.free[i][side]; atEnd && (a.free[i][side] || c.Closed()) {
 					r.charged += end
 				} else {
 					r.charged -= end

@@ -135,6 +135,9 @@ func (c *channel) project(plane []float32, w, h int, share float32) {
 type jpeg []*channel
 
 func newJPEG(q *field.Quantization) jpeg {
+	if q == nil {
+		return nil
+	}
 	one, span := image.Pt(1, 1), image.Pt(q.SubsampleX, q.SubsampleY)
 	switch m := q.Decoded.(type) {
 	case *image.Gray:
@@ -165,24 +168,12 @@ func (j jpeg) restore(decoded planes, coarseness float32) planes {
 	smooth.copyFrom(decoded)
 	for round := range restoreRounds {
 		s.weigh(smooth)
-		for k, plane := range smooth.channels {
-			for i := range plane {
-				plane[i] = valid.channels[k][i] - debt.channels[k][i]
-			}
-		}
+		smooth.setSum(valid, -debtMemory, debt)
 		s.smooth(smooth, round%2 == 0)
-		for k, plane := range valid.channels {
-			for i := range plane {
-				plane[i] = smooth.channels[k][i] + debt.channels[k][i]
-				debt.channels[k][i] = plane[i]
-			}
-		}
+		debt.setSum(smooth, debtMemory, debt)
+		valid.copyFrom(debt)
 		j.project(valid, stepShare)
-		for k, plane := range debt.channels {
-			for i := range plane {
-				plane[i] = debtMemory * (plane[i] - valid.channels[k][i])
-			}
-		}
+		debt.setSum(debt, -1, valid)
 	}
 	return smooth
 }

@@ -37,8 +37,8 @@ func within(image *field.Raster, i, j int, step float64) bool {
 
 // measure estimates the deviation of a picture's noise, in levels, from the median of each pixel's
 // difference from the mean of its four neighbours. Pixels on edges are left out. Ringing is only
-// beside those, so their tiles are measured apart, and the greater estimate counts.
-func measure(image *field.Raster) float32 {
+// beside those, so grain is measured in the tiles without edges, and ringing, with any grain, in the rest.
+func measure(image *field.Raster) (grain, ringing float32) {
 	const (
 		bins, perLevel = 256, 8
 		// The difference has √1.25 times the deviation. Its median is 0.67 of that in grey noise, and 0.89 in coloured.
@@ -64,8 +64,8 @@ func measure(image *field.Raster) float32 {
 			}
 		}
 	})
-	median := 0
-	for _, histogram := range counts {
+	var deviations [2]float32
+	for k, histogram := range counts {
 		left := 0
 		for _, n := range histogram {
 			left += n
@@ -74,9 +74,9 @@ func measure(image *field.Raster) float32 {
 		for left /= 2; left > histogram[bin]; bin++ {
 			left -= histogram[bin]
 		}
-		median = max(median, bin)
+		deviations[k] = float32(bin) / perLevel / medianPerDeviation
 	}
-	return float32(median) / perLevel / medianPerDeviation
+	return deviations[0], max(deviations[0], deviations[1])
 }
 
 // evenShare returns the share of even pixels in the tiles that hold edges. Artwork is even right up to
@@ -118,8 +118,41 @@ func HasFineArtwork(image *field.Raster) bool {
 	if fine <= leastFine*edges {
 		return false
 	}
-	if deviation := measure(image); deviation >= leastNoise && evenShare(image) < leastEven {
-		return evenShare(fromYCbCr(flatten(toYCbCr(image, 4), deviation))) >= surelyEven
+	if _, deviation := measure(image); deviation >= leastNoise && evenShare(image) < leastEven {
+		return evenWhenSmoothed(image, deviation) >= surelyEven
 	}
 	return evenShare(image) >= leastEven/2
+}
+
+// dither returns the deviation, in levels, of a palette picture's dither, or zero if it has none. Dither
+// leaves most pixels alone, so no median sees it. It shows as single pixels unlike the two on either side.
+func dither(image *field.Raster) float32 {
+	const (
+		mostColors = 256
+		// A speck of dither is within ditherRange of its ground, and they make up leastSpecks of the picture.
+		ditherRange, leastSpecks = 48 * field.Level, 0.01
+		// leastArea, in pixels, is that of the largest sprite, whose specks are drawn.
+		leastArea = 64 * 64
+	)
+	colors, specks, squares := map[[4]float32]bool{}, 0.0, 0.0
+	for i := image.W; i < len(image.Pix)-image.W; i++ {
+		p := image.Pix[i]
+		if p == image.Pix[i-1] {
+			continue
+		}
+		if colors[p] = true; len(colors) > mostColors {
+			return 0
+		}
+		lone := p != image.Pix[i+1] && p != image.Pix[i-image.W] && p != image.Pix[i+image.W]
+		if lone && (image.Pix[i-1] == image.Pix[i+1] || image.Pix[i-image.W] == image.Pix[i+image.W]) &&
+			within(image, i, i-1, ditherRange) && within(image, i, i-image.W, ditherRange) {
+			specks++
+			squares += field.SquaredError(p, image.Pix[i-1])
+		}
+	}
+	if len(image.Pix) <= leastArea || specks < leastSpecks*float64(len(image.Pix)) {
+		return 0
+	}
+	// About a tenth of a dithered area is specks.
+	return float32(math.Sqrt(squares/specks/10) / field.Level)
 }

@@ -8,78 +8,72 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 )
 
-const (
-	// leastNoise is the deviation, in levels, below which there is only rounding.
-	leastNoise = 0.6
-	// With leastEven of the pixels round its edges even, once it is smoothed, a picture may be artwork.
-	// Photographs have 0.15 to 0.5, and artwork 0.45 to 0.85.
-	leastEven, surelyEven = 0.42, 0.55
-	// leftShare is how much of the noise smoothing leaves.
-	leftShare = 0.25
-	// jpegLeft is the deviation, in levels, that restoring leaves of a JPEG of the usual quality, 75.
-	jpegLeft = 0.7
-	// flattenStrength and flattenEdge are the smoother's λ and edge, in deviations of the noise.
-	flattenStrength, flattenEdge = 4, 3
-	// lumaStrength, chromaStrength and restoreEdge are those for a JPEG of the usual quality, in levels.
-	lumaStrength, chromaStrength, restoreEdge = 3, 12, 15
-	// chromaTrust is the weight of a JPEG's chroma in finding its edges.
-	chromaTrust = 0.3
-	// stepShare is how far a restored coefficient may be from the file's, in steps. Most were nearer than a half.
-	stepShare = 0.4
-	// restoreRounds is the number of steps, and debtMemory damps the multipliers, since the prior is not convex.
-	restoreRounds, debtMemory = 14, 0.9
-)
-
 // Cleaned is a picture with its noise taken out.
 type Cleaned struct {
 	*field.Raster
 	// Left is the deviation of the noise that is still in it, on the scale of RMSE.
 	Left float64
+	// Edges is the picture in which edges lie most truly. Smoothing thins lines, while noise has no bias.
+	Edges *field.Raster
 }
 
 // Clean returns artwork without its noise. A photograph, whose grain is part of it, is returned as it is.
 // q, which may be nil, says how a JPEG rounded the pixels.
 func Clean(image *field.Raster, q *field.Quantization) Cleaned {
-	deviation := measure(image)
-	if deviation < leastNoise && q == nil {
-		return Cleaned{Raster: image}
+	grain, ringing := measure(image)
+	grain = max(grain, dither(image))
+	deviation := max(grain, ringing)
+	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < leastEven {
+		return Cleaned{Raster: image, Edges: image}
 	}
 	count := 4
 	if image.Opaque() {
 		count = 3
 	}
-	noisy := toYCbCr(image, count)
-	flat := flatten(noisy, max(deviation, leastNoise))
-	if evenShare(fromYCbCr(flat)) < leastEven {
-		return Cleaned{Raster: image}
+	picture, edges, left := toYCbCr(image, count), image, 0.0
+	if j := newJPEG(q); j != nil {
+		coarseness := float32(q.Luma[0]) / usualStep
+		picture.channels = picture.channels[:len(j)]
+		picture = j.restore(picture, coarseness)
+		edges, left = fromYCbCr(picture), jpegLeft*math.Sqrt(float64(coarseness))
+		deviation = grain // what was there before the file was saved is still there
 	}
-	if q == nil {
-		return Cleaned{fromYCbCr(flat), leftShare * float64(deviation) * field.Level}
+	if deviation >= leastNoise {
+		kind := ringingNoise
+		if grain >= leastNoise {
+			kind = whiteNoise
+		}
+		picture, left = kind.flatten(picture, deviation), math.Hypot(left, kind.left*float64(deviation))
 	}
-	j := newJPEG(q)
-	noisy.channels = noisy.channels[:len(j)]
-	restored, coarseness := j.restore(noisy, float32(q.Luma[0])/8), float64(q.Luma[0])/8
-	left := jpegLeft * math.Sqrt(coarseness)
-	// Grain that was there before the file was saved is still there.
-	if deviation = measure(fromYCbCr(restored)); deviation >= leastNoise {
-		restored, left = flatten(restored, deviation), math.Hypot(left, leftShare*float64(deviation))
-	}
-	return Cleaned{fromYCbCr(restored), left * field.Level}
+	return Cleaned{fromYCbCr(picture), left * field.Level, edges}
 }
 
 // flatten smooths noise of a deviation away. Each round starts from the picture again, with the edges of the last.
-func flatten(noisy planes, deviation float32) planes {
-	const rounds = 4
-	strength := flattenStrength * deviation
-	s := smoother{strengths: []float32{strength, 2 * strength, 2 * strength, strength}, trust: []float32{1, 0.5, 0.5, 1}, edge: flattenEdge * deviation}
+func (k kind) flatten(noisy planes, deviation float32) planes {
+	strength := k.strength * deviation
+	s := smoother{strengths: []float32{strength, 2 * strength, 2 * strength, strength}, trust: []float32{1, k.chromaTrust, k.chromaTrust, 1}, edge: k.edge * deviation}
 	flat := newPlanes(noisy.w, noisy.h, len(noisy.channels))
 	flat.copyFrom(noisy)
-	for round := range rounds {
+	for round := range k.rounds {
 		s.weigh(flat)
 		flat.copyFrom(noisy)
 		s.smooth(flat, round%2 == 0)
 	}
+	// Smoothing takes a little from every jump. What it left is smoothed and given back (Tukey's twicing).
+	for round := range k.twicings {
+		rest := newPlanes(noisy.w, noisy.h, len(noisy.channels))
+		rest.setSum(noisy, -1, flat)
+		s.smooth(rest, round%2 == 0)
+		flat.setSum(flat, 1, rest)
+	}
 	return flat
+}
+
+// evenWhenSmoothed returns the evenShare of a picture without its noise.
+func evenWhenSmoothed(image *field.Raster, deviation float32) float64 {
+	trial := whiteNoise
+	trial.twicings = 0
+	return evenShare(fromYCbCr(trial.flatten(toYCbCr(image, 4), max(deviation, leastNoise))))
 }
 
 // toYCbCr returns the first count of a picture's luma, chroma and alpha, as JPEG has them (BT.601).

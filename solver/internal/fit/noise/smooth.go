@@ -26,6 +26,16 @@ func (p planes) copyFrom(other planes) {
 	}
 }
 
+// setSum sets p to a + k·b.
+func (p planes) setSum(a planes, k float32, b planes) {
+	for c, sum := range p.channels {
+		first, second := a.channels[c][:len(sum)], b.channels[c][:len(sum)]
+		for i := range sum {
+			sum[i] = first[i] + k*second[i]
+		}
+	}
+}
+
 // smoother flattens a picture between its edges, by one step of reweighted least squares on
 //
 //	Σ (u − f)² + λ Σ log(1 + |∇u|/edge),

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -14,27 +15,42 @@ type turn struct {
 	from, to int
 	// guesses holds the nodes that are corners, for no corner, one and two.
 	guesses [3][]int
+	// angle is how far it turns in all.
+	angle float64
 }
 
 // findCorners fits each tight bend with no corner, with one and with two, and keeps what costs least.
 // So a corner appears only where the pixels show one.
 func (p *Partition) findCorners(c *coverage) {
-	const steps = 4
+	const steps = 3
 	var turns []turn
 	for i, e := range p.Edges {
 		if !e.exact {
 			turns = append(turns, e.turns(i)...)
 		}
 	}
-	smooth := make([]geom.Polyline, len(p.Edges))
+	if p.Noise > 0 {
+		// A codec leaves nothing of the corners of a stroke that thin.
+		grid, _ := p.grid()
+		thinnest := cornerlessPerLevel * p.Noise / field.Level
+		turns = slices.DeleteFunc(turns, func(t turn) bool {
+			line, thin := p.Edges[t.edge].Line, 0
+			for k := t.from; k < t.to; k++ {
+				if i := (k + len(line) - 1) % (len(line) - 1); width(grid, line[i], line[i+1], thinnest) < thinnest {
+					thin++
+				}
+			}
+			return 2*thin > t.to-t.from
+		})
+	}
+	smooth, known := make([]geom.Polyline, len(p.Edges)), make([][]bool, len(p.Edges))
 	for i, e := range p.Edges {
-		smooth[i] = slices.Clone(e.Line)
+		smooth[i], known[i] = slices.Clone(e.Line), slices.Clone(e.corner)
 	}
 	mark := func(guess func(t int) int) {
 		for i, e := range p.Edges {
-			if copy(e.Line, smooth[i]); !e.exact {
-				clear(e.corner)
-			}
+			copy(e.Line, smooth[i])
+			copy(e.corner, known[i])
 		}
 		for i, t := range turns {
 			e := p.Edges[t.edge]
@@ -59,6 +75,10 @@ func (p *Partition) findCorners(c *coverage) {
 		costs := s.costs()
 		for i, t := range turns {
 			cost, n := cornerPrice*float64(count), len(p.Edges[t.edge].Line)-1
+			// To the prior a point is free and a round end dear, which would make needles of all strokes.
+			if count == 1 {
+				cost += needlePrice * max(t.angle-leastCap, 0)
+			}
 			for k := t.from; k < t.to; k++ {
 				cost += costs[s.first[t.edge]+(k+n)%n]
 			}
@@ -77,7 +97,7 @@ func (e *Edge) turns(index int) (turns []turn) {
 	wrap := func(k int) int { return (k%n + n) % n }
 	angles := make([]float64, n)
 	for k := range n {
-		if k > 0 || closed {
+		if (k > 0 || closed) && !e.corner[k] {
 			angles[k] = geom.Turn(e.Line[wrap(k-1)], e.Line[k], e.Line[k+1])
 		}
 	}
@@ -127,7 +147,8 @@ func (e *Edge) turns(index int) (turns []turn) {
 			t.to = min(t.to, (after+k)/2)
 		}
 		lo, hi = t.from+1, t.to-1
-		if whole := total(lo, hi); math.Abs(whole) > leastCap {
+		whole := total(lo, hi)
+		if t.angle = math.Abs(whole); t.angle > leastCap {
 			at := func(share float64) int {
 				j := lo
 				for j < hi && total(lo, j)/whole < share {

@@ -167,7 +167,7 @@ func (c *coverage) sweep(o *outline, y int) {
 				fem.AddScaled(&p.gain, sign*p.length, v.color)
 			}
 		}
-		cell.residual = fem.Scale(-1, c.image.Weighed(pixel))
+		cell.residual = fem.Scale(-1, c.target.Weighed(pixel))
 		for _, v := range covers {
 			fem.AddScaled(&cell.residual, v.here, v.color)
 		}

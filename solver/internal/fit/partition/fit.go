@@ -25,10 +25,10 @@ func (p *Partition) Fit(ctx context.Context) error {
 		p.reshape((*Edge).resample)
 	}
 	for _, stage := range []func(){
-		func() { p.reshape(func(e *Edge) { e.Line = e.Line.Smoothed(2) }) },
+		func() { p.reshape((*Edge).smooth) },
 		tidy, func() { p.align(c, 3) },
 		tidy, func() { p.align(c, 3).measureScatter() },
-		tidy, func() { p.align(c, 4) },
+		tidy, func() { p.align(c, 2).fitInks() }, func() { p.align(c, 2).fitInks() }, p.sharePaints,
 		func() { p.findCorners(c) }, func() { p.align(c, 4) },
 		tidy, func() { p.align(c, 4) },
 		p.fitSplines, func() { p.polish(c, 6) },

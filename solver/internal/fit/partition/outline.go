@@ -68,11 +68,18 @@ func (o *outline) isLoop(chain []int32) bool {
 	return chain[0] == chain[len(chain)-1] && o.ends[chain[0]] == 2
 }
 
-// near returns the pairs of segments within a margin of each other that do not simply follow each other.
-func (o *outline) near(size geom.Point, margin float64) [][2]int32 {
+func (o *outline) grid(size geom.Point) *geom.Grid {
 	grid := geom.NewGrid(size.X, size.Y, len(o.segments))
 	for _, s := range o.segments {
 		grid.Add(o.points[s.from], o.points[s.to])
 	}
-	return grid.Pairs(margin)
+	return grid
+}
+
+// width returns how far the nearest edge is to either side of the segment ab, but at most limit.
+func width(grid *geom.Grid, a, b geom.Point, limit float64) float64 {
+	middle, left := a.Lerp(b, 0.5), b.Sub(a).Left().Unit()
+	_, limit = grid.Cast(middle, left, limit)
+	_, limit = grid.Cast(middle, left.Mul(-1), limit)
+	return limit
 }

@@ -20,6 +20,8 @@ type Face struct {
 	Plane
 
 	perimeter float64
+	// sample counts the pixels, clear of its rim, that its paint was fitted to.
+	sample float64
 }
 
 // Plane is a colour, in weighed channels, that is linear in position.
@@ -137,6 +139,11 @@ func (p *Partition) findPaints() {
 			continue
 		}
 		allowed[f] = math.Hypot(roundingNoise, p.Noise) + rimError*float64(deepest-used[f])/deepest
+		if used[f] > 0 {
+			face.sample = sample.n
+		} else if p.Noise > 0 {
+			continue // no shading can be told from the noise at a rim
+		}
 		variance := allowed[f] * allowed[f]
 		plane, flat, sloped := sample.plane(0.01)
 		if flat <= variance || sample.n < leastShading {

@@ -33,8 +33,8 @@ type Partition struct {
 	// Noise is the deviation of what is left of the input's noise.
 	Noise float64
 
-	// image is the input without its noise.
-	image, input *field.Raster
+	// image is the input without its noise, and target what the edges are fitted to.
+	image, target, input *field.Raster
 	// owner holds, for each pixel, the face that it alone shows, or −1.
 	owner []int32
 }
@@ -49,7 +49,9 @@ type Edge struct {
 	bezier.Path
 
 	// exact marks geometry that is known, and never moves.
-	exact  bool
+	exact bool
+	// jagged marks an edge that the input draws without antialiasing.
+	jagged bool
 	corner []bool // parallel to Line
 	// axes is 1 if the path is a circle, and 2 if it is an ellipse.
 	axes int
@@ -112,12 +114,13 @@ func (p *Partition) size() geom.Point { return geom.Pt(float64(p.image.W), float
 // FromPixels finds the faces that crisp edges enclose in an input, once that has been cleaned.
 func FromPixels(input *field.Raster, clean noise.Cleaned) *Partition {
 	m := region.Find(clean.Raster, clean.Left)
-	p := &Partition{Noise: clean.Left, image: clean.Raster, input: input}
+	p := &Partition{Noise: clean.Left, image: clean.Raster, target: clean.Edges, input: input}
 	for _, traced := range m.Edges() {
 		e := newEdge(traced.Line, traced.Sides, traced.Exact)
-		for i := range e.corner {
-			e.corner[i] = e.exact
+		if e.jagged = traced.Jagged; e.jagged {
+			e.scatter = jaggedScatter
 		}
+		e.corner = traced.Corner
 		p.Edges = append(p.Edges, e)
 	}
 	regions := p.findFaces()

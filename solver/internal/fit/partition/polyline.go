@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -147,7 +148,8 @@ func (s *system) costs() []float64 {
 	return costs
 }
 
-// measureScatter sets each edge's scatter from the residuals across it. A short edge takes after the whole picture.
+// measureScatter sets each edge's scatter from the residuals across it, where it is calm and alone:
+// elsewhere they are the polyline's own. An edge with little of that takes after the whole picture.
 func (s *system) measureScatter() {
 	const (
 		// deviationPerMedian is 1.48 for a normal variable, and more since the polyline has taken up some of the noise.
@@ -161,13 +163,15 @@ func (s *system) measureScatter() {
 		forces[p.cell] += s.force(p)
 		stiffness[p.cell] += fem.Dot(p.gain, p.gain) / p.length
 	}
+	grid := s.outline.grid(s.size())
 	var all []float64
 	own := map[*Edge][]float64{}
 	for i, c := range s.cells {
 		if c.first == 0 || c.length < 0.5 {
 			continue
 		}
-		if e := s.segments[s.pieces[c.first-1].segment].edge; !e.exact {
+		segment := int(s.pieces[c.first-1].segment)
+		if e := s.segments[segment].edge; !e.exact && !e.jagged && s.isCalm(segment) && s.isWide(grid, segment) {
 			offset := math.Abs(forces[i]) / (stiffness[i] + leastStiffness)
 			all, own[e] = append(all, offset), append(own[e], offset)
 		}
@@ -180,7 +184,24 @@ func (s *system) measureScatter() {
 	}
 	usual := median(all)
 	for _, e := range s.Edges {
-		n := float64(len(own[e]))
-		e.scatter = max(deviationPerMedian*(n*median(own[e])+trust*usual)/(n+trust), leastScatter)
+		if n := float64(len(own[e])); !e.jagged {
+			e.scatter = max(deviationPerMedian*(n*median(own[e])+trust*usual)/(n+trust), leastScatter, scatterPerLevel*s.Noise/field.Level)
+		}
 	}
+}
+
+// isWide reports whether no other edge shares a segment's pixels, or those beside them.
+func (s *system) isWide(grid *geom.Grid, segment int) bool {
+	const wide = 2.5 // pixels
+	return width(grid, s.points[s.segments[segment].from], s.points[s.segments[segment].to], wide) == wide
+}
+
+// isCalm reports whether a segment and the two on each side of it run much the same way.
+func (s *system) isCalm(segment int) bool {
+	for other := segment - 2; other <= segment+2; other++ {
+		if other < 0 || other >= len(s.segments) || s.segments[other].edge != s.segments[segment].edge || s.normals[other].Dot(s.normals[segment]) < 0.95 {
+			return false
+		}
+	}
+	return true
 }

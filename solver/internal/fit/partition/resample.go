@@ -2,6 +2,7 @@ package partition
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -23,6 +24,18 @@ func (p *Partition) reshape(change func(e *Edge)) {
 			e, was := p.Edges[at.edge], &before[at.edge]
 			changed = changed || &e.Line[0] != &was.Line[0]
 			*e = *was
+		}
+	}
+}
+
+// smooth takes the steps out of a traced line, but not its corners.
+func (e *Edge) smooth() {
+	e.Line = slices.Clone(e.Line)
+	for range 2 {
+		for i, p := range e.Line.Smoothed(1) {
+			if !e.corner[i] {
+				e.Line[i] = p
+			}
 		}
 	}
 }

@@ -27,8 +27,8 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 			}
 		}
 		in = rotated(in, knots[longest])
-		points, shift := path.Spline, knots[longest]
-		path.Spline = slices.Concat(points[3*longest:], points[1:3*longest+4])
+		shift := knots[longest]
+		path.Spline = slices.Concat(path.Spline[3*longest:], path.Spline[1:3*longest+4])
 		knots = slices.Concat(knots[longest:], knots[1:longest+1])
 		for k := range knots {
 			if knots[k] -= shift; k > n-longest {
@@ -37,11 +37,18 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 		}
 		arcs = in.Line.Arcs()
 	}
-	out := in
-	out.Line, out.Corner = nil, nil
+	// The new polyline is listed as points of the old one, and the corners that stand in for others.
+	type point struct {
+		old      int
+		at       geom.Point
+		isCorner bool
+	}
+	var points []point
 	copied := 0
 	keep := func(to int) {
-		out.Line, out.Corner = append(out.Line, in.Line[copied:to]...), append(out.Corner, in.Corner[copied:to]...)
+		for ; copied < to; copied++ {
+			points = append(points, point{copied, in.Line[copied], in.Corner[copied]})
+		}
 	}
 	for from := 0; from < n; from++ {
 		for to := n; to > from; to-- {
@@ -52,32 +59,35 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 			}
 			run := in.Line[knots[from] : knots[to]+1]
 			corner, ok := meeting(path.Spline, from, to, first, last)
-			if !ok || !stays(run, corner, depth) {
+			if !ok || !stays(run, corner, min(depth, 2*slices.Min(in.Tolerance[knots[from]:knots[to]]))) {
 				continue
 			}
 			keep(knots[from])
-			if copied = knots[to] + 1; !first {
-				out.Line, out.Corner = append(out.Line, run[0]), append(out.Corner, false)
+			if !first {
+				points = append(points, point{knots[from], run[0], false})
 			}
-			out.Line, out.Corner = append(out.Line, corner), append(out.Corner, true)
-			if !last {
-				out.Line, out.Corner = append(out.Line, run[len(run)-1]), append(out.Corner, false)
+			if points = append(points, point{knots[from], corner, true}); !last {
+				points = append(points, point{knots[to], run[len(run)-1], false})
 			}
-			from, changed = to, true
+			copied, from, changed = knots[to]+1, to, true
 			break
 		}
 	}
 	keep(len(in.Line))
-	for i := len(out.Line) - 2; i > 0; i-- {
-		// A point that its corner has passed would fold the line.
-		for _, j := range [2]int{i - 1, i + 1} {
-			if k := 2*i - j; out.Corner[j] && !out.Corner[i] && out.Line[j].Sub(out.Line[i]).Dot(out.Line[i].Sub(out.Line[k]).Unit()) < closestNodes/4 {
-				out.Line, out.Corner = slices.Delete(out.Line, i, i+1), slices.Delete(out.Corner, i, i+1)
-				break
-			}
+	out := in
+	out.Line, out.Corner, out.Tolerance = nil, nil, nil
+	for i, p := range points {
+		// A point that a corner has reached would fold the line.
+		passed := func(corner, other point) bool {
+			return corner.isCorner && corner.at.Sub(p.at).Dot(p.at.Sub(other.at).Unit()) < closestNodes/4
+		}
+		if i == 0 || i == len(points)-1 || p.isCorner || !passed(points[i-1], points[i+1]) && !passed(points[i+1], points[i-1]) {
+			out.Line = append(out.Line, p.at)
+			out.Corner = append(out.Corner, p.isCorner)
+			out.Tolerance = append(out.Tolerance, in.Tolerance[min(p.old, len(in.Tolerance)-1)])
 		}
 	}
-	out.Tolerance = slices.Repeat(in.Tolerance[:1], len(out.Line)-1)
+	out.Tolerance = out.Tolerance[:len(out.Line)-1]
 	if out.Loop {
 		out.Corner[0] = out.Corner[len(out.Corner)-1]
 		out = rotated(out, max(slices.Index(out.Corner, true), 0))

@@ -13,9 +13,10 @@ import (
 func (p *Partition) fitSplines() {
 	const attempts = 8 // the last of which takes the polylines themselves, which do not cross
 	junctions, inputs := p.junctions(), make([]bezier.Input, len(p.Edges))
+	grid, _ := p.grid()
 	par.For(len(p.Edges), func(i int) {
 		e := p.Edges[i]
-		inputs[i] = e.input(e.Line.Closed() && len(junctions[e.first()]) == 2)
+		inputs[i] = e.input(grid, e.Line.Closed() && len(junctions[e.first()]) == 2)
 	})
 	todo := slices.Repeat([]bool{true}, len(p.Edges))
 	for attempt := 0; slices.Contains(todo, true) && attempt <= attempts; attempt++ {
@@ -44,21 +45,30 @@ func (e *Edge) fit(in bezier.Input, tidy bool) {
 		return
 	}
 	if e.Path = bezier.Fit(in); tidy && !e.exact {
-		if sharp, changed := sharpened(in, e.Path, cornerDepth+2*e.scatter); changed {
+		if sharp, changed := sharpened(in, e.Path, cornerDepth+2*min(e.scatter, firstScatter)); changed {
 			e.Path = bezier.Fit(sharp)
 		}
 	}
 }
 
 // input says how to fit an edge. A loop that meets no other edge starts where it needs a knot anyway.
-func (e *Edge) input(loop bool) bezier.Input {
+func (e *Edge) input(grid *geom.Grid, loop bool) bezier.Input {
 	in := bezier.Input{Line: e.Line, Corner: slices.Clone(e.corner), Loop: loop, LongSegment: 2 * furthestNodes}
 	tolerance := exactTolerance
 	if !e.exact {
 		tolerance = max(toleranceScatters*e.scatter, leastTolerance)
 		in.Price, in.Slack, in.Straightness = cubicPrice, 1, 2*tolerance
+		in.Waver = math.Pow(waverShare*e.scatter/tolerance, 2)
 	}
 	in.Tolerance = slices.Repeat([]float64{tolerance}, len(e.Line)-1)
+	for i := 0; !e.exact && i < len(in.Tolerance); i++ {
+		// Both sides of a jagged line waver together, so only its ends need be followed closely.
+		lo, hi := max(i-2, 0), min(i+2, len(e.Line)-2)
+		if e.jagged && e.Line[lo+1].Sub(e.Line[lo]).Dot(e.Line[hi+1].Sub(e.Line[hi])) > 0 && lo > 0 && hi < len(e.Line)-2 {
+			continue
+		}
+		in.Tolerance[i] = max(thinTolerance*width(grid, e.Line[i], e.Line[i+1], tolerance/thinTolerance), clearance)
+	}
 	if !loop {
 		return in
 	}
@@ -74,6 +84,7 @@ func (e *Edge) input(loop bool) bezier.Input {
 func rotated(in bezier.Input, start int) bezier.Input {
 	in.Line = slices.Concat(in.Line[start:], in.Line[1:start+1])
 	in.Corner = slices.Concat(in.Corner[start:], in.Corner[1:start+1])
+	in.Tolerance = slices.Concat(in.Tolerance[start:], in.Tolerance[:start])
 	return in
 }
 

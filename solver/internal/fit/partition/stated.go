@@ -55,7 +55,7 @@ func FromOutlines(f field.Field, outlines []geom.Polyline, exact, textured bool)
 		}
 	}
 	p.findOwners(f)
-	p.input = p.image
+	p.input, p.target = p.image, p.image
 	p.findPaints()
 	for i := range p.Faces {
 		p.Faces[i].Textured = textured

@@ -98,7 +98,7 @@ func (s *system) step(b *basis) {
 	s.basis = b
 	s.moves, s.forces = make([]geom.Point, len(s.points)), make([]geom.Point, len(s.points))
 	s.changes = make([]fem.Value, len(s.cells))
-	s.addRepulsion(s.near(s.size(), 1.5*clearance))
+	s.addRepulsion(s.outline.grid(s.size()).Pairs(1.5 * clearance))
 	x := s.solve()
 	for i := range x {
 		x[i] = min(max(x[i], -longestStep), longestStep)
@@ -240,7 +240,7 @@ func (s *system) advance(x []float64) {
 		reach = max(reach, p.Dist(before[i]))
 	}
 	// A segment may have passed right over another, so all that are now within two moves of it are suspects.
-	pairs := s.near(s.size(), 2*reach+clearance/2)
+	pairs := s.outline.grid(s.size()).Pairs(2*reach + clearance/2)
 	for attempt := 0; ; attempt++ {
 		offenders := s.offenders(before, pairs)
 		if s.basis.spoilt != nil {

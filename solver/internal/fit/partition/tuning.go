@@ -8,6 +8,10 @@ const (
 	leastArea, leastWidth = 0.2, 0.15
 	// Junctions nearer than leastEdge to each other are one.
 	leastEdge = 0.5
+	// A flat face's colour is in doubt by paintSigmas times the noise, and by paintDoubt over the root of its pixels.
+	paintSigmas, paintDoubt = 2, 30
+	// mostPaints bounds the search for a colour that another face has.
+	mostPaints = 256
 	// clearance is the gap that edges are pushed to keep. It outlasts rounding and flattening,
 	// so that no colour leaks through a crossing when the document is drawn.
 	clearance = 0.08
@@ -21,12 +25,20 @@ const (
 	roundingNoise = 0.4 * field.Level
 	// firstScatter is assumed until it is measured, and leastScatter is that of the best antialiasing.
 	firstScatter, leastScatter = 0.06, 0.02
+	// scatterPerLevel is the least for each level of noise that cleaning has left; beside edges it leaves most.
+	scatterPerLevel = 0.07
+	// jaggedScatter is that of an edge rounded to whole pixels: 1/√12, and more since neighbours err alike.
+	jaggedScatter = 0.4
 	// The change of turn from node to node has a Laplace prior of the scale turnScale, rounded within
 	// turnKnee. turnMemory is the share of its turn that a curve is expected to keep: 1 would favour circles alone.
 	turnScale, turnKnee, turnMemory = 0.05, 0.05, 0.85
 	// A bend that turns by leastCorner within a pixel of its middle may be a corner, if that lowers
 	// the cost by cornerPrice variances. One that turns by leastCap within two may be a stroke's square end.
-	leastCorner, leastCap, cornerPrice = 0.3, 2.3, 12
+	leastCorner, leastCap, cornerPrice = 0.3, 2.3, 18
+	// A stroke thinner than cornerlessPerLevel for each level of noise has no corners.
+	cornerlessPerLevel = 1.5
+	// needlePrice is added for each radian by which one corner turns beyond leastCap.
+	needlePrice = 60
 
 	// Damping is the Levenberg term, as a share of the data's stiffness across an edge.
 	nodeDamping, splineDamping = 0.02, 0.002
@@ -40,8 +52,12 @@ const (
 	cornerLength, cornerDepth = 4, 0.2
 	// A loop with less than dotArea, in pixels², shows too little of its shape to be anything but round.
 	dotArea = 3.5
+	// Beside a thin feature that is no more than thinTolerance of its width.
+	thinTolerance = 0.1
+	// waverShare is the share of the scatter that runs alike along an edge, so that the polyline follows it.
+	waverShare = 0.4
 	// cubicPrice is the squared error, in tolerances² times pixels, that one more cubic must save.
-	cubicPrice = 0.8
+	cubicPrice = 0.3
 	// exactTolerance is how far a Bézier may pass from exact geometry.
 	exactTolerance = 0.04
 	// exactCorner is the least turn of exact geometry, flattened, that may be a corner.

@@ -10,10 +10,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
-// ink is a colour that a thin feature may have, and the pixels at which it is known.
+// ink is a colour that a thin feature may have, and the tiles in which it is known.
 type ink struct {
-	color  fem.Value
-	places []image.Point
+	color fem.Value
+	tiles map[int]bool
 }
 
 // findInks makes a region of each feature that no blend explains. The pixel that misses by most goes
@@ -34,23 +34,29 @@ func (m *Map) findInks() {
 		if m.excess(b, fringeError) <= 0 {
 			continue
 		}
-		at, tile := image.Pt(int(b.pixel)%m.W, int(b.pixel)/m.W), m.tile(int(b.pixel))
+		tile := m.tile(int(b.pixel))
 		if fresh[tile] > mostInks {
 			*b = blend{pixel: b.pixel, parts: [mostParts]part{{region: m.textureAt(int(b.pixel)), share: 1}}}
 			continue
 		}
-		narrow, weight := m.measureFeature(b)
-		if weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
+		narrow, weight, peak := m.measureFeature(b)
+		// A pixel that is beyond every blend, and not by much, is the halo of a sharpening filter.
+		halo := b.parts[1].share == 0 && m.excess(b, haloError) <= 0
+		if halo || weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
 			continue
 		}
-		k := m.knownInk(inks, b, at, narrow)
+		color, known := m.inkOf(b, peak, inks, narrow && !b.ownInk)
+		k := slices.IndexFunc(inks, func(k ink) bool { return distance(k.color, color) <= m.tolerance })
 		if k < 0 {
 			k = len(inks)
-			inks = append(inks, ink{color: m.Weighed(int(b.pixel))})
+			inks = append(inks, ink{color, map[int]bool{}})
+		}
+		if inks[k].tiles[tile] = true; !known {
 			fresh[tile]++
 		}
-		inks[k].places = append(inks[k].places, at)
-		m.seed(b, inks[k].color)
+		if m.seed(b, color); b.ownInk && m.excess(b, fringeError) > 0 {
+			m.seed(b, m.Weighed(int(b.pixel)))
+		}
 	}
 }
 
@@ -78,35 +84,43 @@ func (m *Map) seed(b *blend, color fem.Value) {
 // mostKnownInks bounds the search for a known ink.
 const mostKnownInks = 256
 
-// coreInks returns the colours of the cores, each once.
+// coreInks returns the colours of the flat cores, each once.
 func (m *Map) coreInks() (inks []ink) {
-	inkOf := make([]int, len(m.Regions))
+	inkOf := slices.Repeat([]int{-1}, len(m.Regions))
 	for i, r := range m.Regions {
+		if !r.flat {
+			continue
+		}
 		inkOf[i] = slices.IndexFunc(inks, func(k ink) bool { return distance(k.color, r.Color) <= m.tolerance })
 		if inkOf[i] < 0 && len(inks) < mostKnownInks {
 			inkOf[i] = len(inks)
-			inks = append(inks, ink{color: r.Color})
+			inks = append(inks, ink{r.Color, map[int]bool{}})
 		}
 	}
 	for i, owner := range m.Owner {
-		if owner >= 0 && inkOf[owner] >= 0 {
-			inks[inkOf[owner]].places = append(inks[inkOf[owner]].places, image.Pt(i%m.W, i/m.W))
-			inkOf[owner] = -1
+		if m.onEdge[i] && owner >= 0 && inkOf[owner] >= 0 {
+			inks[inkOf[owner]].tiles[m.tile(i)] = true
 		}
 	}
 	return inks
 }
 
 // measureFeature looks at the unexplained pixels that are connected to a seed. It returns whether
-// they are at most two across, and the root of their summed squared misses.
-func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64) {
+// they are at most two across, the root of their summed squared misses, and the colour of the fullest.
+// In noise that is a mean, since the seed itself is partly the greatest accident.
+func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64, peak fem.Value) {
 	const enough = 32 // pixels, to tell a dot or a bar from a letter
 	pixels := append(make([]int, 0, enough+8), int(seed.pixel))
 	var bounds image.Rectangle
+	fullest := 0.0
 	for next := 0; next < len(pixels) && next < enough; next++ {
 		x, y, b := pixels[next]%m.W, pixels[next]/m.W, m.blendAt(pixels[next])
 		if b.miss > seed.miss/2 {
 			bounds = bounds.Union(image.Rect(x, y, x+1, y+1))
+		}
+		if float64(seed.miss-b.miss) <= peakSigmas*m.noise && (b == seed || b.miss > seed.miss/2 && b.miss < seed.miss) {
+			fullest++
+			peak = fem.Mix(peak, m.Weighed(pixels[next]), 1/fullest)
 		}
 		weight += float64(b.miss * b.miss)
 		m.around(pixels[next], 1, func(other, _, _ int) {
@@ -115,28 +129,41 @@ func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64) {
 			}
 		})
 	}
-	return min(bounds.Dx(), bounds.Dy()) <= 2, math.Sqrt(weight)
+	return min(bounds.Dx(), bounds.Dy()) <= 2, math.Sqrt(weight), peak
 }
 
-// knownInk returns the ink that a seed most nearly shows in full over what lies round it, or −1.
-func (m *Map) knownInk(inks []ink, seed *blend, at image.Point, narrow bool) int {
-	color, best, fullest := m.Weighed(int(seed.pixel)), -1, 0.0
-	for k := max(len(inks)-2*mostKnownInks, 0); k < len(inks); k++ {
-		if distance(inks[k].color, color) <= m.tolerance {
-			return k
-		}
+// inkOf returns the colour that a seed's feature most nearly shows in full over what lies round it: a known ink,
+// that of a region nearby, or else its own.
+func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best fem.Value, known bool) {
+	fullest := float64(faintShare)
+	best = color
+	consider := func(ink fem.Value, near func() bool) {
 		for _, ground := range seed.parts {
-			ray, offset := fem.Sub(inks[k].color, field.Widen(ground.color)), fem.Sub(color, field.Widen(ground.color))
+			ray, offset := fem.Sub(ink, field.Widen(ground.color)), fem.Sub(color, field.Widen(ground.color))
 			share := fem.Dot(offset, ray) / fem.Dot(ray, ray)
-			if ground.share == 0 || ground.region == unlabelled || !(share > max(fullest, faintShare) && share <= 1) ||
-				distance(offset, fem.Scale(share, ray)) > m.tolerance+float64(seed.slack)+blendError/2*fem.Norm(offset) {
+			if distance(ink, color) <= m.tolerance {
+				share, ray = 1, offset
+			} else if ground.share == 0 || ground.region == unlabelled {
 				continue
 			}
-			near := func(p image.Point) bool { return max(abs(p.X-at.X), abs(p.Y-at.Y)) <= inkReach }
-			if share >= solidShare || narrow && slices.ContainsFunc(inks[k].places, near) {
-				best, fullest = k, share
+			onRay := distance(offset, fem.Scale(share, ray)) <= roundingTolerance+m.noise+float64(seed.slack)+blendError/2*fem.Norm(offset)
+			if share > fullest && share <= 1 && onRay && (share >= solidShare-solidPerLevel*m.noise/field.Level || narrow && near()) {
+				best, fullest, known = ink, share, true
 			}
 		}
 	}
-	return best
+	for _, k := range inks[max(len(inks)-2*mostKnownInks, 0):] {
+		consider(k.color, func() (near bool) {
+			m.tileGrid().around(m.tile(int(seed.pixel)), inkReach, func(tile, _, _ int) { near = near || k.tiles[tile] })
+			return near
+		})
+	}
+	var last [4]float32
+	m.around(int(seed.pixel), groundReach, func(other, _, _ int) {
+		if m.Owner[other] >= 0 && m.Pix[other] != last {
+			last = m.Pix[other]
+			consider(m.Weighed(other), func() bool { return true })
+		}
+	})
+	return best, known
 }

@@ -15,6 +15,7 @@ type border struct {
 	cracks float64 // the pixel sides between them
 	// Each of samples cracks and blends adds the jump across it, and how much of that may be shading.
 	samples, jump, slack float64
+	contrast             float64 // the greatest beside it
 	width                float64 // Σ 4f(1−f) over the blends
 }
 
@@ -24,6 +25,7 @@ func (b *border) add(o border) {
 	b.jump += o.jump
 	b.slack += o.slack
 	b.width += o.width
+	b.contrast = max(b.contrast, o.contrast)
 }
 
 type pair [2]int32
@@ -77,7 +79,13 @@ func (m *Map) parts(e border, a, b *Region) bool {
 	switch {
 	case a.Textured:
 		// Only what is plainly drawn stands out from a photograph.
-		return !b.Textured && b.core >= leastDrawn && b.fragments == 0 && width <= widestBlend/2 && jump > photoJump
+		return !b.Textured && b.core >= leastDrawn && b.rough <= b.core/drawnPerRough && width <= widestBlend/2 && jump > photoJump
+	case a.flat && b.flat && (min(a.core, b.core) >= leastDrawn || max(a.core, b.core) == 0):
+		return distance(a.Color, b.Color) > m.tolerance
+	case min(a.core, b.core) < leastDrawn && jump < drift*e.contrast:
+		return false // a narrow band of shading comes in pieces
+	case min(a.core, b.core) < leastDrawn && (!a.flat && a.core > b.core || !b.flat && b.core > a.core) && jump < speckJump:
+		return false // a speck in shading is more likely a steep part of it
 	case a.flat && b.flat:
 		return distance(a.Color, b.Color) > m.tolerance
 	case e.samples < math.Sqrt(float64(min(a.core, b.core))):
@@ -88,15 +96,15 @@ func (m *Map) parts(e border, a, b *Region) bool {
 	return jump > m.tolerance
 }
 
-// absorb adds b to a. A region that took many pieces of other colours to make is texture.
+// absorb adds b to a, which is textured if enough of it is.
 func (m *Map) absorb(a, b *Region) {
-	a.flat = a.flat && (b.flat || leastCore*b.core < a.core)
+	a.flat = a.flat && !b.Textured && (b.flat && distance(a.Color, b.Color) <= m.tolerance || leastCore*b.core < a.core && a.core >= leastDrawn)
 	a.core += b.core
-	a.fragments += b.fragments
+	a.rough += b.rough
 	if distance(a.Color, b.Color) > m.tolerance {
-		a.fragments++
+		a.rough += fragmentArea
 	}
-	a.Textured = a.Textured || b.Textured || a.fragments > mostFragments
+	a.Textured = (a.Textured || b.Textured || a.rough > leastRough) && float64(a.rough) > roughShare*float64(a.core)
 }
 
 func (m *Map) borders() map[pair]border {
@@ -116,7 +124,7 @@ func (m *Map) borders() map[pair]border {
 		if a, b := m.dominant(i), m.dominant(j); a != b {
 			from, fromSlack := side(i)
 			to, toSlack := side(j)
-			add(a, b, border{cracks: 1, samples: 1, jump: distance(from, to), slack: (fromSlack + toSlack) / 2})
+			add(a, b, border{cracks: 1, samples: 1, jump: distance(from, to), slack: (fromSlack + toSlack) / 2, contrast: max(m.contrastAt(i), m.contrastAt(j))})
 		}
 	}
 	for y := range m.H {
@@ -133,13 +141,14 @@ func (m *Map) borders() map[pair]border {
 		b := &m.blends[k]
 		if p, q := &b.parts[0], &b.parts[1]; q.share > 0 && p.region != q.region {
 			jump := distance(field.Widen(p.color), field.Widen(q.color))
-			add(p.region, q.region, border{samples: 1, jump: jump, slack: float64(b.slack), width: float64(4 * p.share * q.share)})
+			add(p.region, q.region, border{samples: 1, jump: jump, slack: float64(b.slack), width: float64(4 * p.share * q.share), contrast: float64(b.contrast)})
 		}
 	}
 	return borders
 }
 
-// relabel gives each pixel the regions that its own went into. A blend of only one becomes pure.
+// relabel gives each pixel the regions that its own went into. A blend of only one becomes pure,
+// unless it is that region's ringing or a speck.
 func (m *Map) relabel(root func(int32) int32) {
 	for i, owner := range m.Owner {
 		if owner >= 0 {
@@ -151,8 +160,26 @@ func (m *Map) relabel(root func(int32) int32) {
 		for i := range b.parts {
 			b.parts[i].region = root(b.parts[i].region)
 		}
-		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 {
+		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 && (m.Regions[first].Textured || m.isOwn(b)) {
 			m.Owner[b.pixel] = first
 		}
 	}
+}
+
+// isOwn reports whether a blend of one region is that region's shading, or an open edge in it.
+func (m *Map) isOwn(b *blend) bool {
+	if !m.Regions[b.parts[0].region].flat {
+		return m.excess(b, haloError) <= 0
+	}
+	if b.parts[1].share > 0 {
+		return m.isExplained(b)
+	}
+	return m.excess(b, 0) <= 0
+}
+
+func (m *Map) contrastAt(pixel int) float64 {
+	if b := m.blendAt(pixel); b != nil {
+		return float64(b.contrast)
+	}
+	return 0
 }

@@ -14,12 +14,14 @@ import (
 // Map says which regions each pixel shows.
 type Map struct {
 	*field.Raster
+	lattice
 	// Owner holds the region of each pure pixel, and a negative number for any other.
 	Owner   []int32
 	Regions []Region
 
 	// tolerance is the difference, in weighed channels, that noise alone does not make.
 	tolerance float64
+	noise     float64
 	// blends[k] is the pixel whose Owner is −1−k.
 	blends []blend
 	// onEdge marks the pixels beside a jump.
@@ -36,9 +38,10 @@ type Region struct {
 	// Textured says that it holds detail that no few colours explain, as a photograph does.
 	Textured bool
 
-	core      int  // its pixels that no jump touches
-	flat      bool // its core is one colour, or it has none
-	fragments int  // the regions of other colours that were merged into it
+	core int  // its pixels that no jump touches
+	flat bool // its core is one colour, or it has none
+	// rough counts its pixels of texture, and fragmentArea for each region of another colour merged into it.
+	rough int
 }
 
 // mostParts is how many regions a pixel can blend: three meet at a junction.
@@ -53,6 +56,8 @@ type blend struct {
 	// slack is how much of that may be due to the shading of the parts, and contrast the greatest
 	// difference between the colours nearby.
 	slack, contrast float32
+	// ownInk says that it is too faint to be a thin part of any stronger colour.
+	ownInk bool
 }
 
 // part is one region's share of a pixel.
@@ -66,9 +71,20 @@ type part struct {
 
 // Find segments a picture. noise is the deviation of its pixels beyond that of rounding, on the scale of RMSE.
 func Find(image *field.Raster, noise float64) *Map {
-	m := &Map{Raster: image, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, textures: map[int]int32{}}
+	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, textures: map[int]int32{}}
+	if noise > 0 {
+		m.Raster = field.NewRaster(image.W, image.H)
+		for i, p := range image.Pix {
+			m.Pix[i] = field.Narrow(saturated(field.Widen(p), noisyChroma))
+		}
+		defer func() {
+			for i, r := range m.Regions {
+				m.Regions[i].Color = field.Weigh(saturated(field.Unweigh(r.Color), 1/noisyChroma))
+			}
+		}()
+	}
 	m.findJumps()
-	if m.unblended = m.isUnblended(); m.unblended {
+	if m.unblended = noise == 0 && m.isUnblended(); m.unblended {
 		m.labelColors()
 		return m
 	}
@@ -78,6 +94,12 @@ func Find(image *field.Raster, noise float64) *Map {
 	m.unmix()
 	m.merge()
 	return m
+}
+
+// saturated scales a colour's difference from its luma (BT.601).
+func saturated(c field.Color, by float64) field.Color {
+	y := 0.299*c[0] + 0.587*c[1] + 0.114*c[2]
+	return field.Color{y + by*(c[0]-y), y + by*(c[1]-y), y + by*(c[2]-y), c[3]}
 }
 
 // blendAt returns the blend at a pixel, or nil if that is pure.
@@ -110,12 +132,15 @@ func (m *Map) share(pixel int, region int32) (share float32) {
 	return share
 }
 
-// around calls visit for each pixel within a square of the given radius round a pixel, itself included.
-func (m *Map) around(pixel, radius int, visit func(other, dx, dy int)) {
-	x, y := pixel%m.W, pixel/m.W
-	for row := max(y-radius, 0); row <= min(y+radius, m.H-1); row++ {
-		for column := max(x-radius, 0); column <= min(x+radius, m.W-1); column++ {
-			visit(row*m.W+column, column-x, row-y)
+// lattice is the size of a grid whose cells are numbered row by row.
+type lattice struct{ w, h int }
+
+// around calls visit for each cell within a square of the given radius round one, itself included.
+func (l lattice) around(cell, radius int, visit func(other, dx, dy int)) {
+	x, y := cell%l.w, cell/l.w
+	for row := max(y-radius, 0); row <= min(y+radius, l.h-1); row++ {
+		for column := max(x-radius, 0); column <= min(x+radius, l.w-1); column++ {
+			visit(row*l.w+column, column-x, row-y)
 		}
 	}
 }
@@ -138,3 +163,12 @@ func (m *Map) beside(pixel int, visit func(other int)) {
 }
 
 func distance(a, b fem.Value) float64 { return fem.Norm(fem.Sub(a, b)) }
+
+// faintest returns the least share of a pixel that counts. On the canvas edge that is much less than
+// usual, since artwork that was cropped close leaves only a sliver of its ground there.
+func (m *Map) faintest(pixel int, usual float32) float32 {
+	if x, y := pixel%m.W, pixel/m.W; x == 0 || y == 0 || x == m.W-1 || y == m.H-1 {
+		return usual / 4
+	}
+	return usual
+}

@@ -41,14 +41,21 @@ func (g *grid) isPixelArt(walks []walk) bool {
 	return max(g.W, g.H) <= largestSprite || 2*bumps >= stairs
 }
 
-// isSquare reports whether a walk runs between pure pixels, with no stairs, as round a rectangle on the grid.
-func (g *grid) isSquare(w walk) bool {
-	for i, v := range w.vertices {
+// isHard reports whether a walk runs between pure pixels only.
+func (g *grid) isHard(w walk) bool {
+	for _, v := range w.vertices {
 		for heading := range headings {
 			if s := quadrant(v, heading); g.label(s.X, s.Y) != Outside && g.Owner[s.Y/2*g.W+s.X/2] != g.label(s.X, s.Y) {
 				return false
 			}
 		}
+	}
+	return true
+}
+
+// isSquare reports whether a walk is hard and has no stairs, as round a rectangle on the grid.
+func (g *grid) isSquare(w walk) bool {
+	for i, v := range w.vertices {
 		// A walk through a saddle touches another, or itself, so it has to cut the corner.
 		ahead, behind := g.sides(v, 0), g.sides(v, 2)
 		if (w.loop || i > 0 && i < len(w.vertices)-1) && ahead[0] != ahead[1] && behind[0] != behind[1] && ahead[0] != behind[1] && ahead[1] != behind[0] {
@@ -56,5 +63,5 @@ func (g *grid) isSquare(w walk) bool {
 		}
 	}
 	stairs, _ := w.steps()
-	return stairs == 0
+	return stairs == 0 && g.isHard(w)
 }

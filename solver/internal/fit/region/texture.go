@@ -9,15 +9,18 @@ func (m *Map) tile(pixel int) int {
 	return pixel/m.W/tileSide*(m.W/tileSide+1) + pixel%m.W/tileSide
 }
 
-func (m *Map) tiles() int { return (m.W/tileSide + 1) * (m.H/tileSide + 1) }
+func (m *Map) tileGrid() lattice { return lattice{m.W/tileSide + 1, m.H/tileSide + 1} }
 
-// textureAt returns the textured region of a pixel's tile.
+func (m *Map) tiles() int { return m.tileGrid().w * m.tileGrid().h }
+
+// textureAt adds a pixel to the textured region of its tile, and returns that.
 func (m *Map) textureAt(pixel int) int32 {
 	region, known := m.textures[m.tile(pixel)]
 	if !known {
 		region = m.addRegion(Region{Color: m.Weighed(pixel), Textured: true})
 		m.textures[m.tile(pixel)] = region
 	}
+	m.Regions[region].rough++
 	return region
 }
 
@@ -37,11 +40,21 @@ func (m *Map) labelTextures() {
 			}
 		}
 	}
+	// One such tile alone may be a small drawing that is shaded.
+	const leastTiles = 4 // of the nine round it
+	textured := make([]bool, len(tallies))
+	busy := func(t tally) bool { return t.onEdge > t.pixels/2 && t.even < leastEven*t.pixels }
+	for i, t := range tallies {
+		count := 0
+		m.tileGrid().around(i, 1, func(other, _, _ int) {
+			if busy(tallies[other]) {
+				count++
+			}
+		})
+		textured[i] = busy(t) && count >= min(leastTiles, len(tallies)/2)
+	}
 	for i, owner := range m.Owner {
-		if owner != unlabelled {
-			continue
-		}
-		if t := &tallies[m.tile(i)]; t.onEdge > t.pixels/2 && t.even < leastEven*t.pixels {
+		if owner == unlabelled && textured[m.tile(i)] {
 			m.Owner[i] = m.textureAt(i)
 		}
 	}

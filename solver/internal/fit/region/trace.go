@@ -13,10 +13,14 @@ const Outside = -1
 // Edge is the line between two regions, from junction to junction or round a loop.
 type Edge struct {
 	Line geom.Polyline
+	// Corner marks the points of it that are known to be corners.
+	Corner []bool
 	// Sides holds the region on the left and that on the right. The frame has Outside on its left.
 	Sides [2]int32
 	// Exact says that the line is the very sides of pixels. Any other is within half a pixel of its edge.
 	Exact bool
+	// Jagged says that it is a slanting or round edge without antialiasing.
+	Jagged bool
 }
 
 // Edges traces the regions' borders. They meet only at their ends.
@@ -65,6 +69,9 @@ func (g *grid) strongest(pixels [4]int) (best int32) {
 		for k, weight := range [4]float32{9, 3, 3, 1} {
 			sum += weight * g.strength(pixels[k], region)
 		}
+		if g.Regions[region].core == 0 {
+			sum *= inkFavour
+		}
 		if sum > most {
 			best, most = region, sum
 		}
@@ -81,15 +88,21 @@ func (g *grid) strongest(pixels [4]int) (best int32) {
 	return best
 }
 
-// strength is the square of a region's share of a pixel, over the most that it has of any pixel nearby.
-// So a hairline, which covers no pixel by half, is whole and about a pixel wide.
+// strength is the square of a region's share of a pixel, sharpened by an unsharp mask, over the most that
+// it has of any pixel nearby. So a hairline, which covers no pixel by half, is whole and about a pixel wide.
 func (g *grid) strength(pixel int, region int32) float32 {
 	share := g.share(pixel, region)
 	if share == 0 || share == 1 {
 		return share
 	}
-	peak := float32(leastPeak)
-	g.around(pixel, 1, func(other, _, _ int) { peak = max(peak, g.share(other, region)) })
+	peak, mean, weights := g.faintest(pixel, leastPeak), float32(0), float32(0)
+	g.around(pixel, 1, func(other, dx, dy int) {
+		s, weight := g.share(other, region), float32((2-dx*dx)*(2-dy*dy))
+		peak = max(peak, s)
+		mean += weight * s
+		weights += weight
+	})
+	share = min(max(2*share-mean/weights, 0), peak)
 	return share * share / (peak * peak)
 }
 
@@ -216,22 +229,36 @@ func (g *grid) walks() (walks []walk) {
 func (g *grid) edge(w walk) Edge {
 	point := func(v image.Point) geom.Point { return geom.Pt(float64(v.X)/2, float64(v.Y)/2) }
 	e, last := Edge{Sides: w.sides, Exact: w.sides[0] == Outside || g.blocky || g.isSquare(w)}, len(w.vertices)-1
+	add := func(at geom.Point, corner bool) {
+		e.Line = append(e.Line, at)
+		e.Corner = append(e.Corner, corner)
+	}
+	corners := w.corners()
 	if e.Exact {
-		for _, v := range w.corners() {
-			e.Line = append(e.Line, point(v))
+		for _, v := range corners {
+			add(point(v), true)
 		}
 		return e
 	}
-	if !w.loop {
-		e.Line = append(e.Line, point(w.vertices[0]))
+	// Without antialiasing, two long runs meet in a true corner, and any others in a stair.
+	square := map[image.Point]bool{}
+	if e.Jagged = g.isHard(w); e.Jagged {
+		long := func(a, b image.Point) bool { return abs(a.X-b.X+a.Y-b.Y) >= 2*leastSide }
+		for k := 1; k < len(corners)-1; k++ {
+			square[corners[k]] = long(corners[k-1], corners[k]) && long(corners[k], corners[k+1])
+		}
+		square[corners[0]] = w.loop && long(corners[len(corners)-2], corners[0]) && long(corners[0], corners[1])
 	}
-	for i := range last {
-		e.Line = append(e.Line, point(w.vertices[i].Add(w.vertices[i+1])).Mul(0.5))
+	for i, v := range w.vertices[:last] {
+		if square[v] || i == 0 && !w.loop {
+			add(point(v), square[v])
+		}
+		add(point(v.Add(w.vertices[i+1])).Mul(0.5), false)
 	}
 	if w.loop {
-		e.Line = append(e.Line, e.Line[0])
+		add(e.Line[0], e.Corner[0])
 	} else {
-		e.Line = append(e.Line, point(w.vertices[last]))
+		add(point(w.vertices[last]), false)
 	}
 	return e
 }

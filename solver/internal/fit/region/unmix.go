@@ -55,7 +55,7 @@ func (m *Map) unmix() {
 			m.around(int(b.pixel), 1, func(other, _, _ int) {
 				if o := m.blendAt(other); o != nil && !m.isExplained(o) {
 					for i := range b.parts {
-						b.parts[i].thin = b.parts[i].share >= leastShare
+						b.parts[i].thin = b.parts[i].share >= m.faintest(int(b.pixel), leastShare)
 					}
 					queue = append(queue, int32(other))
 				}
@@ -77,6 +77,7 @@ func (m *Map) excess(b *blend, share float64) float64 {
 // follow explains the queued pixels again, with the thin features beside them. A feature spreads only
 // through pixels that need it. Otherwise grey would creep along every edge between black and white.
 func (m *Map) follow(queue []int32) {
+	var followed []*blend
 	for next := 0; next < len(queue); next++ {
 		b := m.blendAt(int(queue[next]))
 		better := m.explain(int(b.pixel), true, nil)
@@ -87,12 +88,15 @@ func (m *Map) follow(queue []int32) {
 		for i := range better.parts {
 			p := &better.parts[i]
 			was := slices.ContainsFunc(b.parts[:], func(q part) bool { return q.thin && q.region == p.region })
-			p.thin = p.share >= leastShare && (was || needed && m.isExplained(&better))
+			p.thin = p.share >= m.faintest(int(b.pixel), leastShare) && (was || needed && m.isExplained(&better))
 		}
+		better.ownInk = b.ownInk
 		if *b = better; needed {
+			followed = append(followed, b)
 			queue = m.appendBlendsAround(queue, int(b.pixel))
 		}
 	}
+	m.dropFaintTrails(followed)
 }
 
 func (m *Map) appendBlendsAround(queue []int32, pixel int) []int32 {

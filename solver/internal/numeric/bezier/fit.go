@@ -18,6 +18,8 @@ type Input struct {
 	Straightness float64
 	// Price, unless zero, is the most that saving a cubic may add to ∫(distance/tolerance)² ds.
 	Price float64
+	// Waver is the (distance/tolerance)² that is put down to the polyline's own errors, and hardly counts.
+	Waver float64
 	// Slack is the share by which making the knots smooth may exceed the tolerance, for a spline
 	// that is to be optimized further.
 	Slack float64
@@ -109,15 +111,17 @@ func (f *fitter) piece(from, to int) piece {
 		return p
 	}
 	p, samples := piece{cost: math.Inf(1)}, f.between(from, to)
+	length := samples[len(samples)-1].arc - samples[0].arc
+	loss := func(m miss) float64 { return max(m.squares-f.Waver*length, m.squares/10) }
 	if line, miss := fitLine(samples, 0, f.params); to-from == 1 || miss.worst <= 1 && f.Line[from] != f.Line[to] {
-		p = piece{line, true, miss.squares + linePrice*f.price()}
-		if to-from < lineSegments && (f.LongSegment == 0 || samples[len(samples)-1].arc-samples[0].arc < f.LongSegment) {
-			p.straight, p.cost = false, miss.squares+f.price()
+		p = piece{line, true, loss(miss) + linePrice*f.price()}
+		if to-from < lineSegments && (f.LongSegment == 0 || length < f.LongSegment) {
+			p.straight, p.cost = false, loss(miss)+f.price()
 		}
 	}
 	if p.cost > f.price() {
-		if c, miss := fitCubic(samples, geom.Point{}, geom.Point{}, f.params); miss.worst <= freeShare*(1+f.Slack) && miss.squares+f.price() < p.cost {
-			p = piece{c, false, miss.squares + f.price()}
+		if c, miss := fitCubic(samples, geom.Point{}, geom.Point{}, f.params); miss.worst <= freeShare*(1+f.Slack) && loss(miss)+f.price() < p.cost {
+			p = piece{c, false, loss(miss) + f.price()}
 		}
 	}
 	f.known[[2]int{from, to}] = p

@@ -1,0 +1,41 @@
+package noise
+
+// Deviations are in levels of 255.
+const (
+	// leastNoise is the deviation below which there is only rounding.
+	leastNoise = 0.6
+	// With leastEven of the pixels round its edges even, once it is smoothed, a picture may be artwork.
+	// Photographs have 0.15 to 0.5, and artwork 0.45 to 0.85.
+	leastEven, surelyEven = 0.42, 0.55
+)
+
+// Restoring a JPEG. Strengths and what is left are for the usual quality, 75, and grow with its steps.
+const (
+	// usualStep is that of luma's first coefficient at the usual quality.
+	usualStep = 8
+	// lumaStrength, chromaStrength and restoreEdge are the smoother's λ and edge.
+	lumaStrength, chromaStrength, restoreEdge = 3, 12, 10
+	// chromaTrust is the weight of chroma in finding edges.
+	chromaTrust = 0.3
+	// stepShare is how far a restored coefficient may be from the file's, in steps. Most were nearer than a half.
+	stepShare = 0.4
+	// restoreRounds is the number of steps, and debtMemory damps the multipliers, since the prior is not convex.
+	restoreRounds, debtMemory = 14, 0.9
+	// jpegLeft is the deviation that restoring leaves.
+	jpegLeft = 0.7
+)
+
+// kind says how to smooth a kind of noise, in multiples of its measured deviation.
+type kind struct {
+	strength, edge   float32 // the smoother's
+	chromaTrust      float32
+	rounds, twicings int
+	left             float64
+}
+
+var (
+	// whiteNoise is grain or dither, which is everywhere and averages out within a few pixels.
+	whiteNoise = kind{strength: 4, edge: 3, chromaTrust: 0.5, rounds: 4, twicings: 2, left: 0.25}
+	// ringingNoise is that of a codec whose steps are not known. It is broad, so most of it is not measured.
+	ringingNoise = kind{strength: 30, edge: 1, chromaTrust: 0.2, rounds: 4, twicings: 2, left: 0.7}
+)
