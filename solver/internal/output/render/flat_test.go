@@ -194,3 +194,19 @@ func TestOnlyBoundariesCutComponents(t *testing.T) {
 		}
 	}
 }
+
+func TestCurveRunsOnThroughAJunction(t *testing.T) {
+	upper, lower := grey(40), grey(200)
+	inside := slices.Concat(lower, upper)
+	inside[0].T, inside[1].T = 4, 4
+	doc := document(64, 64, boundary(circle(geom.Pt(32, 32), 20), grey(255), inside), boundary(polygon(12, 32, 52, 32), upper, lower))
+	s := solved(t, doc)
+	for _, color := range s.Color {
+		if level := color[0] * 255; level != 255 && color != upper[0].Premultiplied() && color != lower[0].Premultiplied() {
+			t.Fatalf("a node has the level %g", level)
+		}
+	}
+	if s.Components() != 3 {
+		t.Errorf("%d components", s.Components())
+	}
+}

@@ -27,7 +27,8 @@ func newOutlines(s *Solution, w, h int) *outlines {
 	o := &outlines{
 		scale:     geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
 		start:     make([]int32, 1, len(mesh.Triangles)+1),
-		points:    make([]geom.Point, 0, 4*len(mesh.Triangles)+2*len(walls)),
+		points:    make([]geom.Point, 0, 4*len(mesh.Triangles)+4*len(walls)),
+		jumps:     make([]jump, 0, len(walls)/2),
 		firstJump: make([]int32, 1, len(mesh.Triangles)+1),
 	}
 	first := 0 // walls are in the order of their triangles
