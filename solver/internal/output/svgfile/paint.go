@@ -100,17 +100,17 @@ const (
 	opaque
 )
 
-// tier is lenient with a cell of shading, which would otherwise be parted from opaque neighbours
-// for a loss of alpha that is far less visible than the seam.
-func (p *paint) tier(whole bool) tier {
+// findTier is lenient with a small cell of shading, whose seams would show more than a slight gain in alpha.
+func (c *cell) findTier() tier {
+	const mostGain = 32 * leastPrice // squared, over the cell
 	least, most, mean := 1.0, 0.0, 0.0
-	for _, s := range p.stops {
+	for _, s := range c.paint.stops {
 		least = min(least, s.tone.alpha())
 		most = max(most, s.tone.alpha())
-		mean += s.tone.alpha() / float64(len(p.stops))
+		mean += s.tone.alpha() / float64(len(c.paint.stops))
 	}
 	switch {
-	case least > 1-2.5*level, !whole && mean > 1-8*level:
+	case least > 1-1.5*level, !c.whole && mean > 0.9 && (1-mean)*(1-mean)*c.area < mostGain:
 		return opaque
 	case most < 0.75*level:
 		return void

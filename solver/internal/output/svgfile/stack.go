@@ -66,7 +66,7 @@ func (s *stacker) group() {
 	index := map[[2]int32]int32{}
 	for i := range s.cells {
 		c := &s.cells[i]
-		if c.tier = c.paint.tier(c.whole); c.tier == void {
+		if c.tier = c.findTier(); c.tier == void {
 			c.rank, s.objectOf[i] = none, none
 			continue
 		}
