@@ -7,8 +7,9 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// findComponents joins the faces that only curves of one colour part, and marks the sharp walls:
-// those between components, however faint, and the visible jumps within one.
+// findComponents joins the faces that only curves of one colour part, or that blur into each other.
+// It marks the sharp walls: those between components, however faint, and the visible jumps
+// within one.
 func (m *mesh) findComponents() {
 	const (
 		faintestEdge = 0.75 * level // the mean jump between two faces
@@ -37,12 +38,14 @@ func (m *mesh) findComponents() {
 
 	face, faces := m.Space.Components()
 	excess := map[[2]int32]float64{} // of the jump over the faintest, along the border of two faces
+	joined := newUnions(faces)
 	for i, w := range walls {
-		if u, _ := beyond(i); u != none && face[u] != face[w.Triangle] {
+		if u, _ := beyond(i); contrasts[i].blurred {
+			joined.join(face[u], face[w.Triangle])
+		} else if u != none && face[u] != face[w.Triangle] {
 			excess[pair(face[u], face[w.Triangle])] += (contrasts[i].jump - faintestEdge) * m.points[w.From].Dist(m.points[w.To])
 		}
 	}
-	joined := newUnions(faces)
 	for between, e := range excess {
 		if e < 0 {
 			joined.join(between[0], between[1])

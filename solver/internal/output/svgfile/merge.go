@@ -2,6 +2,7 @@ package svgfile
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -10,7 +11,7 @@ import (
 
 // A price is the squared error, summed over pixels, that something must save to be worth its bytes.
 const (
-	// leastPrice is that of a cell, unless the budget forces it up.
+	// leastPrice is that of a cell, unless there are many.
 	leastPrice = 0.0015
 	// These are prices in cells, after the bytes that each takes when gzipped.
 	gradientShare = 0.3  // a linear gradient over a flat colour
@@ -65,7 +66,7 @@ func (m *mesh) mergeCells(ctx context.Context, triangles []int32, cells []cell, 
 			g.regions[i].links = links[4*i : 4*i : 4*i+4]
 			g.connect(t, label, func(u int32) bool { return int(batchOf(u)) == b })
 		}
-		g.run(ctx, leastPrice, len(g.regions))
+		g.run(ctx, math.Inf(1))
 		merged[b], within[b] = g.survivors()
 		for i, t := range batches[b] {
 			r := &merged[b][within[b][i]]
@@ -83,7 +84,7 @@ func (m *mesh) mergeCells(ctx context.Context, triangles []int32, cells []cell, 
 	for _, t := range triangles {
 		g.connect(t, label, func(int32) bool { return true })
 	}
-	price := g.run(ctx, leastPrice, cellBudget(m.doc))
+	price := g.run(ctx, usualCells(m.doc))
 	regions, regionOf := g.survivors()
 	for _, t := range triangles {
 		label[t] = int32(len(cells)) + regionOf[label[t]]
@@ -163,19 +164,21 @@ func (r *region) takeLink(other int32) link {
 	return l
 }
 
-// run merges while that costs less than the price, and then at a rising price while there are more
-// regions than the budget. It returns the last price.
+// run merges while that costs less than the price of a cell, and returns the last price. Past the
+// usual number of regions the price rises with its cube: a busy picture hides larger errors, and
+// every cell costs a viewer time.
 //
 // A union seldom gets cheaper as its parts grow. So an offer that is out of date is priced again
 // only when its old price comes up.
-func (g *merger) run(ctx context.Context, price float64, budget int) float64 {
+func (g *merger) run(ctx context.Context, usual float64) float64 {
+	price := leastPrice
 	g.merged = newUnions(len(g.regions))
 	g.makeOffers(ctx, price)
-	// Sharp walls alone can force more regions than the budget, which must not ruin the rest.
-	ceiling := 64 * price
+	// Sharp walls alone can force many regions, which must not ruin the rest.
+	const mostExcess = 4
 	for count, turn := len(g.regions), 0; len(g.offers) > 0 && (turn%256 != 0 || ctx.Err() == nil); turn++ {
 		o := g.offers.pop()
-		if cost := float64(o.rank); cost > ceiling || cost > price && count <= budget {
+		if excess := min(float64(count)/usual, mostExcess); float64(o.rank) > max(price, leastPrice*excess*excess*excess) {
 			break
 		}
 		ends := pair(g.merged.root(o.a), g.merged.root(o.b))

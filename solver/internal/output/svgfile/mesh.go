@@ -51,8 +51,8 @@ func (m *mesh) patch(t *triangle) patch {
 func refine(s *source) *mesh {
 	m := copyMesh(s)
 	m.findComponents()
-	// Past the limit the cell budget binds, so cells are large and finer triangles would not help.
-	limit := len(m.triangles) + 32*cellBudget(s.doc)
+	// Past the limit cells are dear, so they are large and finer triangles would not help.
+	limit := len(m.triangles) + int(64*usualCells(s.doc))
 	var judged [][3]int32 // by triangle: its corners when it was last judged
 	for before := 0; before < len(m.triangles) && len(m.triangles) < limit; {
 		before = len(m.triangles)

@@ -112,14 +112,15 @@ func (p *patch) gradient(x geom.Point) (dx, dy tone) {
 
 // contrast is how the picture changes across a wall, in the channel where it changes most.
 type contrast struct {
-	jump   float64 // the greatest
-	crease float64 // the change of slope, per working pixel
+	blurred bool    // and so neither of the others
+	jump    float64 // the greatest
+	crease  float64 // the change of slope, per working pixel
 }
 
 // contrastAt compares a wall's side with the triangle beyond it.
 func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
 	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastBlur*s.pixel {
-		return c
+		return contrast{blurred: true}
 	}
 	a, b := s.point(wall.From), s.point(wall.To)
 	normal := b.Sub(a).Unit().Left()

@@ -65,5 +65,5 @@ func workingPixel(doc *curvedoc.Document) float64 {
 	return max(min(longest/512/math.Sqrt(intricacy(doc)), shortest/8), longest/4096)
 }
 
-// cellBudget is the number of cells of shading past which accuracy gives way to size.
-func cellBudget(doc *curvedoc.Document) int { return int(1200 * intricacy(doc)) }
+// usualCells is the number of cells of shading past which their price rises.
+func usualCells(doc *curvedoc.Document) float64 { return 600 * intricacy(doc) }

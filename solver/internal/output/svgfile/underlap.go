@@ -15,13 +15,13 @@ import (
 // reach is how far an underlap goes, in pixels.
 type reach struct{ least, most float64 }
 
-// reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets half of that, since
+// reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets less, since
 // several overlap in each such pixel, and a viewer has to shade them all.
 func reachOf(p *path) reach {
 	if !p.isCell {
 		return reach{8, 14}
 	}
-	return reach{5, 8}
+	return reach{3, 7}
 }
 
 // overshoot takes in the pixels that an edge covers by a sixth or more, when the picture is drawn at
@@ -239,7 +239,7 @@ func (u *underlap) spans(spokes []spoke) bool {
 		if s.length == 0 {
 			return false
 		}
-		wanted := min(u.least, 0.6*s.length)
+		wanted := min(u.least, 0.4*s.length)
 		for _, end := range [2]*spoke{first, last} {
 			if end.length == 0 {
 				wanted = min(wanted, 0.4*s.foot.Dist(end.foot))
