@@ -10,7 +10,7 @@ import (
 
 // seamWidth, in pixels, weighs a step between two cells: it counts as an error over a band this wide.
 // The eye sees a step of two levels, and misses a smooth error of several.
-const seamWidth = 12
+const seamWidth = 8
 
 // sketch gives each cell of shading a first paint, from its own samples alone.
 func (d *drawing) sketch() {

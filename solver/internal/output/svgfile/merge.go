@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -58,8 +59,12 @@ func (m *mesh) mergeCells(ctx context.Context, triangles []int32, cells []cell, 
 		batches[batchOf(t)] = append(batches[batchOf(t)], t)
 	}
 	merged, within := make([][]region, len(batches)), make([][]int32, len(batches))
+	spare := sync.Pool{New: func() any { return &merger{mesh: m} }}
 	par.For(len(batches), func(b int) {
-		g := &merger{mesh: m, regions: make([]region, len(batches[b]))}
+		g := spare.Get().(*merger)
+		defer spare.Put(g)
+		g.regions = append(g.regions[:0], make([]region, len(batches[b]))...)
+		g.offers = g.offers[:0]
 		links := make([]link, 4*len(g.regions))
 		for i, t := range batches[b] {
 			m.integrate(&m.triangles[t], &g.regions[i].moments)
@@ -68,18 +73,23 @@ func (m *mesh) mergeCells(ctx context.Context, triangles []int32, cells []cell, 
 		}
 		g.run(ctx, math.Inf(1))
 		merged[b], within[b] = g.survivors()
+		sizes := make([]int, len(merged[b]))
+		for _, r := range within[b] {
+			sizes[r] += 3
+		}
 		for i, t := range batches[b] {
 			r := &merged[b][within[b][i]]
+			r.samples = slices.Grow(r.samples, sizes[within[b][i]]-len(r.samples))
 			r.samples = m.appendSamples(r.samples, &m.triangles[t])
 		}
 	})
 
-	g := &merger{mesh: m, sampled: true}
+	g, first := &merger{mesh: m, sampled: true, regions: slices.Concat(merged...)}, 0
 	for b, batch := range batches {
 		for i, t := range batch {
-			label[t] = int32(len(g.regions)) + within[b][i]
+			label[t] = int32(first) + within[b][i]
 		}
-		g.regions = append(g.regions, merged[b]...)
+		first += len(merged[b])
 	}
 	for _, t := range triangles {
 		g.connect(t, label, func(int32) bool { return true })
@@ -213,6 +223,7 @@ func (g *merger) makeOffers(ctx context.Context, price float64) {
 	offers := make([][]priced, (len(g.regions)+share-1)/share)
 	par.Ranges(len(g.regions), share, func(lo, hi int) {
 		f := &fitter{}
+		offers[lo/share] = make([]priced, 0, 2*share)
 		for i := lo; i < hi && ctx.Err() == nil; i++ {
 			for _, l := range g.regions[i].links {
 				if l.other > int32(i) && !l.sharp {

@@ -30,12 +30,13 @@ type histogram struct {
 func (h *histogram) fill(samples []sample, offsets []float64, start, width float64, bins int) {
 	h.start, h.width = start, width
 	h.before = append(h.before[:0], make([]sums, bins+1)...)
-	perWidth := 1 / width
+	perWidth, squaredWeights := 1/width, 0.0
 	for i := range samples {
 		s := &samples[i]
 		t := (offsets[i] - start) * perWidth
 		bin := &h.before[max(min(int(t), bins-1), 0)+1]
 		wt := s.weight * t
+		squaredWeights += s.weight * s.weight
 		bin.w += s.weight
 		bin.t += wt
 		bin.tt += wt * t
@@ -53,9 +54,9 @@ func (h *histogram) fill(samples []sample, offsets []float64, start, width float
 	all := &h.before[bins]
 	mean := all.t / all.w
 	h.trend = all.tv.plus(-mean, all.v).times(1 / (all.tt - mean*all.t + 1e-9*all.w))
-	// A sample stands for a patch, whose variance along the ramp is about bins²/(12·samples).
-	// Three tenths of that is enough, by trial, and rounds creases less.
-	h.stiffness = 0.3 * all.w * float64(bins) / float64(12*len(samples))
+	// A sample stands for a patch, whose variance along the ramp is about bins²/(12·n), with Kish's
+	// effective number n = (Σw)²/Σw². A fifth of that is enough, by trial, and rounds creases less.
+	h.stiffness = 0.2 * squaredWeights / all.w * float64(bins) / 12
 }
 
 // everyKnot lists the places between bins.

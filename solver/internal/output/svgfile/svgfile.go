@@ -65,5 +65,16 @@ func workingPixel(doc *curvedoc.Document) float64 {
 	return max(min(longest/512/math.Sqrt(intricacy(doc)), shortest/8), longest/4096)
 }
 
-// usualCells is the number of cells of shading past which their price rises.
-func usualCells(doc *curvedoc.Document) float64 { return 600 * intricacy(doc) }
+// usualCells is the number of cells of shading past which their price rises. It grows with the
+// colours that the document holds, so the picture's size stays in step with the document's.
+func usualCells(doc *curvedoc.Document) float64 {
+	const (
+		stopsPerCell = 6
+		fewest, most = 600, 9600
+	)
+	stops := 0
+	for i := range doc.Curves {
+		stops += len(doc.Curves[i].Left) + len(doc.Curves[i].Right)
+	}
+	return min(max(float64(stops)/stopsPerCell, fewest), most)
+}

@@ -15,7 +15,7 @@ const level = 1.0 / 255
 type tone [4]float64
 
 const (
-	chromaWeight = 2.0 / 3
+	chromaWeight = 0.75
 	// The luma of ITU-R BT.601.
 	lumaRed, lumaGreen, lumaBlue = 0.299, 0.587, 0.114
 	// At full weight these make the chroma axes orthonormal in the mean square over three channels.

@@ -221,6 +221,20 @@ func TestRandomPixelArtIsExact(t *testing.T) {
 	}
 }
 
+// Only part of this disc's outline is blurred, and no step may be left along that part.
+func TestABlurredEdgeIsSoftWhenEnlarged(t *testing.T) {
+	const zoom = 4
+	disc := blurred(circle(128, 128, 80, white, blue), curvedoc.BlurStop{}, curvedoc.BlurStop{T: 1, Sigma: 2}, curvedoc.BlurStop{T: 7, Sigma: 2}, curvedoc.BlurStop{T: 8})
+	svg, solution := drawn(t, document(256, 256, disc))
+	got, want := view(t, "librsvg", svg, 256*zoom, 256*zoom), truth(t, solution, 256*zoom, 256*zoom)
+	for i := 1; i < len(got.Pix); i++ {
+		step := (got.Pix[i][0] - got.Pix[i-1][0]) - (want.Pix[i][0] - want.Pix[i-1][0])
+		if x := i % got.W; x > 0 && x < 128*zoom && math.Abs(float64(step)) > 12*level {
+			t.Fatalf("a false step of %.0f levels at %d, %d", step/level, x, i/got.W)
+		}
+	}
+}
+
 func TestThumbnailsHaveNoCracks(t *testing.T) {
 	flat, _ := pixelArt(3, 7, 7, 30, false)
 	shaded := document(512, 512, circle(256, 256, 230, nothing, rainbow(255)), circle(256, 256, 100, rainbow(255), nil))
