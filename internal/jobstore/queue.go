@@ -53,7 +53,8 @@ const (
 	taskTimeout = 365 * 24 * time.Hour
 	// retryDelay follows a task that failed, which only a fault of Redis or storage causes.
 	retryDelay = 5 * time.Second
-	// forwardInterval is how often asynq looks for delayed tasks that have come due.
+	// forwardInterval is how often a server of one queue looks for delayed tasks. Each queue costs a look,
+	// so one of many queues, whose jobs are never delayed, looks that much less often.
 	forwardInterval = 500 * time.Millisecond
 )
 
@@ -102,8 +103,9 @@ func (p PutOff) Error() string { return "put off for " + time.Duration(p).String
 // Serve starts an asynq server that looks for tasks at the given interval.
 func (s *Store) Serve(queues map[string]int, concurrency int, interval time.Duration, handle func(Task) error) *asynq.Server {
 	server := asynq.NewServerFromRedisClient(serverClient{s.queue}, asynq.Config{
-		Queues: queues, Concurrency: concurrency, TaskCheckInterval: interval, DelayedTaskCheckInterval: forwardInterval,
-		Logger: queueLog{s.Log}, LogLevel: asynq.WarnLevel,
+		Queues: queues, Concurrency: concurrency, TaskCheckInterval: interval,
+		DelayedTaskCheckInterval: time.Duration(len(queues)) * forwardInterval,
+		Logger:                   queueLog{s.Log}, LogLevel: asynq.WarnLevel,
 		IsFailure: func(err error) bool { return !errors.As(err, new(PutOff)) },
 		RetryDelayFunc: func(_ int, err error, _ *asynq.Task) time.Duration {
 			if delay, ok := errors.AsType[PutOff](err); ok {

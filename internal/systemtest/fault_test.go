@@ -24,7 +24,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver"
 )
 
-var faultJobs = flag.Int("jobs", 40, "the number of jobs in the fault test")
+var (
+	faultJobs = flag.Int("jobs", 40, "the number of jobs in the fault test")
+	drawOnly  = flag.Bool("draw", false, "give the fault test curve documents, which are only drawn, so that a long run is quick")
+)
 
 const (
 	faultImageSize, faultVariants = 32, 4
@@ -32,6 +35,13 @@ const (
 	backlog   = 10
 	mostKills = 50
 )
+
+func faultInput(variant int) []byte {
+	if *drawOnly {
+		return Document(faultImageSize + 2*variant)
+	}
+	return PNG(faultImageSize, variant)
+}
 
 // ledger notes every end of a job that anyone was told of, by a listing or by a webhook.
 type ledger struct {
@@ -83,7 +93,7 @@ func (l *ledger) submitAll(c *cluster, webhook string) {
 	for i := 0; i < *faultJobs && jobstore.Pause(c.t.Context(), 5*time.Millisecond); {
 		var j job.View
 		if accepted, ended := l.count(); accepted-ended < backlog &&
-			c.tryJSON(&j, "POST /v1/jobs?webhook_url="+webhook, PNG(faultImageSize, i%faultVariants), fmt.Sprint("Idempotency-Key: ", i)) == nil {
+			c.tryJSON(&j, "POST /v1/jobs?webhook_url="+webhook, faultInput(i%faultVariants), fmt.Sprint("Idempotency-Key: ", i)) == nil {
 			l.Lock()
 			l.accepted = append(l.accepted, j.ID)
 			l.Unlock()
@@ -168,7 +178,7 @@ func (c *cluster) checkEachEndedOnceAndWhole(l *ledger) {
 	}
 	var want []map[string][]byte
 	for variant := range faultVariants {
-		result, err := solver.Convert(c.t.Context(), solver.Input{Frames: [][]byte{PNG(faultImageSize, variant)}}, solver.DefaultOptions(), nil)
+		result, err := solver.Convert(c.t.Context(), solver.Input{Frames: [][]byte{faultInput(variant)}}, solver.DefaultOptions(), nil)
 		Must(c.t, err)
 		errorMap, err := result.Frames[0].ErrorPNG()
 		Must(c.t, err)
