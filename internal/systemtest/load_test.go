@@ -220,8 +220,9 @@ func BenchmarkAnotherKeyBehindAFlood(b *testing.B) {
 	}, "DIFFCURVE_API_KEYS=flood,other")
 }
 
-// BenchmarkRender draws 250 curves, a wavy one in each cell of a grid, as a PNG of 512 px and as an SVG.
-func BenchmarkRender(b *testing.B) {
+// looseCurves returns 250 short curves of random colours, one in each cell of a grid. The mesh is
+// refined at each free end, so this is harder to draw than a fitted picture.
+func looseCurves() []byte {
 	const curves, columns, cell = 250, 16, 32
 	random := rand.New(rand.NewPCG(1, 1))
 	stops := func() string {
@@ -233,28 +234,37 @@ func BenchmarkRender(b *testing.B) {
 		list = append(list, fmt.Sprintf(`{"points": [[%d, %d], [%d, %d], [%d, %d], [%d, %d]], "left": %s, "right": %s}`,
 			x+2, y+random.IntN(cell), x+10, y+random.IntN(cell), x+22, y+random.IntN(cell), x+30, y+random.IntN(cell), stops(), stops()))
 	}
-	document := fmt.Appendf(nil, `{"format": "diffusion-curves", "version": 1, "width": 512, "height": 512, "curves": [%s]}`, strings.Join(list, ","))
+	return fmt.Appendf(nil, `{"format": "diffusion-curves", "version": 1, "width": 512, "height": 512, "curves": [%s]}`, strings.Join(list, ","))
+}
+
+// BenchmarkRender times /v1/render at 512 px. knot.json holds 248 curves fitted to samples/knot.png.
+func BenchmarkRender(b *testing.B) {
+	fitted := testenv.Read(b, "testdata/knot.json")
 	inBothModes(b, func(b *testing.B, c *cluster) {
-		measure := func(state string) {
-			for name, accept := range map[string]string{"png": "Accept: image/png", "svg": "Accept: image/svg+xml"} {
-				times, cpu := make([]time.Duration, 11), cpuTime(b, []*Process{c.api})
+		measure := func(name string, document []byte, accept string) {
+			b.Run(name, func(b *testing.B) {
+				times, before := make([]time.Duration, 9), cpuTime(b, []*Process{c.api})
 				for i := range times {
 					began := time.Now()
-					_, err := c.try("POST /v1/render?width=512", document, accept)
+					_, err := c.try("POST /v1/render?width=512", document, "Accept: "+accept)
 					Must(b, err)
 					times[i] = time.Since(began)
 				}
-				slices.Sort(times)
-				report(b, times[len(times)/2].Seconds()*1000, name+"-"+state+"-median-ms")
-				if state == "idle" {
-					report(b, (cpuTime(b, []*Process{c.api})-cpu).Seconds()*1000/float64(len(times)), name+"-CPU-ms")
+				reportTimes(b, times)
+				if strings.HasPrefix(name, "idle") {
+					report(b, (cpuTime(b, []*Process{c.api})-before).Seconds()*1000/float64(len(times)), "CPU-ms")
 				}
-			}
+			})
 		}
-		measure("idle")
+		measureAll := func(state string) {
+			measure(state+"/fitted-png", fitted, "image/png")
+			measure(state+"/fitted-svg", fitted, "image/svg+xml")
+			measure(state+"/loose-png", looseCurves(), "image/png")
+		}
+		measureAll("idle")
 		for range len(c.runners()) * runtime.GOMAXPROCS(0) {
 			c.startLongJob()
 		}
-		measure("busy")
+		measureAll("busy")
 	})
 }
