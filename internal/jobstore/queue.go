@@ -84,13 +84,16 @@ func (s *Store) enqueue(ctx context.Context, queue, id string, task Task, option
 	if time.Until(task.Due) > 0 { // asynq rounds down to a whole second
 		options = append(options, asynq.ProcessAt(task.Due.Add(time.Second-1)))
 	}
-	// A client tells the Inspector of each queue only once, and Redis may have lost its data since.
-	_, err = asynq.NewClientFromRedisClient(s.redis).EnqueueContext(ctx, asynq.NewTask(task.Type, payload), options...)
+	_, err = s.tasks.Load().EnqueueContext(ctx, asynq.NewTask(task.Type, payload), options...)
 	if errors.Is(err, asynq.ErrTaskIDConflict) {
 		return nil
 	}
 	return err
 }
+
+// renewClient is called often, because a client tells the Inspector of each queue only once, and Redis
+// may have lost its data since.
+func (s *Store) renewClient() { s.tasks.Store(asynq.NewClientFromRedisClient(s.redis)) }
 
 // Inspector returns asynq's view of the queues.
 func (s *Store) Inspector() *asynq.Inspector { return asynq.NewInspectorFromRedisClient(s.redis) }

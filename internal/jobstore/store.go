@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
 
 	"github.com/diffcurve/diffcurve/internal/job"
@@ -81,8 +82,9 @@ type Store struct {
 	config  Config
 	redis   *redis.Client
 	queue   *redis.Client // that of asynq's servers
-	root    string        // the folder, in Files, that holds a folder for each job
-	journal *journal      // nil unless embedded
+	tasks   atomic.Pointer[asynq.Client]
+	root    string   // the folder, in Files, that holds a folder for each job
+	journal *journal // nil unless embedded
 	health  healthCache
 	secret  secretCache
 	// noChannel says that the Redis user may not use the channel that announces changes.
@@ -98,6 +100,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{Metrics: metrics.New(), Log: config.Log, config: config,
 		redis: config.Connect(), queue: config.Connect(), root: sharedRoot, stopUpkeep: func() {}}
 	s.queue.AddHook(pauseOnFailure{})
+	s.renewClient()
 	s.Metrics.Registry.MustRegister(collector{s})
 	if config.Embedded {
 		s.root, s.journal = embeddedRoot, new(journal)

@@ -38,6 +38,7 @@ func (s *Store) queueWatcher() func(context.Context) error {
 	const mostOwners = 64 // at each look
 	var active activeTasks
 	return func(ctx context.Context) error {
+		s.renewClient()
 		active.nextLook()
 		owners, err := s.redis.ZRandMemberWithScores(ctx, keyOwners, mostOwners).Result()
 		for _, owner := range owners {
@@ -78,7 +79,7 @@ func (s *Store) watchOwner(ctx context.Context, owner string, lane int64, active
 			switch {
 			case errors.Is(err, asynq.ErrTaskNotFound) || errors.Is(err, asynq.ErrQueueNotFound):
 				replacing = true
-				err = s.enqueueRun(ctx, j, lane)
+				err = s.replaceTask(ctx, j, lane)
 			case err != nil:
 			case task.State != asynq.TaskStatePending:
 				if active.age(task.ID) >= claimTime {
@@ -92,6 +93,18 @@ func (s *Store) watchOwner(ctx context.Context, owner string, lane int64, active
 			}
 		}
 	}
+}
+
+// replaceTask reads the record again, since the task may be gone because the job has just moved on.
+func (s *Store) replaceTask(ctx context.Context, waiting *job.Job, lane int64) error {
+	j, err := s.Get(ctx, waiting.ID)
+	if errors.Is(err, ErrNotFound) || err == nil && j.Revision != waiting.Revision {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return s.enqueueRun(ctx, j, lane)
 }
 
 // starved tells whether jobs are running, and none of them is the owner's.
