@@ -42,7 +42,11 @@ func (e *Edge) fitEllipse(in bezier.Input) bool {
 				squares += miss * miss * line[i].Dist(line[i+1]) / 2
 			}
 		}
-		dot := !e.exact && (math.Abs(area) < dotArea && stretch < 1.15 || math.Abs(area) < dotArea/3)
+		round := stretch < 1.1
+		if axes == 0 && !round && math.Abs(area) >= dotArea/3 {
+			continue // a comma, not a full stop
+		}
+		dot := !e.exact && (math.Abs(area) < dotArea && round || math.Abs(area) < dotArea/3)
 		// An ellipse has the freedom of one cubic, where a free loop has that of three or four.
 		if dot || worst <= 1+in.Slack && (e.exact || squares <= (3.5-float64(axes))*in.Price+2*in.Waver*line.Length()) {
 			e.axes, e.Path = axes+1, ellipse(centre, u, v)

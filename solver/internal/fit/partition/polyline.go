@@ -182,7 +182,8 @@ func (s *system) measureScatter() {
 		}
 		return offsets[len(offsets)/2]
 	}
-	usual := median(all)
+	// Other edges vouch only for their antialiasing being rough, not for its absence.
+	usual := min(median(all)*float64(len(all))/float64(len(all)+10*trust), firstScatter/deviationPerMedian)
 	for _, e := range s.Edges {
 		if n := float64(len(own[e])); !e.jagged {
 			e.scatter = max(deviationPerMedian*(n*median(own[e])+trust*usual)/(n+trust), leastScatter, scatterPerLevel*s.Noise/field.Level)

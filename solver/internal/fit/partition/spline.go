@@ -59,6 +59,9 @@ func (e *Edge) input(grid *geom.Grid, loop bool) bezier.Input {
 		tolerance = max(toleranceScatters*e.scatter, leastTolerance)
 		in.Price, in.Slack, in.Straightness = cubicPrice, 1, 2*tolerance
 		in.Waver = math.Pow(waverShare*e.scatter/tolerance, 2)
+		if e.jagged {
+			tolerance, in.Straightness, in.Waver = jaggedTolerance, jaggedTolerance, jaggedWaver
+		}
 	}
 	in.Tolerance = slices.Repeat([]float64{tolerance}, len(e.Line)-1)
 	for i := 0; !e.exact && i < len(in.Tolerance); i++ {

@@ -159,10 +159,10 @@ func (g *grid) onward(v image.Point, heading int) int {
 	return -1
 }
 
-// count returns how many of the samples within two pixels of a vertex have a label.
+// count returns how many of the samples within four pixels of a vertex have a label.
 func (g *grid) count(v image.Point, label int32) (n int) {
-	for k := range 64 {
-		if g.label(v.X-4+k%8, v.Y-4+k/8) == label {
+	for k := range 256 {
+		if g.label(v.X-8+k%16, v.Y-8+k/16) == label {
 			n++
 		}
 	}
