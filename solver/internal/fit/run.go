@@ -50,7 +50,10 @@ func Run(ctx context.Context, p Problem, s Settings) (Outcome, error) {
 // start cuts the picture into components, and gives each its first curves.
 func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 	pixels := p.Field.Pixels()
-	r := &run{Problem: p, Settings: s, ctx: ctx, effort: fullEffort, side: float64(max(pixels.W, pixels.H))}
+	r := &run{Problem: p, Settings: s, ctx: ctx, effort: usualEffort, side: float64(max(pixels.W, pixels.H))}
+	if s.Tolerance == 0 {
+		r.effort = fullEffort
+	}
 	r.report("boundaries", 0)
 	// The gradient is integrated over the whole picture, and curves that are to keep their course may enclose anything.
 	whole := r.Gradient || r.Initial != nil && !r.Optimize

@@ -77,7 +77,10 @@ type effort struct {
 }
 
 var (
-	fullEffort = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
+	// usualEffort leaves 2 to 3% more error than fullEffort, in two thirds of the time. That is for a
+	// caller who asks for the least error, by a tolerance of zero.
+	usualEffort = effort{steps: 6, exchanges: 4, stalls: 2, churn: 0.15, closing: 2, polish: 14}
+	fullEffort  = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
 	// followEffort is enough to carry curves on to a frame that is much like the last.
 	followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}
 	// chaseEffort is for a frame in which edges have moved.

@@ -23,7 +23,12 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 	grain, ringing := measure(image)
 	grain = max(grain, dither(image))
 	deviation := max(grain, ringing)
-	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < leastEven {
+	// Smoothing grain away evens out a photograph's texture too.
+	least := leastEven
+	if grain >= leastNoise {
+		least = surelyEven
+	}
+	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < least {
 		return Cleaned{Raster: image, Edges: image}
 	}
 	count := 4

@@ -22,7 +22,7 @@ type turn struct {
 // findCorners fits each tight bend with no corner, with one and with two, and keeps what costs least.
 // So a corner appears only where the pixels show one.
 func (p *Partition) findCorners(c *coverage) {
-	const steps = 3
+	const steps = 2
 	var turns []turn
 	for i, e := range p.Edges {
 		if !e.exact {

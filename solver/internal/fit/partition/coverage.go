@@ -178,7 +178,9 @@ func (c *coverage) color(face int32, pixel, y int) fem.Value {
 	if face == Outside {
 		return fem.Value{}
 	}
-	if !c.Faces[face].Shaded {
+	if f := &c.Faces[face]; !f.Shaded && f.isFlat() {
+		return f.Color
+	} else if !f.Shaded {
 		return c.ColorAt(face, pixel)
 	}
 	if c.colors[y] == nil {

@@ -26,11 +26,11 @@ func (p *Partition) Fit(ctx context.Context) error {
 	}
 	for _, stage := range []func(){
 		func() { p.reshape((*Edge).smooth) },
+		tidy, func() { p.align(c, 2) },
+		tidy, func() { p.align(c, 2).measureScatter() },
+		tidy, func() { p.align(c, 2) }, func() { p.fitInks(c) },
+		func() { p.findCorners(c) }, func() { p.align(c, 2) },
 		tidy, func() { p.align(c, 3) },
-		tidy, func() { p.align(c, 3).measureScatter() },
-		tidy, func() { p.align(c, 2).fitInks() }, func() { p.align(c, 2).fitInks() }, p.sharePaints,
-		func() { p.findCorners(c) }, func() { p.align(c, 4) },
-		tidy, func() { p.align(c, 4) },
 		p.fitSplines, func() { p.polish(c, 6) },
 	} {
 		if err := ctx.Err(); err != nil {

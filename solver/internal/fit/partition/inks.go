@@ -11,13 +11,19 @@ import (
 
 // In a noisy picture no pixel shows a thin face's ink truly, and faces of one colour come out as many.
 
-// fitInks corrects the colour of each face that has no pixels clear of its rim, by the residuals
+// fitInks finds those colours, in turn with the edges.
+func (p *Partition) fitInks(c *coverage) {
+	if p.Noise > 0 {
+		p.align(c, 0).correctInks()
+		p.align(c, 2).correctInks()
+		p.sharePaints()
+	}
+}
+
+// correctInks corrects the colour of each face that has no pixels clear of its rim, by the residuals
 // across that rim, which include the chroma that a codec has spread beyond it. Along its contrast a
 // colour cannot be told from a width, so that part is left as it is.
-func (s *system) fitInks() {
-	if s.Noise == 0 {
-		return
-	}
+func (s *system) correctInks() {
 	s.draw(s.outline)
 	residuals, contrasts := make([]fem.Value, len(s.Faces)), make([]fem.Value, len(s.Faces))
 	for i := range s.pieces {
@@ -44,12 +50,9 @@ func (s *system) fitInks() {
 
 // sharePaints gives one colour to the flat faces whose colours noise alone sets apart. The best known go first.
 func (p *Partition) sharePaints() {
-	if p.Noise == 0 {
-		return
-	}
 	var faces, palette []*Face
 	for i := range p.Faces {
-		if f := &p.Faces[i]; f.Area > 0 && !f.Shaded && f.Slope == [2]fem.Value{} {
+		if f := &p.Faces[i]; f.Area > 0 && !f.Shaded && f.isFlat() {
 			faces = append(faces, f)
 		}
 	}

@@ -22,7 +22,11 @@ type segment struct {
 }
 
 func (p *Partition) outline() *outline {
-	o := &outline{}
+	n := 0
+	for _, e := range p.Edges {
+		n += len(e.Line)
+	}
+	o := &outline{points: make([]geom.Point, 0, n), segments: make([]segment, 0, n), free: make([]geom.Point, 0, n), ends: make([]uint8, 0, n)}
 	shared := make(map[geom.Point]int32, len(p.Edges))
 	for _, e := range p.Edges {
 		chain := make([]int32, len(e.Line))

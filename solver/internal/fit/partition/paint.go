@@ -32,6 +32,8 @@ type Plane struct {
 	Slope  [2]fem.Value // along x and y
 }
 
+func (l *Plane) isFlat() bool { return l.Slope[0][0] == 0 && l.Slope == [2]fem.Value{} }
+
 // At returns the colour at a point.
 func (l *Plane) At(at geom.Point) fem.Value {
 	color := l.Color

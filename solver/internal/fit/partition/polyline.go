@@ -9,16 +9,18 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// align takes some steps on the edges as polylines, and returns the system at where they ended.
+// align takes some steps on the edges as polylines, and returns the system at where they ended, yet to be linearized.
 func (p *Partition) align(c *coverage, steps int) *system {
-	o := p.outline()
-	for range steps {
-		s := newSystem(c, o)
+	s := newSystem(c, p.outline())
+	for i := range steps {
+		if i > 0 {
+			s.linearize()
+		}
 		s.addFairness(nil)
 		s.step(s.nodeBasis())
 	}
-	o.store(p.Edges)
-	return &system{coverage: c, outline: o}
+	s.store(p.Edges)
+	return s
 }
 
 // nodeBasis lets corners and junctions move freely, and other nodes along their normals.
@@ -137,7 +139,7 @@ func (r *row) include(b *bend, first int, weight float64) {
 
 // costs returns each segment's share of the squared residuals and of the prior, in variances.
 func (s *system) costs() []float64 {
-	s = newSystem(s.coverage, s.outline)
+	s.linearize()
 	costs := make([]float64, len(s.segments))
 	for i := range s.pieces {
 		p := &s.pieces[i]
@@ -156,7 +158,7 @@ func (s *system) measureScatter() {
 		deviationPerMedian = 2.5
 		trust              = 40 // samples
 	)
-	s = newSystem(s.coverage, s.outline)
+	s.linearize()
 	forces, stiffness := make([]float64, len(s.cells)), make([]float64, len(s.cells))
 	for i := range s.pieces {
 		p := &s.pieces[i]

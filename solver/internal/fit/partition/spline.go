@@ -128,12 +128,14 @@ func (p *Partition) flatten(e *Edge) {
 
 // polish takes some steps on the edges' control points.
 func (p *Partition) polish(c *coverage, steps int) {
-	o := p.outline()
-	for range steps {
-		s := newSystem(c, o)
+	s := newSystem(c, p.outline())
+	for i := range steps {
+		if i > 0 {
+			s.linearize()
+		}
 		s.step(s.splineBasis())
 	}
-	o.store(p.Edges)
+	s.store(p.Edges)
 }
 
 // splineBasis moves knots and handles so that lines stay straight and smooth knots smooth.
@@ -156,7 +158,7 @@ func (s *system) splineBasis() *basis {
 		}
 		for k := 1; k < len(chain)-1; k++ {
 			segment := int(e.Params[k])
-			terms := make([]term, 0, 12)
+			terms := b.room(10)
 			for j, weight := range geom.Bernstein(e.Params[k] - float64(segment)) {
 				terms = addTerms(terms, weight, controls[i][3*segment+j])
 			}

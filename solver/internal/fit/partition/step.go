@@ -20,6 +20,7 @@ type term struct {
 type basis struct {
 	unknowns int
 	terms    [][]term // by point
+	spare    []term   // room for more of them
 	// place sets the points for given unknowns.
 	place   func(x []float64)
 	damping float64
@@ -32,8 +33,20 @@ func (b *basis) add(terms []term, direction geom.Point) []term {
 	if direction == (geom.Point{}) {
 		return terms
 	}
-	b.unknowns++
+	if b.unknowns++; terms == nil {
+		terms = b.room(2)
+	}
 	return append(terms, term{int32(b.unknowns - 1), direction})
+}
+
+// room returns an empty list for some terms. There are too many lists to allocate one by one.
+func (b *basis) room(n int) []term {
+	if len(b.spare) < n {
+		b.spare = make([]term, max(n, 1024))
+	}
+	terms := b.spare[:0:n]
+	b.spare = b.spare[n:]
+	return terms
 }
 
 // addFree returns the unknowns of a point with the given freedom.
@@ -65,17 +78,35 @@ type system struct {
 	// stiffness is the squared jump times the length, by point.
 	stiffness     []float64
 	moves, forces []geom.Point
-	changes       []fem.Value // by cell
+	shifts        []shift // by segment
+	blocks        []block
+	// near holds the pairs of segments that may be within the clearance, once that is known.
+	near [][2]int32
 }
+
+// shift is how far a segment's ends move to its left, and the force that that takes.
+type shift struct{ by, force [2]float64 }
 
 // leastStiffness, a squared jump, keeps an edge in place where its two faces have one colour.
 const leastStiffness = 100 * roundingNoise * roundingNoise
 
 // newSystem draws the outline.
 func newSystem(c *coverage, o *outline) *system {
-	c.draw(o)
 	n := len(o.points)
-	s := &system{coverage: c, outline: o, normals: make([]geom.Point, len(o.segments)), stiffness: make([]float64, n)}
+	s := &system{
+		coverage: c, outline: o, normals: make([]geom.Point, len(o.segments)), shifts: make([]shift, len(o.segments)),
+		stiffness: make([]float64, n), moves: make([]geom.Point, n), forces: make([]geom.Point, n), rows: make([]row, 0, n+n/8),
+	}
+	s.linearize()
+	return s
+}
+
+// linearize draws the outline where it is now.
+func (s *system) linearize() {
+	c, o := s.coverage, s.outline
+	c.draw(o)
+	s.rows = s.rows[:0]
+	clear(s.stiffness)
 	for i, segment := range o.segments {
 		s.normals[i] = o.points[segment.to].Sub(o.points[segment.from]).Left().Unit()
 	}
@@ -90,15 +121,16 @@ func newSystem(c *coverage, o *outline) *system {
 		s.stiffness[segment.from] += (1 - p.along) * stiffness
 		s.stiffness[segment.to] += p.along * stiffness
 	}
-	return s
 }
 
 // step moves the outline by a damped Gauss–Newton step, as far as leaves no crossing.
 func (s *system) step(b *basis) {
 	s.basis = b
-	s.moves, s.forces = make([]geom.Point, len(s.points)), make([]geom.Point, len(s.points))
-	s.changes = make([]fem.Value, len(s.cells))
-	s.addRepulsion(s.outline.grid(s.size()).Pairs(1.5 * clearance))
+	if s.near == nil {
+		s.near = s.outline.grid(s.size()).Pairs(1.5 * clearance)
+	}
+	s.addRepulsion(s.near)
+	s.assemble()
 	x := s.solve()
 	for i := range x {
 		x[i] = min(max(x[i], -longestStep), longestStep)
@@ -106,16 +138,50 @@ func (s *system) step(b *basis) {
 	s.advance(x)
 }
 
-// push adds a force to the left at a piece.
-func (s *system) push(p *piece, force float64) {
-	segment, normal := &s.segments[p.segment], s.normals[p.segment]
-	s.forces[segment.from] = s.forces[segment.from].Add(normal.Mul(force * (1 - p.along)))
-	s.forces[segment.to] = s.forces[segment.to].Add(normal.Mul(force * p.along))
+// block is the data's Hessian between the leftward motions of two segments' ends.
+type block struct {
+	a, b    int32
+	entries [2][2]float64
+}
+
+// assemble sums JᵀJ, pixel by pixel. The first two blocks of segment i are its own and that with segment i+1.
+func (s *system) assemble() {
+	s.blocks = s.blocks[:0]
+	for i := range int32(len(s.segments)) {
+		s.blocks = append(s.blocks, block{a: i, b: i}, block{a: i, b: min(i+1, int32(len(s.segments)-1))})
+	}
+	for i := range s.pieces {
+		for first, at := &s.pieces[i], int32(i+1); at > 0; at = s.pieces[at-1].next {
+			// Later pieces come first in a cell's list, so p's segment is never after q's.
+			p, q := &s.pieces[at-1], first
+			weight, index := fem.Dot(p.gain, q.gain), int(p.segment+q.segment)
+			if p == q {
+				weight /= 2 // each block is applied both ways
+			}
+			if q.segment-p.segment > 1 {
+				index = len(s.blocks)
+				s.blocks = append(s.blocks, block{a: p.segment, b: q.segment})
+			}
+			entries := &s.blocks[index].entries
+			for j, u := range [2]float64{weight * (1 - p.along), weight * p.along} {
+				entries[j][0] += u * (1 - q.along)
+				entries[j][1] += u * q.along
+			}
+		}
+	}
+}
+
+// push adds forces to the left at a segment's ends.
+func (s *system) push(segment int32, from, to float64) {
+	g, normal := &s.segments[segment], s.normals[segment]
+	s.forces[g.from] = s.forces[g.from].Add(normal.Mul(from))
+	s.forces[g.to] = s.forces[g.to].Add(normal.Mul(to))
 }
 
 func (s *system) pushRow(r *row, value float64) {
-	for k, point := range r.points {
-		s.forces[point] = s.forces[point].Add(r.by[k].Mul(r.weight * value))
+	value *= r.weight
+	for k, point := range &r.points {
+		s.forces[point] = s.forces[point].Add(r.by[k].Mul(value))
 	}
 }
 
@@ -136,19 +202,23 @@ func (s *system) multiply(out, x []float64) {
 		s.moves[point] = motion(terms, x)
 		s.forces[point] = s.moves[point].Mul(s.basis.damping * s.stiffness[point])
 	}
-	clear(s.changes)
-	for i := range s.pieces {
-		p := &s.pieces[i]
-		segment := &s.segments[p.segment]
-		fem.AddScaled(&s.changes[p.cell], s.moves[segment.from].Lerp(s.moves[segment.to], p.along).Dot(s.normals[p.segment]), p.gain)
+	for i, g := range s.segments {
+		s.shifts[i] = shift{by: [2]float64{s.moves[g.from].Dot(s.normals[i]), s.moves[g.to].Dot(s.normals[i])}}
 	}
-	for i := range s.pieces {
-		p := &s.pieces[i]
-		s.push(p, fem.Dot(p.gain, s.changes[p.cell]))
+	for i := range s.blocks {
+		k := &s.blocks[i]
+		a, b, e := &s.shifts[k.a], &s.shifts[k.b], &k.entries
+		a.force[0] += e[0][0]*b.by[0] + e[0][1]*b.by[1]
+		a.force[1] += e[1][0]*b.by[0] + e[1][1]*b.by[1]
+		b.force[0] += e[0][0]*a.by[0] + e[1][0]*a.by[1]
+		b.force[1] += e[0][1]*a.by[0] + e[1][1]*a.by[1]
+	}
+	for i := range s.shifts {
+		s.push(int32(i), s.shifts[i].force[0], s.shifts[i].force[1])
 	}
 	for i := range s.rows {
 		r, value := &s.rows[i], 0.0
-		for k, point := range r.points {
+		for k, point := range &r.points {
 			value += r.by[k].Dot(s.moves[point])
 		}
 		s.pushRow(r, value)
@@ -184,11 +254,13 @@ func (s *system) diagonal() []float64 {
 
 // solve minimizes the model by preconditioned conjugate gradients. The next step mends what this leaves.
 func (s *system) solve() []float64 {
-	const iterations, enough = 20, 1e-3
+	const iterations, enough = 20, 3e-3
 	vector := func() []float64 { return make([]float64, s.basis.unknowns) }
 	x, rest, z, direction, product, diagonal := vector(), vector(), vector(), vector(), vector(), s.diagonal()
 	for i := range s.pieces {
-		s.push(&s.pieces[i], -s.force(&s.pieces[i]))
+		p := &s.pieces[i]
+		force := -s.force(p)
+		s.push(p.segment, force*(1-p.along), force*p.along)
 	}
 	for i := range s.rows {
 		s.pushRow(&s.rows[i], -s.rows[i].value)
@@ -240,9 +312,9 @@ func (s *system) advance(x []float64) {
 		reach = max(reach, p.Dist(before[i]))
 	}
 	// A segment may have passed right over another, so all that are now within two moves of it are suspects.
-	pairs := s.outline.grid(s.size()).Pairs(2*reach + clearance/2)
+	s.near = s.outline.grid(s.size()).Pairs(max(2*reach+clearance/2, 1.5*clearance))
 	for attempt := 0; ; attempt++ {
-		offenders := s.offenders(before, pairs)
+		offenders := s.offenders(before, s.near)
 		if s.basis.spoilt != nil {
 			offenders = append(offenders, s.basis.spoilt()...)
 		}

@@ -62,9 +62,10 @@ type blend struct {
 
 // part is one region's share of a pixel.
 type part struct {
-	region int32
-	share  float32
-	color  [4]float32 // weighed
+	region   int32
+	share    float32
+	strength float32    // with which it claims the pixel's samples
+	color    [4]float32 // weighed
 	// thin says that the region is seen here although none of its pure pixels is near.
 	thin bool
 }
@@ -86,6 +87,11 @@ func Find(image *field.Raster, noise float64) *Map {
 	m.findJumps()
 	if m.unblended = noise == 0 && m.isUnblended(); m.unblended {
 		m.labelColors()
+		return m
+	}
+	if m.isPhotograph() {
+		m.addRegion(Region{Color: m.Weighed(0), Textured: true})
+		clear(m.onEdge)
 		return m
 	}
 	m.labelCores()

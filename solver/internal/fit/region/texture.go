@@ -68,3 +68,18 @@ func (m *Map) isLike(i, j int) bool {
 	step := fem.Sub(m.Weighed(i), m.Weighed(j))
 	return 4*fem.Dot(step, step) <= m.tolerance*m.tolerance
 }
+
+// isPhotograph reports whether the picture has jumps all over and next to no flat area, so that
+// there is nothing drawn to look for.
+func (m *Map) isPhotograph() bool {
+	onEdge, flat := 0, 0
+	for i := m.W + 1; i < len(m.Pix); i++ {
+		if m.onEdge[i] {
+			onEdge++
+		}
+		if m.Pix[i] == m.Pix[i-1] && m.Pix[i] == m.Pix[i-m.W] {
+			flat++
+		}
+	}
+	return m.noise == 0 && float64(onEdge) > photoJumps*float64(len(m.Pix)) && float64(flat) < photoFlat*float64(len(m.Pix))
+}

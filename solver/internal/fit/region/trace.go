@@ -26,6 +26,14 @@ type Edge struct {
 // Edges traces the regions' borders. They meet only at their ends.
 func (m *Map) Edges() []Edge {
 	g := grid{Map: m, labels: make([]int32, 4*len(m.Pix))}
+	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			b := &m.blends[k]
+			for i := 0; i < mostParts && b.parts[i].share > 0; i++ {
+				b.parts[i].strength = g.strength(int(b.pixel), b.parts[i].region)
+			}
+		}
+	})
 	par.Ranges(m.H, 16, g.labelRows)
 	walks := g.walks()
 	if m.unblended && g.isPixelArt(walks) {
@@ -50,6 +58,10 @@ type grid struct {
 func (g *grid) labelRows(top, bottom int) {
 	for i := top * g.W; i < bottom*g.W; i++ {
 		x, y := i%g.W, i/g.W
+		if label, at := g.Owner[i], 4*y*g.W+2*x; label >= 0 && (!g.onEdge[i] || g.unblended) {
+			g.labels[at], g.labels[at+1], g.labels[at+2*g.W], g.labels[at+2*g.W+1] = label, label, label, label
+			continue
+		}
 		for k := range 4 {
 			across := min(max(x+2*(k%2)-1, 0), g.W-1) - x
 			down := (min(max(y+2*(k/2)-1, 0), g.H-1) - y) * g.W
@@ -67,7 +79,7 @@ func (g *grid) strongest(pixels [4]int) (best int32) {
 	consider := func(region int32) {
 		sum := float32(0)
 		for k, weight := range [4]float32{9, 3, 3, 1} {
-			sum += weight * g.strength(pixels[k], region)
+			sum += weight * g.claim(pixels[k], region)
 		}
 		if g.Regions[region].core == 0 {
 			sum *= inkFavour
@@ -86,6 +98,17 @@ func (g *grid) strongest(pixels [4]int) (best int32) {
 		}
 	}
 	return best
+}
+
+// claim returns a region's strength in a pixel.
+func (g *grid) claim(pixel int, region int32) float32 {
+	b := g.blendAt(pixel)
+	for k := 0; b != nil && k < mostParts; k++ {
+		if b.parts[k].region == region {
+			return b.parts[k].strength
+		}
+	}
+	return g.share(pixel, region)
 }
 
 // strength is the square of a region's share of a pixel, sharpened by an unsharp mask, over the most that
@@ -207,9 +230,12 @@ func (g *grid) walks() (walks []walk) {
 	var starts []image.Point
 	for y := range 2*g.H + 1 {
 		for x := range stride {
-			if here := g.label(x, y); here != g.label(x-1, y) || here != g.label(x, y-1) || here != g.label(x-1, y-1) {
-				starts = append(starts, image.Pt(x, y))
+			if i := y*2*g.W + x; x > 0 && y > 0 && x < 2*g.W && y < 2*g.H {
+				if here := g.labels[i]; here == g.labels[i-1] && here == g.labels[i-2*g.W] && here == g.labels[i-2*g.W-1] {
+					continue
+				}
 			}
+			starts = append(starts, image.Pt(x, y))
 		}
 	}
 	for _, loops := range [2]bool{false, true} {

@@ -45,14 +45,23 @@ func (m *Map) isFaint(b *blend) bool {
 		return false
 	}
 	for _, p := range b.parts {
-		faint, color := p.thin, field.Widen(p.color)
+		if !p.thin || p.share >= trailShare {
+			continue
+		}
+		faint, color := true, field.Widen(p.color)
 		m.around(int(b.pixel), 1, func(other, _, _ int) {
+			faint = faint && m.shareLike(other, color) < trailShare
+		})
+		m.around(int(b.pixel), 1, func(other, _, _ int) {
+			if !faint {
+				return
+			}
 			share := m.shareLike(other, color)
 			for _, stride := range [2]int{1, m.W} {
 				// A line may straddle two pixels, but one that reaches into three fills the middle one.
 				before, after := m.shareLike(other-stride, color), m.shareLike(other+stride, color)
 				straddles := share+max(before, after) >= solidShare && min(before, after) < share/8
-				faint = faint && share < trailShare && !straddles
+				faint = faint && !straddles
 			}
 		})
 		if faint {

@@ -50,6 +50,8 @@ const (
 
 	// A square of tileSide in which more than mostInks new colours turn up is texture.
 	tileSide, mostInks = 16, 5
+	// A picture with photoJumps of its pixels beside jumps, and under photoFlat in flat areas, is all texture.
+	photoJumps, photoFlat = 0.3, 0.05
 	// leastEven is the least share of a drawn tile whose pixels are like their neighbours.
 	leastEven = 0.1
 	// Each piece of another colour that is merged into a region counts as fragmentArea of texture. A region

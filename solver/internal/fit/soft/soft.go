@@ -111,6 +111,9 @@ func Refit(m *misfit.Model, widest float64) {
 			a, b, segment := &c.Nodes[k], &c.Nodes[k+1], &m.Segments[chain.First+k]
 			reach := tail*max(a.Blur, b.Blur) + flank
 			band(c, k, reach, m.Target.W, m.Target.H, func(pixel int, along, distance float64) {
+				if (pixel%m.Target.W+pixel/m.Target.W)%2 == 1 {
+					return // half the pixels are plenty
+				}
 				residual, inside := m.Residual(pixel, segment, distance > 0)
 				if !inside {
 					return

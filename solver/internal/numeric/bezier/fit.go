@@ -60,10 +60,10 @@ const (
 
 type fitter struct {
 	Input
-	samples []sample
-	params  []float64
-	path    Path
-	known   map[[2]int]piece
+	samples, few []sample
+	params       []float64
+	path         Path
+	known        map[[2]int]piece
 }
 
 // piece is the best line or cubic, with free tangents, from one point of the polyline to a later one.
@@ -103,6 +103,20 @@ func (f *fitter) between(from, to int) []sample {
 	return f.samples[samplesPerSegment*from : samplesPerSegment*to+1]
 }
 
+// spread returns some of the samples between two points, enough to judge a cubic by.
+func (f *fitter) spread(from, to int) []sample {
+	const enough = 16
+	all := f.between(from, to)
+	if len(all) <= enough {
+		return all
+	}
+	f.few = f.few[:0]
+	for k := range enough {
+		f.few = append(f.few, all[k*(len(all)-1)/(enough-1)])
+	}
+	return f.few
+}
+
 // price returns the price of a cubic. With none given, it is more than any piece within tolerance can miss by.
 func (f *fitter) price() float64 { return cmp.Or(f.Price, 2*f.samples[len(f.samples)-1].arc) }
 
@@ -110,7 +124,7 @@ func (f *fitter) piece(from, to int) piece {
 	if p, known := f.known[[2]int{from, to}]; known {
 		return p
 	}
-	p, samples := piece{cost: math.Inf(1)}, f.between(from, to)
+	p, samples := piece{cost: math.Inf(1)}, f.spread(from, to)
 	length := samples[len(samples)-1].arc - samples[0].arc
 	loss := func(m miss) float64 { return max(m.squares-f.Waver*length, m.squares/10) }
 	if line, miss := fitLine(samples, 0, f.params); to-from == 1 || miss.worst <= 1 && f.Line[from] != f.Line[to] {
