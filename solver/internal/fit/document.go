@@ -21,7 +21,7 @@ func (r *run) document() *curvedoc.Document {
 	}
 	var curves []sheet.Curve
 	for i, e := range r.partition.Edges {
-		curve := sheet.Curve{Kind: curvedoc.Boundary, Spline: e.Spline}
+		curve := sheet.Curve{Kind: curvedoc.Boundary, Spline: e.Spline, Shared: true}
 		for side, face := range e.Sides {
 			if curve.Colors[side] = sides[partition.HalfEdge{Edge: i, Side: side}]; face != partition.Outside && !drawn[face] {
 				curve.Colors[side] = planeTrack(&r.partition.Faces[face].Plane, e.Spline)

@@ -220,7 +220,7 @@ func TestExactOutlinesStayPutAndMeetCleanly(t *testing.T) {
 	p.Outlines = []geom.Polyline{{{X: 70.25}, {X: 70.25, Y: side}}, {{X: -9, Y: 80.5}, {X: 200, Y: 80.5}}}
 	outcome, _ := fitted(t, p, settings(4))
 	boundaries := ofKind(outcome.Document, curvedoc.Boundary)
-	if len(boundaries) != 2 {
+	if len(boundaries) != 4 {
 		t.Fatalf("%d boundaries", len(boundaries))
 	}
 	for _, c := range boundaries {

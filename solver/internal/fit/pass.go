@@ -69,7 +69,7 @@ func (c *component) propose(most float64) error {
 		// Predicted gains are hopeful, so ask for some more than is missing.
 		request.Gain = 2 * c.misfit * max(1-math.Pow(c.aim/c.rmse(), 2), 0.05)
 	}
-	if !c.run.spare {
+	if c.run.spent {
 		c.sower.Edges, c.reserve = append(c.sower.Edges, c.reserve...), nil
 	}
 	c.prune()

@@ -56,7 +56,7 @@ func (r *run) rounds() string {
 		}
 		r.round++
 		errors := r.pass(r.effort.churn * (1 - cooling*float64(exchanges)/float64(r.effort.exchanges)))
-		spent := max(length, r.length()) >= spentShare*r.limit
+		spent := r.spent || r.length() >= spentShare*r.limit
 		if spent && before-r.misfit() <= breakthrough*before {
 			exchanges++
 		}
@@ -112,6 +112,7 @@ func (r *run) active() []*component {
 // takeStock notes what the components need to know of each other, and lets those whose last step failed try again.
 func (r *run) takeStock() {
 	r.spare = r.length() < spareShare*r.limit
+	r.spent = r.length() >= spentShare*r.limit
 	for _, c := range r.components {
 		c.failed = false
 	}

@@ -25,11 +25,12 @@ type run struct {
 	// components holds the shaded faces, the largest first. The others need no solve.
 	components []*component
 
-	side   float64 // the canvas's longest, in fitted pixels
-	limit  float64 // the most length inside components
-	price  float64 // the error that a pixel of that length must save
-	spare  bool    // much of the length is unspent
-	effort effort
+	side  float64 // the canvas's longest, in fitted pixels
+	limit float64 // the most length inside components
+	price float64 // the error that a pixel of that length must save
+	// spare says that much of the length is unspent, and spent that none is.
+	spare, spent bool
+	effort       effort
 	// shortened says that the budget could not pay for all boundaries.
 	shortened bool
 

@@ -148,14 +148,19 @@ func TestAnEdgeIsABoundaryHoweverFaint(t *testing.T) {
 	}
 }
 
-// The pixels do not tell so thin a round end from a square one, whose corners are 0.3 px further out.
+// The pixels do not tell so thin a round end from a square one, which is why only its sides are held closely.
 func TestAHairlineIsWholeAndKeepsItsInk(t *testing.T) {
 	for _, angle := range []float64{0.07, 0.3, 0.6, 1.2} {
 		a, way := geom.Pt(8.3, 6.6), geom.Pt(math.Cos(angle), math.Sin(angle))
 		s := stroke(a, a.Add(way.Mul(50)), 1.3, red)
 		p := fitted(t, drawn(field.Color{}, s))
-		if p.Count() != 2 || !hasFace(p, red, 51*1.3, 0.03) || furthest(p, s) > 0.4 {
+		if p.Count() != 2 || !hasFace(p, red, 51*1.3, 0.03) || furthest(p, s) > 0.5 {
 			t.Errorf("angle %g: faces %+v, %.2f px off", angle, p.Faces, furthest(p, s))
+		}
+		for _, at := range boundaries(p)[0].Line {
+			if along := at.Sub(a).Dot(way); along > 2 && along < 48 && math.Abs(s.distance(at)) > 0.05 {
+				t.Fatalf("angle %g: a side is %.2f px off at %v", angle, s.distance(at), at)
+			}
 		}
 	}
 }

@@ -4,13 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // An end is numbered 2·curve for a curve's start, and one more for its end.
 
-// joined puts end to end the curves of a kind that carry each other on through a junction, so that a
-// silhouette is one curve however many others end on it.
+// joined puts end to end the curves of a kind that carry each other on through a junction, so that an
+// outline in a photograph is one curve however many others end on it.
 func joined(curves []Curve) (strokes []Curve) {
 	onward := pairEnds(curves)
 	used := make([]bool, len(curves))
@@ -55,7 +58,7 @@ func pairEnds(curves []Curve) []int {
 				for _, f := range ends[i+1:] {
 					_, before := inward(e)
 					_, after := inward(f)
-					if turn := math.Abs(geom.Turn(before, at, after)); turn < least && onward[e] < 0 && onward[f] < 0 && curves[e/2].Kind == curves[f/2].Kind {
+					if turn := math.Abs(geom.Turn(before, at, after)); turn < least && onward[e] < 0 && onward[f] < 0 && carriesOn(curves, e, f) {
 						a, b, least = e, f, turn
 					}
 				}
@@ -67,6 +70,20 @@ func pairEnds(curves []Curve) []int {
 		}
 	}
 	return onward
+}
+
+// carriesOn reports whether one end may be joined to another. An edge of the partition ends where its
+// colours change: a renderer that samples a curve would smear the change, and stain a flat face.
+func carriesOn(curves []Curve, e, f int) bool {
+	a, b := &curves[e/2], &curves[f/2]
+	if a.Kind != b.Kind || !a.Shared && !b.Shared {
+		return a.Kind == b.Kind
+	}
+	color := func(end int) field.Color {
+		track := curves[end/2].Colors[0]
+		return track[end%2*(len(track)-1)].Color
+	}
+	return a.Kind == curvedoc.Frame && fem.Norm(fem.Sub(color(e), color(f))) < unseenColor
 }
 
 // extend appends a curve, backwards if asked. Each of its tracks holds from its start to its end.

@@ -27,6 +27,8 @@ type Curve struct {
 	Colors [2]Track    // by side
 	Slopes [2][2]Track // by axis, then by side; for the gradient domain
 	Blur   Track
+	// Shared marks an edge of the partition.
+	Shared bool
 }
 
 func (c *Curve) tracks() []*Track {
