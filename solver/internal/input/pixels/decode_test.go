@@ -20,6 +20,7 @@ import (
 	"github.com/kovidgoyal/imaging/prism/meta/icc"
 	"golang.org/x/image/tiff"
 
+	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 )
 
@@ -289,6 +290,8 @@ func FuzzCheck(f *testing.F) {
 	for _, format := range []string{"png", "jpeg", "gif", "bmp", "tiff"} {
 		f.Add(encoded(f, format, noise(3, 2)))
 	}
+	f.Add(testenv.Read(f, "testdata/fax-g3-fill-bits.tif"))
+	f.Add(testenv.Read(f, "testdata/fax-g4-black-is-zero.tif"))
 	f.Add(withChunk(encoded(f, "png", noise(3, 2)), "gAMA", []byte{0, 1, 0, 0}))
 	profile := append([]byte("\xff\xd8\xff\xe2\x00\x00ICC_PROFILE\x00\x01\x01"), icc.Srgb_xyz_profile_data...)
 	be.PutUint16(profile[4:], uint16(len(profile)-4))

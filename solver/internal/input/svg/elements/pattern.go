@@ -59,11 +59,12 @@ func (b *builder) pattern(t template, f frame, box plane.Box) scene.Layer {
 func (b *builder) repeat(tile scene.Layer, toCanvas plane.Matrix, view plane.Box) scene.Layer {
 	toUnit, ok := toCanvas.Invert()
 	square := toCanvas.Bounds(plane.Rect(0, 0, 1, 1))
-	if !ok || !square.Sane() {
+	if !ok || !square.Sane() || b.err != nil {
 		return nil
 	}
 	points := 4.0 // its own corners
 	tile.Edges(square, func(e scene.Edge) { points += float64(len(e.Line)) })
+	b.spend(drawnPoints, points) // patterns inside it have multiplied them
 	period, count := toCanvas.Axes(), paint.TilesOver(view, toUnit).Size()
 	if min(period.X, period.Y) >= finestTile && (count.X*count.Y <= 4 || count.X*count.Y*points <= mostTiledPoints) {
 		return paint.Tiles(tile, toCanvas)

@@ -52,11 +52,17 @@ func (t *tiles) Edges(view plane.Box, emit func(scene.Edge)) {
 	if !grid.Sane() || grid.Size().X*grid.Size().Y > scene.MaxEdgeSegments {
 		return
 	}
+	// A blur may look far beyond the tiles that were counted. Past this many points, the file is refused anyway.
+	left := 2 * scene.MaxEdgeSegments
+	counted := func(e scene.Edge) {
+		left -= len(e.Line)
+		emit(e)
+	}
 	for row := grid.Min.Y; row < grid.Max.Y; row++ {
-		for column := grid.Min.X; column < grid.Max.X; column++ {
+		for column := grid.Min.X; column < grid.Max.X && left > 0; column++ {
 			by := t.shift(column, row)
 			if seen := view.Intersect(square.Moved(by)); !seen.Empty() {
-				scene.MovedEdges(t.tile, by, seen, emit)
+				scene.MovedEdges(t.tile, by, seen, counted)
 			}
 		}
 	}
