@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"math"
@@ -110,11 +111,12 @@ func TestEveryWayToPlaceASheetGivesTheSameContour(t *testing.T) {
 	chosen.json["scene"] = 1
 	chosen.json["extensionsRequired"] = []string{"KHR_lights_punctual"}
 	for name, data := range map[string][]byte{
-		"text":          append([]byte("\ufeff\r\n"), newFile().show(square(1), placed).gltf()...),
-		"matrix":        newFile().show(square(1), object{"matrix": []float64{0.5, 0, 0, 0, 0, 0.25, 0, 0, 0, 0, 1, 0, 0.5, 0.25, 0, 1}}).glb(),
-		"nested":        nested.glb(),
-		"chosen":        chosen.glb(),
-		"scaled camera": newFile().show(sheet, object{}).with("nodes", 0, object{"scale": []int{3, 3, 3}}).glb(),
+		"text":           append([]byte("\ufeff\r\n"), newFile().show(square(1), placed).gltf()...),
+		"matrix":         newFile().show(square(1), object{"matrix": []float64{0.5, 0, 0, 0, 0, 0.25, 0, 0, 0, 0, 1, 0, 0.5, 0.25, 0, 1}}).glb(),
+		"whole decimals": bytes.ReplaceAll(newFile().show(sheet, object{}).gltf(), []byte(":0,"), []byte(":0.0,")),
+		"nested":         nested.glb(),
+		"chosen":         chosen.glb(),
+		"scaled camera":  newFile().show(sheet, object{}).with("nodes", 0, object{"scale": []int{3, 3, 3}}).glb(),
 		"fan": custom(object{}, func(_ *file, _, p object) {
 			p["mode"] = 6
 			delete(p, "indices")

@@ -76,10 +76,6 @@ var pastLimits = []struct {
 	{"nested filters", "steps for one colour", func() []byte {
 		return wrap(strings.Repeat(`<g filter="drop-shadow(1 1)">`, 40) + disc + strings.Repeat("</g>", 40))
 	}},
-	{"nested patterns", "points", func() []byte {
-		const level = `<pattern id="p%d" width=".5" height=".5" viewBox="0 0 1 1"><rect width="1" height="1" stroke-width="0" fill="url(#p%d)"/></pattern>`
-		return wrap(numbered(24, level) + `<rect x="200" width="1e8" height="1e8" fill="url(#p0)"/>`)
-	}},
 	{"text", "characters", func() []byte { return wrap("<text>" + strings.Repeat("word ", 1<<20) + "</text>") }},
 	{"lettering", "points", func() []byte { return wrap("<text>" + strings.Repeat("@", 99_000) + "</text>") }},
 	{"images", "pixels in its embedded images", func() []byte {

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -127,6 +128,15 @@ func chunks(data []byte) (text, bin []byte, err error) {
 	return bytes.TrimRight(text, "\x00"), bin, nil
 }
 
+var zeroFraction = regexp.MustCompile(`\.0+([\s,\]}])`)
+
+func decode(text []byte) (d *document, wrongType bool, err error) {
+	d = &document{}
+	err = json.NewDecoder(bytes.NewReader(text)).Decode(d)
+	_, wrongType = errors.AsType[*json.UnmarshalTypeError](err)
+	return d, wrongType, err
+}
+
 func parse(data []byte) (d *document, err error) {
 	text, bin := data, []byte(nil)
 	if bytes.HasPrefix(data, []byte("glTF")) {
@@ -140,10 +150,11 @@ func parse(data []byte) (d *document, err error) {
 	if bytes.Count(text, []byte("{")) > maxObjects || bytes.Count(text, []byte(",")) > maxCommas {
 		return nil, fault.TooLargef("the glTF file's JSON has more than the limit of %d objects, or of %d values", maxObjects, maxCommas)
 	}
-	d = &document{}
 	// A wrong type does not stop the decoder, so version 1, whose lists are objects, is still told by its number.
-	err = json.NewDecoder(bytes.NewReader(text)).Decode(d)
-	_, wrongType := errors.AsType[*json.UnmarshalTypeError](err)
+	d, wrongType, err := decode(text)
+	if wrongType { // the specification lets an integer be written as 1.0
+		d, wrongType, err = decode(zeroFraction.ReplaceAll(text, []byte("$1")))
+	}
 	switch version := d.Asset.Version; {
 	case err != nil && !wrongType:
 		return nil, invalidf("its JSON is malformed or cut short: %.100v", err)
