@@ -34,7 +34,7 @@ func offEdges(got, reference *field.Raster) (rmse, share float64) {
 
 // The truth is Inkscape's picture at twice the enlarged size, halved. Inkscape paints every pixel
 // that a patch touches, so even that has each mesh a quarter of a pixel too fat, which alone costs
-// up to 0.012. So the bound on the whole picture is loose, and a tight one holds away from its jumps.
+// about 0.01. So the bound on the whole picture is loose, and a tight one holds away from its jumps.
 func TestMeshesMatchInkscapeEnlarged(t *testing.T) {
 	warnsOf := map[string]string{"lechner-conical2": "font", "oxygen-kdebugsettings": "Open Sans", "trixie-plymouth": "feTurbulence"}
 	dir, results := t.TempDir(), map[string]*field.Raster{}
