@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -51,6 +52,9 @@ func (u *upload) readBody(ctx context.Context, name string, body io.Reader) erro
 		return u.keep(whole, job.RoleFile, name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
+		if !utf8.Valid(members[name]) { // the decoder would replace the bytes without a word
+			return invalid("the member %.40q is not UTF-8, as JSON must be", name)
+		}
 		if err := u.readMember(name, members[name]); err != nil {
 			return err
 		}
@@ -137,6 +141,9 @@ func decodeDataURL(text string) ([]byte, error) {
 func (u *upload) setMetadata(text []byte) error {
 	if len(text) > longestMetadata {
 		return invalid("metadata is longer than %d bytes", longestMetadata)
+	}
+	if !utf8.Valid(text) {
+		return invalid("metadata is not UTF-8, as JSON must be")
 	}
 	var values map[string]any
 	if json.Unmarshal(text, &values) != nil {

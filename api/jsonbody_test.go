@@ -73,6 +73,7 @@ func TestBadJSONBodiesAreNamed(t *testing.T) {
 	s := start(t, nil)
 	file := fmt.Sprintf(`"file": %q`, dataURL(picture))
 	for body, words := range map[string]string{
+		`{` + file + ", \"file_name\": \"caf\xe9\"}": `"file_name" is not UTF-8`,
 		`{}`:                                       "there is no file",
 		`{"file": "photo.png"}`:                    "file must be a data URL",
 		`{"file": 7}`:                              "file must be a data URL",
@@ -88,6 +89,7 @@ func TestBadJSONBodiesAreNamed(t *testing.T) {
 	} {
 		s.do(http.StatusBadRequest, "POST /v1/jobs", []byte(body), asJSON).says("invalid", words)
 	}
+	s.post(http.StatusBadRequest, part{"file", "a.png", picture}, field("metadata", "{\"order\": \"caf\xe9\"}")).says("invalid", "not UTF-8")
 }
 
 func TestMetadataComesBackInTheJobAndItsWebhook(t *testing.T) {

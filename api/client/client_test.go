@@ -287,7 +287,7 @@ func TestConvertRenderAndMetadata(t *testing.T) {
 		t.Errorf("the widths are %v", got)
 	}
 	_, err := s.Render(ctx, disc.Files[0].Data, client.Picture{})
-	expectCode(t, err, "unsupported", "curve document")
+	_ = expectCode(t, err, "unsupported", "curve document")
 
 	labelled := disc
 	labelled.Metadata = map[string]string{"order": "<7>"}
