@@ -25,14 +25,14 @@ func BenchmarkPasses(b *testing.B) {
 	}
 }
 
-// BenchmarkReuse compares a relit sequence with and without reuse, with the default options.
+// BenchmarkReuse compares a relit sequence with and without reuse, at a budget of 12.
 func BenchmarkReuse(b *testing.B) {
 	var in solver.Input
 	for _, path := range testenv.Glob(b, "renders/relight/*.png") {
 		in.Frames = append(in.Frames, testenv.Read(b, path))
 	}
 	for b.Loop() {
-		with, without := convert(b, in, fullBudget, "reuse=true"), convert(b, in, fullBudget, "reuse=false")
+		with, without := convert(b, in, "max_complexity=12", "reuse=true"), convert(b, in, "max_complexity=12", "reuse=false")
 		b.ReportMetric(without.Seconds/with.Seconds, "times-as-fast")
 		b.ReportMetric(with.RMSE/without.RMSE, "rmse-ratio")
 		b.ReportMetric(flicker(b, in, with)/flicker(b, in, without), "flicker-ratio")

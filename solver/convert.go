@@ -50,7 +50,7 @@ type job struct {
 	options           Options
 	report            reporter
 	initial, previous *curvedoc.Document
-	pixels            *field.Raster // what previous was fitted to
+	memory            *fit.Memory // of the fit that gave previous
 	scene             *contours
 }
 
@@ -75,7 +75,7 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 	} else if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
 		outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
 	}
-	j.previous, j.pixels = outcome.Document, target
+	j.previous, j.memory = outcome.Document, outcome.Memory
 	j.report.stage(index, "picture", fitEnds)
 	if frame, err = j.draw(ctx, outcome, target); err != nil {
 		return frame, err
@@ -97,8 +97,8 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	problem.Frame = index
 	if problem.Initial = j.initial; j.options.Reuse && j.previous != nil {
 		problem.Initial = j.previous
-		if now := problem.Field.Pixels(); j.pixels != nil && j.pixels.W == now.W && j.pixels.H == now.H {
-			problem.Previous = j.pixels
+		if now := problem.Field.Pixels(); j.memory != nil && j.memory.Pixels.W == now.W && j.memory.Pixels.H == now.H {
+			problem.Previous = j.memory
 		}
 	}
 	settings := j.options.settings()

@@ -50,6 +50,8 @@ type component struct {
 	limit float64 // its share of the length
 	moved float64 // the length of boundary that has moved since the previous frame
 
+	// kept says that it is as in the previous frame, drawing and all.
+	kept bool
 	// stop says why it gets no more passes, if so. failed says that it sits out the rest of a round.
 	stop           string
 	failed         bool
@@ -76,6 +78,12 @@ func (c *component) start(limit float64) (err error) {
 	c.pixels, c.limit, c.aim = c.window.Pixels(), limit, r.Tolerance
 	c.net = &network.Network{Width: float64(c.pixels.W), Height: float64(c.pixels.H), Inside: c.window.Inside}
 	c.scale = newScale(c.net.Side())
+	before := c.predecessor()
+	if before != nil && before.drawing != nil && slices.Equal(before.pixels.Pix, c.pixels.Pix) {
+		*c = *before
+		c.run, c.kept, c.stop, c.appraisal, c.moved = r, true, StopConverged, nil, 0
+		return nil
+	}
 	var found []edges.Edge
 	par.Do(func() { found = c.detect() }, func() {
 		c.target = misfit.NewTarget(c.pixels)
@@ -100,6 +108,9 @@ func (c *component) start(limit float64) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	if before != nil {
+		c.relight(before)
 	}
 	c.closeGaps()
 	return c.settle(c.coloring(3))
@@ -219,7 +230,7 @@ func (c *component) sharpened(net *network.Network) *misfit.Target {
 // attempt runs a step. If that fails, the component goes back to its checkpoint, and the cause is returned.
 // With none to go back to, it is left without a model.
 func (c *component) attempt(step func(*component) error) error {
-	if c.failed {
+	if c.failed || c.kept {
 		return nil
 	}
 	failure := guarded(func() error { return step(c) })

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"reflect"
 	"runtime"
 	"slices"
 	"strings"
@@ -161,5 +162,24 @@ func TestAComponentThatHasStoppedCostsNothingMore(t *testing.T) {
 	r.components[1].target.Field = spied{r.components[1].target.Field, func() { samples.Add(1) }}
 	if _, err := r.finish(); err != nil || rounds < 3 || sampled.Load() > 0 || samples.Load() == 0 {
 		t.Errorf("it was sampled %d times in %d rounds of the other, and %d in all; %v", sampled.Load(), rounds, samples.Load(), err)
+	}
+}
+
+func TestASequenceKeepsAComponentThatHasNotChanged(t *testing.T) {
+	s, next := settings(8), twoDomes()
+	first, _ := fitted(t, twoDomes(), s)
+	ground := next.Field.Pixels().Pix[0]
+	for i, pixel := range next.Field.Pixels().Pix {
+		if i%side > side/2 && pixel != ground {
+			next.Field.Pixels().Pix[i][2] += 0.4 * max(0.6-pixel[2], 0) * float32(i/side) / side
+		}
+	}
+	next.Initial, next.Previous, next.Frame = first.Document, first.Memory, 1
+	second, rmse := fitted(t, next, s)
+	left := func(doc *curvedoc.Document) []curvedoc.Curve {
+		return slices.DeleteFunc(slices.Clone(doc.Curves), func(c curvedoc.Curve) bool { return c.Kind == curvedoc.Frame || c.Points[0].X > side/2 })
+	}
+	if was, is := left(first.Document), left(second.Document); len(was) < 2 || !reflect.DeepEqual(was, is) || rmse > 1.3*first.RMSE {
+		t.Errorf("the left dome went from %v to %v, and the RMSE from %.4f to %.4f", was, is, first.RMSE, rmse)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
@@ -34,8 +35,8 @@ type Problem struct {
 	JPEG *field.Quantization
 	// Initial holds curves to start from, at any size. It may be nil.
 	Initial *curvedoc.Document
-	// Previous, if set, is the frame before in a sequence, at the same size. Initial was fitted to it.
-	Previous *field.Raster
+	// Previous, if set, is the fit of the frame before in a sequence, at the same size. Initial is its document.
+	Previous *Memory
 	// Frame is the number of the frame in its sequence.
 	Frame int
 }
@@ -99,5 +100,17 @@ type Outcome struct {
 	Solution *render.Solution
 	Picture  *field.Raster
 	// RMSE is Picture's, against the field.
-	RMSE float64
+	RMSE   float64
+	Memory *Memory
+}
+
+// Memory is what a frame leaves for the next.
+type Memory struct {
+	// Pixels is its input.
+	Pixels *field.Raster
+
+	partition  *partition.Partition // if it was found in those
+	components []*component
+	limit      float64
+	shortened  bool
 }

@@ -270,7 +270,7 @@ func TestASequenceFollowsABoundaryThatStaysCreepsOrLeaps(t *testing.T) {
 	for _, shift := range []float64{0, 1.3, 5, 14} {
 		centre := middle.Add(geom.Pt(shift, 0))
 		p := ball(centre, grey)
-		p.Initial, p.Previous, p.Frame = first.Document, ball(middle, grey).Field.Pixels(), 1
+		p.Initial, p.Previous, p.Frame = first.Document, first.Memory, 1
 		outcome, rmse := fitted(t, p, settings(6))
 		if was, is := first.Document.Curves[1].Points, outcome.Document.Curves[1].Points; shift == 0 && !slices.Equal(was, is) {
 			t.Errorf("a silhouette at rest went from %v to %v", was, is)

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -18,8 +19,6 @@ import (
 const (
 	// retraceShift is how far, in pixels, an edge must move between frames to be traced anew.
 	retraceShift = 0.35
-	// restShift is the move, in pixels, below which an edge is at rest.
-	restShift = 0.15
 	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
 	sceneChange = 0.1
 )
@@ -62,7 +61,7 @@ func (c *component) addInitial(found []edges.Edge) error {
 	var kept, interior []*network.Curve
 	index := c.net.Index()
 	if c.run.Previous != nil {
-		c.previous = c.window.Crop(c.run.Previous)
+		c.previous = c.window.Crop(c.run.Previous.Pixels)
 	}
 	for _, source := range c.run.Initial.Curves {
 		spline := c.fitted(source.Points)
@@ -124,7 +123,7 @@ func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
 		if len(curve.Nodes) < 2 {
 			continue
 		}
-		if curve.Kind = curvedoc.Boundary; c.motion(curve) < restShift {
+		if curve.Kind = curvedoc.Boundary; c.motion(curve) < partition.RestShift {
 			curve.Fixed, curve.Cubic = true, &cubic
 		}
 		curves = append(curves, curve)
@@ -170,4 +169,43 @@ func (c *component) motion(curve *network.Curve) float64 {
 		motion, contrast = motion+fem.Dot(d, d)+fem.Dot(lost, lost)/5, contrast+fem.Dot(was, was)
 	}
 	return math.Sqrt(motion / (contrast + 1e-9))
+}
+
+// predecessor returns the component of the previous frame that had the same rim, or nil.
+func (c *component) predecessor() *component {
+	if c.run.Previous == nil {
+		return nil
+	}
+	for _, before := range c.run.Previous.components {
+		if c.window.Follows(before.window) {
+			return before
+		}
+	}
+	return nil
+}
+
+// relight gives each curve that runs where one did in the previous frame the colours that were fitted
+// there, changed by as much as the input has.
+func (c *component) relight(before *component) {
+	index := before.net.Index()
+	for _, curve := range c.net.Curves {
+		sampled := curve.Part(0, len(curve.Nodes)-1)
+		was := curve.Part(0, len(curve.Nodes)-1)
+		sampled.Paint(c.pixels)
+		was.Paint(before.pixels)
+		for i := range curve.Nodes {
+			n := &curve.Nodes[i]
+			s := index.Nearest(n.Point, 1, func(s *network.Segment) bool { return s.Curve.Kind == curve.Kind })
+			if s == nil {
+				continue
+			}
+			if curve.Kind == curvedoc.Frame {
+				n.Right = s.Curve.Nodes[s.At].Between(s.Curve.Nodes[s.At+1], n.Project(s.A, s.B)).Right
+				n.Left = n.Right
+			}
+			for side := range 2 {
+				fem.AddScaled(n.Side(side), 1, fem.Sub(*sampled.Nodes[i].Side(side), *was.Nodes[i].Side(side)))
+			}
+		}
+	}
 }

@@ -58,13 +58,13 @@ func TestRandomProblemsGiveValidDocumentsWithinBudget(t *testing.T) {
 			var earlier *curvedoc.Document
 			for frame := range 1 + random.IntN(2) {
 				if p.Initial, p.Frame = earlier, frame; frame > 0 {
-					p.Previous, p.Field = image, image.Blurred(0.3+random.Float64())
+					p.Field = image.Blurred(0.3 + random.Float64())
 				}
 				outcome, err := Run(t.Context(), p, s)
 				if err != nil {
 					t.Fatal(err)
 				}
-				earlier = outcome.Document
+				earlier, p.Previous = outcome.Document, outcome.Memory
 				if err := earlier.Validate(); err != nil || len(outcome.Warnings) > 0 || earlier.Complexity() > s.MaxComplexity || !(outcome.RMSE < 0.5) {
 					t.Fatalf("%v, warnings %q, complexity %g, RMSE %g with %+v", err, outcome.Warnings, earlier.Complexity(), outcome.RMSE, s)
 				}

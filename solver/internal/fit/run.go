@@ -31,6 +31,8 @@ type run struct {
 	// spare says that much of the length is unspent, and spent that none is.
 	spare, spent bool
 	effort       effort
+	// follows says that the picture is much like the previous frame, and traced that the partition is of its pixels.
+	follows, traced bool
 	// shortened says that the budget could not pay for all boundaries.
 	shortened bool
 
@@ -54,6 +56,9 @@ func start(ctx context.Context, p Problem, s Settings) (*run, error) {
 	r := &run{Problem: p, Settings: s, ctx: ctx, effort: usualEffort, side: float64(max(pixels.W, pixels.H))}
 	if s.Tolerance == 0 {
 		r.effort = fullEffort
+	}
+	if r.follows = p.Previous != nil && field.RMSE(p.Previous.Pixels, pixels) < sceneChange; r.follows {
+		r.effort = followEffort
 	}
 	r.report("boundaries", 0)
 	// The gradient is integrated over the whole picture, and curves that are to keep their course may enclose anything.
@@ -81,6 +86,11 @@ func (r *run) finish() (outcome Outcome, err error) {
 	}
 	nameCurves(outcome.Document, r.Initial, r.Frame)
 	outcome.Warnings = r.warnings
+	outcome.Memory = &Memory{Pixels: r.Field.Pixels(), components: r.components, limit: r.limit, shortened: r.shortened}
+	if r.traced {
+		outcome.Memory.partition = r.partition
+	}
+	r.Previous = nil // or each frame would hold all before it
 	return outcome, r.ctx.Err()
 }
 
@@ -89,12 +99,21 @@ func (r *run) findBoundaries(whole bool) (err error) {
 	switch {
 	case whole:
 		r.partition, _, err = partition.FromOutlines(r.Field, nil, true, true)
+		r.traced = false
 		r.open = r.Outlines
 		r.partition.Faces[0].Shaded = true
 	case len(r.Outlines) > 0 || !r.DetectEdges:
 		r.partition, r.open, err = partition.FromOutlines(r.Field, r.Outlines, r.ExactOutlines, r.DetectEdges)
 	default:
-		r.partition = partition.FromPixels(r.Field.Pixels(), noise.Clean(r.Field.Pixels(), r.JPEG))
+		clean := noise.Clean(r.Field.Pixels(), r.JPEG)
+		if r.follows && r.Previous.partition != nil {
+			r.partition = r.Previous.partition.Carried(r.Field.Pixels(), clean)
+		}
+		if r.traced = true; r.partition != nil {
+			r.limit, r.shortened = r.Previous.limit, r.Previous.shortened
+			return nil
+		}
+		r.partition = partition.FromPixels(r.Field.Pixels(), clean)
 	}
 	if err != nil {
 		return err
@@ -144,9 +163,6 @@ func (r *run) startComponents() {
 			r.components = append(r.components, &component{run: r, window: w})
 			area += r.partition.Faces[w.Face].Area
 		}
-	}
-	if r.Previous != nil && field.RMSE(r.Previous, pixels) < sceneChange {
-		r.effort = followEffort
 	}
 	r.each(r.components, func(c *component) error { return c.start(r.limit * c.face().Area / area) })
 	moved := 0.0

@@ -29,7 +29,7 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 		}
 		resumed := false
 		for _, c := range r.components {
-			if c.stop == StopTolerance && retries < 2 && !r.effort.hasty && outcome.RMSE < nearMiss*r.Tolerance {
+			if c.stop == StopTolerance && !c.kept && retries < 2 && !r.effort.hasty && outcome.RMSE < nearMiss*r.Tolerance {
 				c.stop, c.aim, resumed = "", min(c.aim, c.rmse())*0.97*r.Tolerance/outcome.RMSE, true
 			}
 		}

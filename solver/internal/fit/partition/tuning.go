@@ -10,6 +10,9 @@ const (
 	leastEdge = 0.5
 	// A flat face's colour is in doubt by paintSigmas times the noise, and by paintDoubt over the root of its pixels.
 	paintSigmas, paintDoubt = 2, 30
+	// RestShift is the move between frames below which an edge is at rest, and apparition the change
+	// of colour from which something has appeared.
+	RestShift, apparition = 0.15, 12 * field.Level
 	// mostPaints bounds the search for a colour that another face has.
 	mostPaints = 256
 	// clearance is the gap that edges are pushed to keep. It outlasts rounding and flattening,

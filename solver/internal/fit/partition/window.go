@@ -105,6 +105,11 @@ func (w *Window) Pixels() *field.Raster {
 	return out
 }
 
+// Follows reports whether w is the same face as another window, of the partition that its own was carried from.
+func (w *Window) Follows(other *Window) bool {
+	return w.Face == other.Face && w.partition.Edges[0] == other.partition.Edges[0]
+}
+
 // Crop returns the window's part of a raster of the canvas's size.
 func (w *Window) Crop(canvas *field.Raster) *field.Raster {
 	out := field.NewRaster(w.Bounds.Dx(), w.Bounds.Dy())
