@@ -83,11 +83,11 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 			o := newPolyline(m, s)
 			x := o.vector()
 			cost := func(d []float64, step float64) float64 {
-				value, err := o.cost(floats.AddScaledTo(make([]float64, len(x)), x, step, d), x)
+				err := o.moveTo(floats.AddScaledTo(make([]float64, len(x)), x, step, d), x)
 				if err != nil {
 					t.Fatal(err)
 				}
-				return value
+				return o.cost()
 			}
 			g := make([]float64, len(x))
 			cost(g, 0)

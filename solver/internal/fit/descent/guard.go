@@ -19,9 +19,6 @@ type guard struct {
 	around    []int32
 }
 
-// closest is how near, in pixels, a point may come to an edge that it was further from.
-const closest = 0.35
-
 func newGuard(m *misfit.Model) *guard {
 	mesh, moving := m.Space.Mesh, int32(len(m.Points))
 	g := &guard{points: mesh.Points, start: make([]int32, moving+2)}

@@ -16,8 +16,10 @@ var ErrNotFinite = errors.New("the cost is not finite")
 
 // objective is a cost over a vector with constraints of its own.
 type objective interface {
-	// cost makes x feasible, in place, and evaluates it. from is the last accepted vector.
-	cost(x, from []float64) (float64, error)
+	// moveTo makes x feasible, in place, and goes there. from is the last accepted vector.
+	moveTo(x, from []float64) error
+	// cost returns the cost there.
+	cost() float64
 	// gradient writes the gradient at the last x, with zeros where a bound holds x back.
 	gradient(g []float64)
 	// precondition writes an estimate of the inverse Hessian times g.
@@ -34,11 +36,6 @@ type Limits struct {
 	Accepted func(cost float64)
 }
 
-const (
-	memory      = 4
-	maxHalvings = 3
-)
-
 type pair struct {
 	step, change []float64 // of x and of the gradient
 	inverse      float64   // 1 / (step·change)
@@ -50,10 +47,10 @@ func minimize(o objective, x []float64, limits Limits) error {
 	vector := func() []float64 { return make([]float64, len(x)) }
 	g, d, trial, work := vector(), vector(), vector(), vector()
 	copy(trial, x)
-	cost, err := o.cost(x, trial)
-	if err != nil {
+	if err := o.moveTo(x, trial); err != nil {
 		return err
 	}
+	cost := o.cost()
 	if math.IsNaN(cost) || math.IsInf(cost, 0) {
 		return ErrNotFinite
 	}
@@ -79,8 +76,7 @@ func minimize(o objective, x []float64, limits Limits) error {
 		}
 		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
 		if lower >= cost {
-			_, err = o.cost(x, x)
-			return err
+			return o.moveTo(x, x)
 		}
 		if len(spare) > 0 {
 			last, spare = spare[0], nil
@@ -126,13 +122,16 @@ func search(o objective, trial, x, d []float64, cost, slope float64) float64 {
 	length := 1.0
 	for range maxHalvings + 1 {
 		floats.AddScaledTo(trial, x, -length, d)
-		tried, err := o.cost(trial, x)
-		if err == nil && tried < cost {
+		tried := math.NaN()
+		if o.moveTo(trial, x) == nil {
+			tried = o.cost()
+		}
+		if tried < cost {
 			return tried
 		}
 		// Halve at least; go further if a parabola through what is known says so.
 		shrink := 0.5
-		if err == nil && slope > 0 && !math.IsNaN(tried) {
+		if slope > 0 && !math.IsNaN(tried) {
 			shrink = max(slope*length/(2*(tried-cost+slope*length)), 0.15)
 		}
 		length *= shrink

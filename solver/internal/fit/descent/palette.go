@@ -11,20 +11,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-const (
-	// creaseShare scales the cost of a crease against the error that the crease removes.
-	creaseShare = 0.012
-	// tipAnchorage is the like weight at a free end, as a share of the area that it colours.
-	tipAnchorage = 0.25
-)
-
-// blendedBand is how far from an edge, in pixels, a sample is clear of its antialiasing.
-const blendedBand = 1.5
-
-// anchorage is the weight, as pixels of width, that draws a colour towards the input beside it.
-// It settles colours that the picture hardly depends on.
-const anchorage = 0.03
-
 // load is how much of the picture a colour carries.
 type load struct {
 	length float64 // of curve that it colours
@@ -52,14 +38,12 @@ type strand struct {
 	crease    float64 // the like stiffness that the cost of creases adds
 }
 
-// palette holds the colours' bounds and their share of the cost: smoothness along the curves, and
-// nearness to the input.
+// palette holds the colours' bounds and the weights of the terms in them.
 type palette struct {
 	model    *misfit.Model
 	swatches []swatch
 	strands  []strand
-	creases  []float64     // the weight of each colour's flux
-	gradient []field.Color // of the last cost
+	creases  []float64 // the weight of each colour's flux
 }
 
 func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
@@ -96,7 +80,6 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		ends[s.Points[0]]++
 		ends[s.Points[1]]++
 	}
-	p.gradient = make([]field.Color, len(m.Colors))
 	par.Ranges(len(p.swatches), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			w := &p.swatches[i]
@@ -182,28 +165,4 @@ func (p *palette) release(i int32, c, g *field.Color) {
 	if p.swatches[i].alpha >= 0 || (c[3] <= 0 && g[3] > 0) || (c[3] >= 1 && g[3] < 0) {
 		g[3] = 0
 	}
-}
-
-// channelWeight is the weight of each of red, green and blue in the error.
-const channelWeight = 1.0 / 3
-
-// cost returns the colours' share of the cost, and sets its gradient.
-func (p *palette) cost() (cost float64) {
-	colors := p.model.Colors
-	for i := range p.swatches {
-		w, c, g := &p.swatches[i], &colors[i], &p.gradient[i]
-		for k := range c {
-			d := c[k] - w.sample[k]
-			g[k] = channelWeight * w.anchor * d
-			cost += g[k] * d
-		}
-	}
-	for _, s := range p.strands {
-		a, b, byA, byB := &colors[s.a], &colors[s.b], &p.gradient[s.a], &p.gradient[s.b]
-		for k := range a {
-			pull := channelWeight * s.stiffness * (a[k] - b[k])
-			byA[k], byB[k], cost = byA[k]+pull, byB[k]-pull, cost+pull*(a[k]-b[k])
-		}
-	}
-	return cost / 2
 }

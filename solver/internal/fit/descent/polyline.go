@@ -1,8 +1,6 @@
 package descent
 
 import (
-	"math"
-
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
@@ -10,9 +8,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
-
-// stuck is what remains of a point's mobility each time that the mesh stops it.
-const stuck = 0.7
 
 // Settings say what the cost is and what may change.
 type Settings struct {
@@ -51,11 +46,10 @@ type polyline struct {
 	byColor      []field.Color
 	fresh        bool // the model is evaluated as it stands
 	misfit       float64
-	// ceiling bounds the error, so that no step buys fairness at the picture's expense.
-	ceiling float64
+	ceiling      float64 // over the misfit
 }
 
-// Polylines lowers the cost E + price·length + fairness of a new model, and returns its error E.
+// Polylines lowers the objective of a new model, and returns its error E.
 // The model is left evaluated, and its network is updated.
 func Polylines(m *misfit.Model, s Settings) (float64, error) {
 	o := newPolyline(m, s)
@@ -149,40 +143,29 @@ func (o *polyline) findFollowing(survey *misfit.Survey) {
 	}
 }
 
-func (o *polyline) cost(x, from []float64) (float64, error) {
+func (o *polyline) moveTo(x, from []float64) error {
 	colors, points := o.parts(x)
 	_, before := o.parts(from)
-	return o.evaluate(colors, !o.Still && o.place(points, before))
+	return o.solve(colors, !o.Still && o.place(points, before))
 }
 
-// evaluate bounds the colours, in place, and returns the cost with them at the model's points.
-func (o *polyline) evaluate(colors []float64, moved bool) (cost float64, err error) {
-	m := o.model
+// solve bounds the colours, in place, and evaluates the model with them at its points.
+func (o *polyline) solve(colors []float64, moved bool) (err error) {
 	par.Do(func() {
 		if moved {
-			err = m.Moved()
+			err = o.model.Moved()
 		}
-	}, func() {
-		o.fresh = o.setColors(colors) && o.fresh && !moved
-		if !o.Sampled {
-			cost = o.palette.cost()
-		}
-		if !o.Still {
-			cost += o.shape.cost()
-		}
-	})
+	}, func() { o.fresh = o.setColors(colors) && o.fresh && !moved })
 	if err != nil {
-		return 0, err
+		return err
 	}
 	if !o.fresh {
-		o.misfit, o.fresh = m.Evaluate(), true
+		o.misfit, o.fresh = o.model.Evaluate(), true
 	}
 	if o.ceiling == 0 {
-		o.ceiling = 1.5*o.misfit + 1e-3
-	} else if o.misfit > o.ceiling {
-		return math.Inf(1), nil
+		o.ceiling = mostWorsening*o.misfit + 1e-3
 	}
-	return cost + o.misfit + m.Crease, nil
+	return nil
 }
 
 // setColors bounds the colours and gives them to the model. It reports whether it had them already.
@@ -228,16 +211,8 @@ func (o *polyline) forces() {
 	o.model.Gradient(o.byPoint, o.byColor)
 	if o.Sampled {
 		o.sampledGradient()
-	} else {
-		for i, g := range o.palette.gradient {
-			fem.AddScaled(&o.byColor[i], 1, g)
-		}
 	}
-	if !o.Still {
-		for i, g := range o.shape.gradient {
-			o.byPoint[i] = o.byPoint[i].Add(g)
-		}
-	}
+	o.regularizers(o.byPoint, o.byColor)
 }
 
 func (o *polyline) gradient(g []float64) {

@@ -89,6 +89,7 @@ func TestDescentRecoversTheTrueCurve(t *testing.T) {
 	}{
 		"closed":                      {clover, arc(centre, 47, 47, 0, 2*math.Pi), true},
 		"open":                        {wave, geom.Polyline{{X: 60, Y: 36}, {X: 66, Y: 92}}, true},
+		"closed, from further out":    {clover, arc(centre, 47.2, 47, 0, 2*math.Pi), true},
 		"closed, with fitted colours": {clover, arc(centre, 47, 47, 0, 2*math.Pi), false},
 	} {
 		t.Run(name, func(t *testing.T) {

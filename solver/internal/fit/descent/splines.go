@@ -137,7 +137,9 @@ func (o *splines) position(point int32, controls []float64) geom.Point {
 	return p
 }
 
-func (o *splines) cost(x, from []float64) (float64, error) {
+func (o *splines) cost() float64 { return o.inner.cost() }
+
+func (o *splines) moveTo(x, from []float64) error {
 	in := o.inner
 	stops, controls := o.parts(x)
 	par.Do(func() {
@@ -152,7 +154,7 @@ func (o *splines) cost(x, from []float64) (float64, error) {
 			o.place(controls, before)
 		}
 	})
-	return in.evaluate(o.colors, !in.Still)
+	return in.solve(o.colors, !in.Still)
 }
 
 // place moves the model's points by the controls, holding back those that would flatten a triangle.

@@ -108,7 +108,7 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 func (p *path) findCorners(degrees map[geom.Point]int) {
 	angle := cornerAngle
 	switch {
-	case p.source.Kind == curvedoc.Interior:
+	case !p.source.MayHaveCorners():
 		angle *= 1.6
 	case p.source.Fixed:
 		angle /= 2
@@ -166,7 +166,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
 		p.input.Line = bezier.Unstraddled(p.input.Line, p.input.Corner)
 	}
-	if p.input.Straightness = 0; !c.Fixed && attempt == 0 {
+	if p.input.Straightness = 0; !c.Fixed && c.MayHaveCorners() && attempt == 0 {
 		p.input.Straightness = straightness
 	}
 	reused := false

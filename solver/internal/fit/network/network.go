@@ -83,6 +83,18 @@ func (c *Curve) Paint(f field.Field) {
 	}
 }
 
+// cornerlessBlur is the blur, in pixels, from which an edge shows no corner.
+const cornerlessBlur = 0.6
+
+// MayHaveCorners reports whether the curve is a boundary that is crisp on the whole.
+func (c *Curve) MayHaveCorners() bool {
+	sum := 0.0
+	for i := range c.Nodes {
+		sum += c.Nodes[i].Blur
+	}
+	return c.Kind == curvedoc.Boundary && sum < cornerlessBlur*float64(len(c.Nodes))
+}
+
 // Shift moves the curve.
 func (c *Curve) Shift(by geom.Point) {
 	for i := range c.Nodes {

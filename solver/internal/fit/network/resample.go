@@ -109,6 +109,9 @@ func (c *Curve) sag(i int) float64 {
 	return math.Copysign(min(math.Abs(first), math.Abs(second), 1/length), first) * length * length / 8
 }
 
+// hairpinTurn is the turn, in radians, beyond which a curve runs back along itself.
+const hairpinTurn = 2.5
+
 // thinned returns the curve's nodes without those that add nothing to its shape.
 func thinned(c *Curve, spacing Spacing, free func(geom.Point) bool) []Node {
 	last, spare := len(c.Nodes)-1, len(c.Nodes)-2
@@ -128,7 +131,9 @@ func thinned(c *Curve, spacing Spacing, free func(geom.Point) bool) []Node {
 		if p.Dist(b) < spacing.Shortest && !crowded {
 			crowded = i+1 == last || off <= b.SegmentDist(p, c.Nodes[i+2].Point)
 		}
-		if spare > 0 && a != b && (needless || crowded) && free(p) {
+		// The two sides of a hairpin hold each other in place, so no descent would undo it.
+		hairpin := c.Kind == curvedoc.Interior && !c.Fixed && math.Abs(geom.Turn(a, p, b)) > hairpinTurn
+		if spare > 0 && a != b && (needless || crowded || hairpin) && free(p) {
 			spare--
 			continue
 		}

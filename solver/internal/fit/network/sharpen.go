@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -18,7 +17,7 @@ func (n *Network) Sharpen(depth float64) {
 		}
 	}
 	n.reshape(func(c *Curve, free func(geom.Point, float64) bool) []Node {
-		if c.Kind != curvedoc.Boundary || c.Fixed {
+		if !c.MayHaveCorners() || c.Fixed {
 			return c.Nodes
 		}
 		return n.sharpened(c, depth, free)

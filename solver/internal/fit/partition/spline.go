@@ -53,7 +53,7 @@ func (e *Edge) fit(in bezier.Input, tidy bool) {
 
 // input says how to fit an edge. A loop that meets no other edge starts where it needs a knot anyway.
 func (e *Edge) input(grid *geom.Grid, loop bool) bezier.Input {
-	in := bezier.Input{Line: e.Line, Corner: slices.Clone(e.corner), Loop: loop, LongSegment: 2 * furthestNodes}
+	in := bezier.Input{Line: e.Line, Corner: slices.Clone(e.corner), Loop: loop, Kinks: true, LongSegment: 2 * furthestNodes}
 	tolerance := exactTolerance
 	if !e.exact {
 		tolerance = max(toleranceScatters*e.scatter, leastTolerance)

@@ -27,6 +27,8 @@ type Input struct {
 	LongSegment float64
 	// Corner marks the points at which the spline may turn sharply.
 	Corner []bool
+	// Kinks allows corners that are not marked, where two pieces plainly meet at an angle.
+	Kinks bool
 	// Ends holds the unit tangents at the first and last point, or zero where they are free.
 	Ends [2]geom.Point
 	// Loop asks a closed line with no corner for a smooth knot at its start, in place of Ends.
@@ -260,8 +262,8 @@ func (f *fitter) join(knots []int) {
 	}
 	for k, p := range pieces {
 		smooth := k+1 < last && tangents[k+1] != geom.Point{}
-		if p.straight {
-			line, _ := fitLine(f.between(knots[k], knots[k+1]), 0, f.params)
+		// The piece was judged by some of its samples only.
+		if line, miss := fitLine(f.between(knots[k], knots[k+1]), 0, f.params); p.straight && miss.worst <= 1+f.Slack {
 			f.add(line, knots[k], knots[k+1], true, smooth)
 		} else {
 			f.addCubics(knots[k], knots[k+1], tangents[k], tangents[k+1], smooth)
@@ -294,7 +296,7 @@ func (f *fitter) tangent(before, after *piece, at int) geom.Point {
 	// Turning a cubic's end by θ moves it by up to 4θ/27 of its length.
 	angle := math.Abs(math.Atan2(in.Cross(out), in.Dot(out)))
 	moved := 4.0 / 27 * angle * a * b / (a + b) / f.samples[samplesPerSegment*at].tolerance
-	if angle > kinkAngle && moved > kinkTolerances/float64(1+count(before.straight, after.straight)) {
+	if f.Kinks && angle > kinkAngle && moved > kinkTolerances/float64(1+count(before.straight, after.straight)) {
 		return geom.Point{}
 	}
 	before.straight = before.straight && (a > b || !after.straight && (a > b/2 || angle < kinkAngle/2))
