@@ -1,7 +1,6 @@
 package api
 
 import (
-	"encoding/json"
 	"maps"
 	"net/http"
 	"net/http/httptest"
@@ -9,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/diffcurve/diffcurve/internal/job"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 	"github.com/diffcurve/diffcurve/storage"
 )
@@ -101,15 +99,9 @@ func TestCORSAndTheGuardsOfAKeylessService(t *testing.T) {
 func TestAPublicURLBeginsEveryLink(t *testing.T) {
 	const public = "https://curves.example/tools/curves"
 	s := start(t, func(c *Config) { c.PublicURL = public + "/" }).work(QuickConvert)
-	hooked := make(chan job.View, 1)
-	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		var event struct{ Data job.View }
-		_ = json.NewDecoder(r.Body).Decode(&event) // a failure shows as missing links
-		hooked <- event.Data
-	}))
-	defer receiver.Close()
+	receiver, hooked := StartReceiver(t)
 	// A browser on plain HTTP sends only its origin, which the Host from a proxy need not match.
-	answer := s.do(http.StatusOK, "POST /v1/jobs?webhook_url="+receiver.URL, picture, "Prefer: wait=60", "Origin: https://curves.example")
+	answer := s.do(http.StatusOK, "POST /v1/jobs?webhook_url="+receiver, picture, "Prefer: wait=60", "Origin: https://curves.example")
 	j := answer.job()
 	answer.has("Location", public+"/v1/jobs/"+j.ID)
 	if got := Receive(t, hooked).Links; !maps.Equal(got, j.Links) {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"net/http/httptest"
 	"net/url"
 	"slices"
 	"strings"
@@ -97,18 +96,12 @@ func TestMetadataComesBackInTheJobAndItsWebhook(t *testing.T) {
 	want := map[string]string{"order": "7", "<b>é\n": `"quoted" \ \u2028 😀`, "blank": ""}
 	text, err := json.Marshal(want)
 	Must(t, err)
-	hooked := make(chan job.View, 1)
-	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		var event struct{ Data job.View }
-		_ = json.NewDecoder(r.Body).Decode(&event) // a failure shows as missing metadata
-		hooked <- event.Data
-	}))
-	defer receiver.Close()
+	receiver, hooked := StartReceiver(t)
 	const key = "Idempotency-Key: 7"
 	first := s.do(http.StatusAccepted, "POST /v1/jobs", fmt.Appendf(nil, `{"file": %q, "metadata": %s}`, dataURL(picture), text), asJSON, key).job()
 	for _, j := range []job.View{
 		first, s.list("").Jobs[0],
-		s.post(http.StatusAccepted, part{"file", "a.png", picture}, field("metadata", string(text)), field("webhook_url", receiver.URL)).job(),
+		s.post(http.StatusAccepted, part{"file", "a.png", picture}, field("metadata", string(text)), field("webhook_url", receiver)).job(),
 		Receive(t, hooked),
 		s.do(http.StatusAccepted, "POST /v1/jobs?metadata="+url.QueryEscape(string(text)), picture, key).has("Location", first.Links["self"]).job(),
 	} {

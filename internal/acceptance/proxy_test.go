@@ -4,7 +4,6 @@ package acceptance
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -14,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffcurve/diffcurve/internal/job"
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 	"github.com/diffcurve/diffcurve/internal/testenv"
 )
@@ -75,14 +73,8 @@ func TestLongWaitsLargeFilesAndLinksThroughNginx(t *testing.T) {
 	expect(t, http.StatusGatewayTimeout, "POST", "http://"+plain+"/v1/jobs", "2", Document(32))
 	expect(t, http.StatusRequestEntityTooLarge, "POST", "http://"+plain+"/v1/jobs", "0", large)
 
-	hooked := make(chan job.View, 1)
-	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		var event struct{ Data job.View }
-		_ = json.NewDecoder(r.Body).Decode(&event) // a failure shows as missing links
-		hooked <- event.Data
-	}))
-	defer receiver.Close()
-	expect(t, http.StatusAccepted, "POST", p.url+"/v1/jobs?webhook_url="+receiver.URL, "2", large)
+	receiver, hooked := StartReceiver(t)
+	expect(t, http.StatusAccepted, "POST", p.url+"/v1/jobs?webhook_url="+receiver, "2", large)
 	p.startWorker()
 	links := Receive(t, hooked).Links
 	for _, link := range links {

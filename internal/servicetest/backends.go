@@ -2,6 +2,7 @@ package servicetest
 
 import (
 	"crypto/x509"
+	"encoding/json"
 	"encoding/pem"
 	"log/slog"
 	"net"
@@ -17,6 +18,7 @@ import (
 	"github.com/johannesboyne/gofakes3"
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 
+	"github.com/diffcurve/diffcurve/internal/job"
 	"github.com/diffcurve/diffcurve/internal/testenv"
 )
 
@@ -40,6 +42,18 @@ func StartRedis(t testing.TB, args ...string) *Process {
 		command = append(command, arg)
 	}
 	return StartProcess(t, address, nil, command...)
+}
+
+// StartReceiver returns the URL of a server that takes one webhook, and a channel for its job.
+func StartReceiver(t testing.TB) (string, <-chan job.View) {
+	hooked := make(chan job.View, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var event struct{ Data job.View }
+		_ = json.NewDecoder(r.Body).Decode(&event) // a failure shows as an empty job
+		hooked <- event.Data
+	}))
+	t.Cleanup(server.Close)
+	return server.URL, hooked
 }
 
 // S3 is an S3 server in memory, with one bucket. It speaks TLS, without which gofakes3 misreads
