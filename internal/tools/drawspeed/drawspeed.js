@@ -7,11 +7,17 @@
  */
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { vectorizeSync } from "@neplex/vectorizer";
 import { chromium } from "playwright-core";
 import sharp from "sharp";
+
+/**
+ * VTracer is installed only when this runs, since no check needs it.
+ * @type {{vectorizeSync: (image: Buffer, settings: typeof usual) => string}}
+ */
+const { vectorizeSync } = createRequire(import.meta.url)("@neplex/vectorizer");
 
 const widths = [512, 2048];
 const repeats = 5;
