@@ -741,7 +741,7 @@ components:
           minimum: 0
           maximum: 1
         edge_threshold:
-          description: Canny threshold for boundary curves. 0 chooses it from the image.
+          description: Canny threshold for open boundary curves. 0 chooses it from the image.
           type: number
           minimum: 0
           maximum: 1
@@ -753,7 +753,7 @@ components:
           type: string
           enum: [fitted, sampled]
         blur:
-          description: Per-pixel blur. auto keeps it only where it lowers the error.
+          description: auto fits a blur along edges that are soft. on also softens interior curves.
           type: string
           enum: [auto, "on", "off"]
         domain:

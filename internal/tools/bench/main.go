@@ -5,7 +5,8 @@
 //
 // A table has the columns image and complexity, and may have edges_sampled, edges_fitted, study and
 // vtracer_gzip_bytes to compare with. Each of its images is fitted with the whole of its budget.
-// An SVG is compared with the NAME.ref.png beside it, if there is one.
+// An SVG is compared with the NAME.ref.png beside it, if there is one. With -enlarge, a pixel image's
+// result is also compared with what it was made from: the NAME.svg or NAME.truth.jpg beside it.
 //
 // It needs rsvg-convert, and for VTracer node and npm. Run it from the repository.
 package main
@@ -25,7 +26,8 @@ import (
 )
 
 type config struct {
-	binary, out, oracle, python    string
+	binary, other, out             string
+	oracle, enlarge, python        string
 	repeat                         int
 	edges, vtracer, oneCore, sheet bool
 	convertFlags                   []string
@@ -35,9 +37,11 @@ func main() {
 	log.SetFlags(0)
 	var c config
 	flag.StringVar(&c.binary, "binary", "", "the diffcurve to measure; by default it is built")
+	flag.StringVar(&c.other, "other", "", "another diffcurve, such as a release, to time in turn with it")
+	flag.StringVar(&c.enlarge, "enlarge", "", "judge the SVGs at four times their size by this independent scorer (enlarge.py)")
 	flag.StringVar(&c.out, "out", filepath.Join("out", "bench"), "the folder for results, the tables and the contact sheet")
 	flag.StringVar(&c.oracle, "oracle", "", "take RMSE and complexity from this independent scorer (oracle.py)")
-	flag.StringVar(&c.python, "python", "/usr/bin/python3", "the interpreter of the oracle")
+	flag.StringVar(&c.python, "python", "/usr/bin/python3", "the interpreter of the scorers")
 	flag.IntVar(&c.repeat, "repeat", 1, "time each run this often, and keep the fastest")
 	flag.BoolVar(&c.edges, "edges", true, "also run with optimize=false")
 	flag.BoolVar(&c.vtracer, "vtracer", true, "also run VTracer, installed from npm")
@@ -70,7 +74,7 @@ func (c *config) run(paths []string, only string) error {
 		return err
 	}
 	// A child's peak memory counts from its parent's, so all runs come before any picture is loaded.
-	for _, step := range []func(*sample) error{c.convert, c.trace, c.score} {
+	for _, step := range []func(*sample) error{c.convert, c.trace, c.score, c.judgeEnlarged} {
 		for _, s := range samples {
 			if err := step(s); err != nil {
 				return fmt.Errorf("%s: %w", s.name, err)

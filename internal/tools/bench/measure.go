@@ -8,34 +8,41 @@ import (
 	"log"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 )
 
 // convert times the whole process, as a user would run it.
 func (c *config) convert(s *sample) (err error) {
 	log.Print(s.name)
-	if s.ours, err = c.timed(s, "", nil, "--error-map", c.file(s, ".error.png")); err != nil {
+	if s.ours, err = c.timed(c.binary, s, "", nil, "--error-map", c.file(s, ".error.png")); err != nil {
 		return err
 	}
 	if c.oneCore {
-		if s.oneCore, err = c.timed(s, ".one-core", []string{"GOMAXPROCS=1"}); err != nil {
+		if s.oneCore, err = c.timed(c.binary, s, ".one-core", []string{"GOMAXPROCS=1"}); err != nil {
+			return err
+		}
+	}
+	if c.other != "" {
+		if s.other, err = c.timed(c.other, s, ".other", nil, "--error-map", c.file(s, ".other.error.png")); err != nil {
 			return err
 		}
 	}
 	if c.edges {
-		s.edges, err = c.timed(s, ".edges", nil, "--optimize=false")
+		s.edges, err = c.timed(c.binary, s, ".edges", nil, "--optimize=false")
 	}
 	return err
 }
 
-func (c *config) timed(s *sample, variant string, env []string, flags ...string) (r run, err error) {
+func (c *config) timed(binary string, s *sample, variant string, env []string, flags ...string) (r run, err error) {
 	args := []string{"convert", s.path, "-o", c.file(s, variant+".svg"), "-o", c.file(s, variant+".json"), "--report", "-"}
 	if budget, ok := s.baseline["complexity"]; ok {
 		args = append(args, "--tolerance", "0", "--max-complexity", fmt.Sprint(budget))
 	}
 	for i := range max(1, c.repeat) {
-		cmd := exec.Command(c.binary, slices.Concat(args, c.convertFlags, flags)...)
+		cmd := exec.Command(binary, slices.Concat(args, c.convertFlags, flags)...)
 		cmd.Env = append(os.Environ(), env...)
 		start := time.Now()
 		report, err := output(cmd)
@@ -43,7 +50,7 @@ func (c *config) timed(s *sample, variant string, env []string, flags ...string)
 			return r, err
 		}
 		if seconds := time.Since(start).Seconds(); i == 0 || seconds < r.seconds {
-			r.seconds = seconds
+			r.seconds, r.processor = seconds, (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 		}
 		r.megabytes = max(r.megabytes, peakBytes(cmd.ProcessState)/1e6)
 		if err := json.Unmarshal(report, &r); err != nil {
@@ -79,11 +86,37 @@ func (c *config) score(s *sample) error {
 }
 
 func (c *config) askOracle(r *run, document, reference string) error {
-	figures, err := output(exec.Command(c.python, c.oracle, "score", document, reference))
+	figures, err := output(exec.Command(c.python, c.oracle, "score", "--fine", document, reference))
 	if err != nil {
 		return err
 	}
 	return json.Unmarshal(figures, r)
+}
+
+// judgeEnlarged compares the SVG with what the input was made from.
+func (c *config) judgeEnlarged(s *sample) error {
+	stem := strings.TrimSuffix(s.path, filepath.Ext(s.path))
+	truths := slices.DeleteFunc([]string{stem + ".svg", stem + ".truth.jpg"}, func(path string) bool {
+		_, err := os.Stat(path)
+		return err != nil || path == s.path
+	})
+	if c.enlarge == "" || len(truths) == 0 {
+		return nil
+	}
+	input, err := loadImage(s.path)
+	if err != nil {
+		return err
+	}
+	size := input.Bounds().Size()
+	args := []string{c.enlarge, "score", c.file(s, ".svg"), truths[0], "--size", fmt.Sprint(max(size.X, size.Y))}
+	if !strings.EqualFold(filepath.Ext(s.path), ".png") {
+		args = append(args, "--white")
+	}
+	figures, err := output(exec.Command(c.python, args...))
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(figures, &s.enlarged)
 }
 
 func (r *run) scoreSVG(path, reference string) error {

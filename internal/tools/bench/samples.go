@@ -18,8 +18,9 @@ type sample struct {
 	reference  string             // the picture that results are compared with; may be empty
 	baseline   map[string]float64 // its row of a table
 
-	ours, edges, oneCore, vtracer run
-	segments, jsonGzip            float64
+	ours, edges, oneCore, other, vtracer run
+	enlarged                             struct{ RMSE, Lost, False, Stains, Shapes float64 }
+	segments, jsonGzip                   float64
 }
 
 // run is what one program made of a sample.
@@ -28,12 +29,12 @@ type run struct {
 	Complexity float64 `json:"complexity"`
 	Curves     float64 `json:"curves"`
 
-	svgRMSE, svgGzip, seconds, megabytes float64
+	svgRMSE, svgGzip, seconds, processor, megabytes float64
 }
 
 var (
 	imageName = regexp.MustCompile(`(?i)\.(png|jpe?g|svg)$`)
-	extraName = regexp.MustCompile(`\.(ref|ids|depth)\.png$`)
+	extraName = regexp.MustCompile(`\.(ref|ids|depth|truth)\.(png|jpg)$`)
 )
 
 func findSamples(paths []string) (samples []*sample, err error) {

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 type column struct {
@@ -22,6 +24,7 @@ var (
 		{"RMSE ÷ edges_sampled", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["edges_sampled"] }},
 		{"RMSE ÷ edges_fitted", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["edges_fitted"] }},
 		{"RMSE ÷ study", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["study"] }},
+		{"RMSE ÷ rmse", "%.2f", func(s *sample) float64 { return s.ours.RMSE / s.baseline["rmse"] }},
 		{"SVG RMSE", "%.4f", func(s *sample) float64 { return s.ours.svgRMSE }},
 		{"VTracer RMSE", "%.4f", func(s *sample) float64 { return s.vtracer.svgRMSE }},
 	}
@@ -39,10 +42,45 @@ var (
 		{"Seconds, optimize=false", "%.2f", func(s *sample) float64 { return s.edges.seconds }},
 		{"Seconds, one core", "%.2f", func(s *sample) float64 { return s.oneCore.seconds }},
 		{"One core ÷ all", "%.2f", func(s *sample) float64 { return s.oneCore.seconds / s.ours.seconds }},
+		{"Processor time, all ÷ one core", "%.2f", func(s *sample) float64 { return s.ours.processor / s.oneCore.processor }},
+		{"Serial share", "%.2f", (*sample).serialShare},
+		{"Implied speed-up, 8 cores", "%.1f", func(s *sample) float64 { return amdahl(s.serialShare(), 8) }},
+		{"32 cores", "%.1f", func(s *sample) float64 { return amdahl(s.serialShare(), 32) }},
+		{"Time ÷ the other build", "%.2f", func(s *sample) float64 { return s.ours.seconds / s.other.seconds }},
 		{"VTracer seconds", "%.3f", func(s *sample) float64 { return s.vtracer.seconds }},
 		{"Time ÷ VTracer", "%.1f", func(s *sample) float64 { return s.ours.seconds / s.vtracer.seconds }},
 	}
 )
+
+// serialShare is Karp and Flatt's: the share of the work that would explain the speed-up if it ran on one core.
+func (s *sample) serialShare() float64 {
+	cores := float64(runtime.GOMAXPROCS(0))
+	return (s.ours.seconds/s.oneCore.seconds - 1/cores) / (1 - 1/cores)
+}
+
+func amdahl(serial, cores float64) float64 { return 1 / (serial + (1-serial)/cores) }
+
+// enlargedTable ends on geometric means, but for the shares, which are often zero.
+func enlargedTable(samples []*sample) string {
+	text, sums, n := "\n| Enlarged | RMSE | Lost % | False % | Stains % | Shapes |\n|---|---:|---:|---:|---:|---:|\n", make([]float64, 5), 0.0
+	row := func(name string, v []float64) {
+		text += fmt.Sprintf("| %s | %.4f | %.2f | %.2f | %.2f | %.0f |\n", name, v[0], 100*v[1], 100*v[2], 100*v[3], v[4])
+	}
+	for _, s := range samples {
+		if e := s.enlarged; e.Shapes > 0 {
+			row(s.name, []float64{e.RMSE, e.Lost, e.False, e.Stains, e.Shapes})
+			floats.Add(sums, []float64{math.Log(e.RMSE), e.Lost, e.False, e.Stains, math.Log(e.Shapes)})
+			n++
+		}
+	}
+	if n == 0 {
+		return ""
+	}
+	floats.Scale(1/n, sums)
+	sums[0], sums[4] = math.Exp(sums[0]), math.Exp(sums[4])
+	row("**Mean**", sums)
+	return text
+}
 
 func (c *config) tables(samples []*sample) string {
 	scorer := "as diffcurve reports them"
@@ -50,7 +88,7 @@ func (c *config) tables(samples []*sample) string {
 		scorer = "by the independent scorer"
 	}
 	return fmt.Sprintf("%s/%s, %d cores. RMSE and complexity are %s; SVGs are drawn by librsvg.\n\n%s\n%s\n%s",
-		runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), scorer, table(samples, accuracy), table(samples, size), table(samples, cost))
+		runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), scorer, table(samples, accuracy), table(samples, size), table(samples, cost)) + enlargedTable(samples)
 }
 
 // table leaves out the columns that were not measured, and ends on the geometric means of the rest.
