@@ -97,7 +97,10 @@ func (c *component) judge(before float64, spent bool) {
 	if c.run.Tolerance == 0 {
 		negligible /= 5
 	}
-	if gain := before - c.misfit; c.failed || !spent && gain <= breakthrough*before && (gain <= negligible || c.run.effort.hasty) {
+	switch gain := before - c.misfit; {
+	case !c.failed && gain > breakthrough*before:
+		c.stalls = 0 // the earlier passes only had bad luck
+	case c.failed || !spent && (gain <= negligible || c.run.effort.hasty):
 		c.stalls++
 	}
 	if c.stalls >= c.run.effort.stalls || c.passes >= maxPasses {
