@@ -38,8 +38,10 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 		clipped := false
 		for _, c := range o.growSheet(seed, left) {
 			o.union.reset(c)
-			for _, side := range o.cells[c].sides {
-				clipped = clipped || shows(side)
+			// Under opaque cells there is room to spare, which closes the seam in a small picture too.
+			reach := reachOf(left[c])
+			if slices.ContainsFunc(o.cells[c].sides, shows) {
+				clipped, reach = true, o.overshoot()
 			}
 			// beyond reports whether the cell may spread over another.
 			beyond := func(b *border) bool {
@@ -47,7 +49,7 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 			}
 			left[c].data = o.trace(underlap{
 				notation: o.notationOf(own),
-				reach:    o.overshoot(),
+				reach:    reach,
 				hidden:   func(s side) bool { return shows(s) || hides(o.beyond(s)) },
 				bars: func(b *border) bool {
 					return !beyond(b) && (b.curve == none || b.left != c && b.right != c) && (b.curve != none || !o.isOutside(b))
@@ -60,7 +62,7 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 			o.union.reset(o.flood.list...)
 			s.clip = o.trace(underlap{
 				notation: o.notationOf(own),
-				reach:    o.overshoot(),
+				reach:    reachOf(s.paths[0]),
 				hidden:   func(s side) bool { return o.beyond(s) != none && !shows(s) },
 				bars:     func(b *border) bool { return b.left == none },
 			})

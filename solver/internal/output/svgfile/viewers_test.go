@@ -243,6 +243,20 @@ func TestThumbnailsHaveNoCracks(t *testing.T) {
 	}
 }
 
+func TestTranslucentShadingLeavesNoSeamBesideAnOpaqueShapeDrawnSmall(t *testing.T) {
+	doc := document(512, 512, circle(256, 256, 500, nothing, rainbow(230)), circle(256, 256, 100, rainbow(230), blue))
+	svg, solution := drawn(t, doc)
+	got, want, seam := view(t, "librsvg", svg, 128, 128), truth(t, solution, 128, 128), 0
+	for i, p := range want.Pix {
+		if p[3]-got.Pix[i][3] > 0.1 {
+			seam++
+		}
+	}
+	if seam > 16 {
+		t.Errorf("%d pixels are too transparent, beside an outline of 157", seam)
+	}
+}
+
 func TestToolsKeepThePictureAndTheDocument(t *testing.T) {
 	doc := sampler()
 	doc.Curves[0].ID = "<a> &\u00a0\"b\""
