@@ -102,9 +102,10 @@ func (c *coverage) cut(segment int32, a, b geom.Point) {
 	nextX, nextY := leaves(a.X, d.X), leaves(a.Y, d.Y)
 	for from := 0.0; from < 1; {
 		to := min(nextX, nextY, 1)
-		if to == nextX {
+		switch to {
+		case nextX:
 			nextX += math.Abs(1 / d.X)
-		} else if to == nextY {
+		case nextY:
 			nextY += math.Abs(1 / d.Y)
 		}
 		if to > from {

@@ -165,7 +165,7 @@ func (s *system) measureScatter() {
 		forces[p.cell] += s.force(p)
 		stiffness[p.cell] += fem.Dot(p.gain, p.gain) / p.length
 	}
-	grid := s.outline.grid(s.size())
+	grid := s.grid(s.size())
 	var all []float64
 	own := map[*Edge][]float64{}
 	for i, c := range s.cells {

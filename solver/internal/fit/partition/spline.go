@@ -58,7 +58,8 @@ func (e *Edge) input(grid *geom.Grid, loop bool) bezier.Input {
 	if !e.exact {
 		tolerance = max(toleranceScatters*e.scatter, leastTolerance)
 		in.Price, in.Slack, in.Straightness = cubicPrice, 1, 2*tolerance
-		in.Waver = math.Pow(waverShare*e.scatter/tolerance, 2)
+		waver := waverShare * e.scatter / tolerance
+		in.Waver = waver * waver
 		if e.jagged {
 			tolerance, in.Straightness, in.Waver = jaggedTolerance, jaggedTolerance, jaggedWaver
 		}

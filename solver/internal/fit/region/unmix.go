@@ -149,7 +149,7 @@ func (m *Map) sources(found []source, pixel int, thin bool) []source {
 // slopeAt returns the greatest step from a pure pixel to another of its region.
 func (m *Map) slopeAt(pixel int) (slope float64) {
 	m.beside(pixel, func(other int) {
-		if m.Owner[other] == m.Owner[pixel] && m.Pix[other] != m.Pix[pixel] && !(m.onEdge[other] && m.onEdge[pixel]) {
+		if m.Owner[other] == m.Owner[pixel] && m.Pix[other] != m.Pix[pixel] && (!m.onEdge[other] || !m.onEdge[pixel]) {
 			slope = max(slope, distance(m.Weighed(other), m.Weighed(pixel)))
 		}
 	})
@@ -169,7 +169,8 @@ func (m *Map) explain(pixel int, thin bool, given []source) blend {
 			contrast = max(contrast, distance(sources[i].color, sources[j].color))
 		}
 	}
-	least, perDistance, perThird := math.Inf(1), math.Pow(remoteness*contrast, 2), math.Pow(m.tolerance+blendError*contrast/2, 2)
+	far, third := remoteness*contrast, m.tolerance+blendError*contrast/2
+	least, perDistance, perThird := math.Inf(1), far*far, third*third
 	consider := func(chosen []int, shares ...float64) {
 		rest, cost, slack := color, float64(len(chosen)/3)*perThird+float64(len(chosen))*m.tolerance*m.tolerance/4, 0.0
 		for k, i := range chosen {
