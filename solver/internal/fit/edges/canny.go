@@ -70,10 +70,7 @@ func Detect(image *field.Raster, s Settings) []Edge {
 	high := max(s.Threshold*float64(strongest), 2*faintest/s.Scale)
 	found := make([][]edgel, len(peaks))
 	par.Ranges(image.H, rowsPerTask, func(lo, hi int) { found[lo/rowsPerTask] = g.maxima(lo, hi, float32(0.4*high)) })
-	var edgels []edgel
-	for _, part := range found {
-		edgels = append(edgels, part...)
-	}
+	edgels := slices.Concat(found...)
 	var edges []Edge
 	for _, chain := range link(edgels, image.W, image.H) {
 		// A unit step, blurred by sigma, the pixel and the difference stencil, has this slope.

@@ -119,7 +119,7 @@ func HasFineArtwork(image *field.Raster) bool {
 		return false
 	}
 	if _, deviation := measure(image); deviation >= leastNoise && evenShare(image) < leastEven {
-		return evenWhenSmoothed(image, deviation) >= surelyEven
+		return evenWhenSmoothed(toYCbCr(image, 4), deviation) >= surelyEven
 	}
 	return evenShare(image) >= leastEven/2
 }

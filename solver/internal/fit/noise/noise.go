@@ -28,7 +28,7 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 	if grain >= leastNoise {
 		least = surelyEven
 	}
-	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < least {
+	if deviation < leastNoise && q == nil {
 		return Cleaned{Raster: image, Edges: image}
 	}
 	count := 4
@@ -36,6 +36,9 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 		count = 3
 	}
 	picture, edges, left := toYCbCr(image, count), image, 0.0
+	if evenWhenSmoothed(picture, deviation) < least {
+		return Cleaned{Raster: image, Edges: image}
+	}
 	if j := newJPEG(q); j != nil {
 		coarseness := float32(q.Luma[0]) / usualStep
 		picture.channels = picture.channels[:len(j)]
@@ -75,10 +78,10 @@ func (k kind) flatten(noisy planes, deviation float32) planes {
 }
 
 // evenWhenSmoothed returns the evenShare of a picture without its noise.
-func evenWhenSmoothed(image *field.Raster, deviation float32) float64 {
+func evenWhenSmoothed(picture planes, deviation float32) float64 {
 	trial := whiteNoise
 	trial.twicings = 0
-	return evenShare(fromYCbCr(trial.flatten(toYCbCr(image, 4), max(deviation, leastNoise))))
+	return evenShare(fromYCbCr(trial.flatten(picture, max(deviation, leastNoise))))
 }
 
 // toYCbCr returns the first count of a picture's luma, chroma and alpha, as JPEG has them (BT.601).

@@ -33,7 +33,8 @@ func (d *drawing) blend(ctx context.Context) {
 	for round := 1; round <= rounds; round++ {
 		d.eachShadedCell(ctx, func(f *fitter, i int) {
 			c := &d.cells[i]
-			f.load(c.samples, d.rimSamples(c))
+			f.rim = d.appendRimSamples(f.rim[:0], c)
+			f.load(c.samples, f.rim)
 			if paints[i] = f.improve(&c.forms, d.price); round == rounds {
 				paints[i] = f.cheapest(d.notationOf(c), inflation*d.price, c.forms[0], paints[i].form)
 			}
@@ -75,9 +76,9 @@ func (f *fitter) improve(forms *[2]form, price float64) paint {
 	return f.rough(forms[0], intervals)
 }
 
-// rimSamples returns points round a cell. On soft borders they draw its paint towards the
+// appendRimSamples adds points round a cell. On soft borders they draw its paint towards the
 // neighbour's. On the others they weigh next to nothing, and only make the gradient reach that far.
-func (d *drawing) rimSamples(c *cell) (samples []sample) {
+func (d *drawing) appendRimSamples(samples []sample, c *cell) []sample {
 	const (
 		spacing = 3 // pixels
 		// relaxation is how much of a step one side tries to close. Both move at once, and would

@@ -16,6 +16,7 @@ type sample struct {
 
 // fitter finds gradients for a set of samples.
 type fitter struct {
+	rim      []sample // room for those round a cell
 	samples  []sample // less their mean tone
 	area     float64
 	centre   geom.Point
