@@ -75,6 +75,9 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 	} else if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
 		outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
 	}
+	if !j.options.Reuse || index == len(j.input.Frames)-1 {
+		outcome.Memory = nil // it holds every mesh and factor, as much again as drawing takes
+	}
 	j.previous, j.memory = outcome.Document, outcome.Memory
 	j.report.stage(index, "picture", fitEnds)
 	if frame, err = j.draw(ctx, outcome, target); err != nil {
