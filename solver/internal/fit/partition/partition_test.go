@@ -172,6 +172,21 @@ func TestAGreyRuleInABlackFrameStaysGrey(t *testing.T) {
 	}
 }
 
+func TestAThinLineDoesNotTakeTheInkOfADistantDrawing(t *testing.T) {
+	const apart = 5 * side
+	line, block := drawn(white, stroke(geom.Pt(8, 10), geom.Pt(56, 50), 2, grey(85))), drawn(white, box(32, 32, 20, 20, 0, grey(72)))
+	sheet := field.NewRaster(apart+side, side)
+	for i := range sheet.Pix {
+		x, y := i%sheet.W, i/sheet.W
+		if sheet.Pix[i] = line.Pix[y*side+min(x, side-1)]; x >= apart {
+			sheet.Pix[i] = block.Pix[y*side+x-apart]
+		}
+	}
+	if !hasFace(fitted(t, sheet), grey(85), 128, 0.05) {
+		t.Error("the line has lost its colour or its width")
+	}
+}
+
 func TestAFaceIsFlatLinearOrShaded(t *testing.T) {
 	image := drawn(white, disc(16, 16, 12, black), disc(47, 47, 13, black))
 	for i, cover := range image.Pix {

@@ -137,7 +137,7 @@ func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64, peak fem
 func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best fem.Value, known bool) {
 	fullest := float64(faintShare)
 	best = color
-	consider := func(ink fem.Value, near func() bool) {
+	consider := func(ink fem.Value, near func(tiles int) bool) {
 		for _, ground := range seed.parts {
 			ray, offset := fem.Sub(ink, field.Widen(ground.color)), fem.Sub(color, field.Widen(ground.color))
 			share := fem.Dot(offset, ray) / fem.Dot(ray, ray)
@@ -147,14 +147,15 @@ func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best
 				continue
 			}
 			onRay := distance(offset, fem.Scale(share, ray)) <= roundingTolerance+m.noise+float64(seed.slack)+blendError/2*fem.Norm(offset)
-			if share > fullest && share <= 1 && onRay && (share >= solidShare-solidPerLevel*m.noise/field.Level || narrow && near()) {
+			solid := share >= solidShare-solidPerLevel*m.noise/field.Level
+			if share > fullest && share <= 1 && onRay && (share == 1 || solid && near(solidReach) || narrow && near(inkReach)) {
 				best, fullest, known = ink, share, true
 			}
 		}
 	}
 	for _, k := range inks[max(len(inks)-2*mostKnownInks, 0):] {
-		consider(k.color, func() (near bool) {
-			m.tileGrid().around(m.tile(int(seed.pixel)), inkReach, func(tile, _, _ int) { near = near || k.tiles[tile] })
+		consider(k.color, func(tiles int) (near bool) {
+			m.tileGrid().around(m.tile(int(seed.pixel)), tiles, func(tile, _, _ int) { near = near || k.tiles[tile] })
 			return near
 		})
 	}
@@ -162,7 +163,7 @@ func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best
 	m.around(int(seed.pixel), groundReach, func(other, _, _ int) {
 		if m.Owner[other] >= 0 && m.Pix[other] != last {
 			last = m.Pix[other]
-			consider(m.Weighed(other), func() bool { return true })
+			consider(m.Weighed(other), func(int) bool { return true })
 		}
 	})
 	return best, known

@@ -40,6 +40,8 @@ const (
 	// A feature takes a known ink of which its fullest pixel shows at least solidShare. One that is at
 	// most two pixels across may cover no pixel fully, so it takes an ink within inkReach tiles from faintShare.
 	solidShare, faintShare, inkReach = 0.85, 0.35, 2
+	// A colour beyond solidReach tiles is another drawing's, however like it is.
+	solidReach = 8
 
 	// solidPerLevel is taken off solidShare for each level of noise.
 	solidPerLevel = 0.05

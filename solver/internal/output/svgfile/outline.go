@@ -74,7 +74,7 @@ func (o *outliner) stacked(p *path) []byte {
 	hides := func(cell int32) bool { return cell != none && (o.union.has(cell) || o.cells[cell].hides(p.rank)) }
 	return o.trace(underlap{
 		notation: p.notation,
-		reach:    reachOf(p),
+		reach:    o.reachOf(p),
 		spills:   p.isCell,
 		hidden:   func(s side) bool { return hides(o.beyond(s)) },
 		bars:     func(b *border) bool { return !hides(b.left) || !hides(b.right) },

@@ -20,13 +20,14 @@ type source struct {
 	*render.Solution
 	doc     *curvedoc.Document
 	pixel   float64       // a working pixel, in the document's
+	zoom    float64       // how many times finer that is than the canvas calls for
 	size    geom.Point    // of the canvas
 	blurred *field.Raster // the finished picture, if the document has blur
 }
 
 func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Solution) (s *source, err error) {
-	pixel := workingPixel(doc)
-	s = &source{Solution: solution, doc: doc, pixel: pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
+	pixel, ofCanvas := workingPixel(doc, solution)
+	s = &source{Solution: solution, doc: doc, pixel: pixel, zoom: ofCanvas / pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
 	if s.Sigma != nil && slices.Max(s.Sigma) > leastBlur*pixel {
 		const mostPixels = 1 << 22
 		scale := min(2, math.Sqrt(mostPixels/(s.size.X*s.size.Y)))

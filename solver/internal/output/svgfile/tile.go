@@ -39,7 +39,7 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 		for _, c := range o.growSheet(seed, left) {
 			o.union.reset(c)
 			// Under opaque cells there is room to spare, which closes the seam in a small picture too.
-			reach := reachOf(left[c])
+			reach := o.reachOf(left[c])
 			if slices.ContainsFunc(o.cells[c].sides, shows) {
 				clipped, reach = true, o.overshoot()
 			}
@@ -62,7 +62,7 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 			o.union.reset(o.flood.list...)
 			s.clip = o.trace(underlap{
 				notation: o.notationOf(own),
-				reach:    reachOf(s.paths[0]),
+				reach:    o.reachOf(s.paths[0]),
 				hidden:   func(s side) bool { return o.beyond(s) != none && !shows(s) },
 				bars:     func(b *border) bool { return b.left == none },
 			})

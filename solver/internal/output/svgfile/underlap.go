@@ -17,9 +17,9 @@ type reach struct{ least, most float64 }
 
 // reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets less, since
 // several overlap in each such pixel, and a viewer has to shade them all.
-func reachOf(p *path) reach {
+func (s *source) reachOf(p *path) reach {
 	if !p.isCell {
-		return reach{8, 14}
+		return reach{8 * s.zoom, 14 * s.zoom}
 	}
 	return reach{3, 7}
 }

@@ -285,6 +285,17 @@ func TestSmallDocumentsHoldAtTheirOwnSizeAndEnlarged(t *testing.T) {
 	requireFaithful(t, "librsvg", doc, 512, 512, 0.004)
 }
 
+func TestAnEmptyMarginDoesNotCoarsenShading(t *testing.T) {
+	var errors []float64
+	for _, side := range []int{256, 1024} {
+		svg, solution := drawn(t, document(float64(side), float64(side), circle(64, 64, 55, nothing, rainbow(255)), circle(70, 50, 15, white, rainbow(255))))
+		errors = append(errors, float64(side)*field.RMSE(view(t, "librsvg", svg, 2*side, 2*side), truth(t, solution, 2*side, 2*side)))
+	}
+	if errors[1] > 1.1*errors[0] {
+		t.Errorf("the error grew from %.3f to %.3f", errors[0], errors[1])
+	}
+}
+
 func TestExtremeCanvases(t *testing.T) {
 	for _, size := range [][4]int{{1, 1, 128, 128}, {2000, 1, 8000, 4}, {3, 900, 6, 1800}, {9000, 6000, 300, 200}} {
 		w, h := float64(size[0]), float64(size[1])
