@@ -3,11 +3,13 @@ package misfit
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -182,21 +184,12 @@ func (m *Model) cornerNode(s *Segment, side, end int) int32 {
 
 // tieColors numbers the colours and starts each as the mean of the network's colours that it stands for.
 func (m *Model) tieColors() {
-	parent := make([]int32, m.Space.Nodes-m.Space.Free)
-	m.colorOf = make([]int32, len(parent))
-	for i := range parent {
-		parent[i], m.colorOf[i] = int32(i), -1
-	}
-	root := func(node int32) int32 {
-		for parent[node] != node {
-			node = parent[node]
-		}
-		return node
-	}
+	tied := disjoint.New(m.Space.Nodes - m.Space.Free)
+	m.colorOf = slices.Repeat([]int32{-1}, len(tied))
 	for i := range m.Segments {
 		if s := &m.Segments[i]; s.Kind == curvedoc.Interior {
 			for end := range 2 {
-				parent[root(m.cornerNode(s, Left, end))] = root(m.cornerNode(s, Right, end))
+				tied.Join(m.cornerNode(s, Left, end), m.cornerNode(s, Right, end))
 			}
 		}
 	}
@@ -209,11 +202,11 @@ func (m *Model) tieColors() {
 				s := &m.Segments[chain.First+i]
 				for end := range 2 {
 					node := m.cornerNode(s, side, end)
-					if m.colorOf[root(node)] < 0 {
-						m.colorOf[root(node)] = int32(len(m.Colors))
+					if m.colorOf[tied.Root(node)] < 0 {
+						m.colorOf[tied.Root(node)] = int32(len(m.Colors))
 						m.Colors, counts = append(m.Colors, field.Color{}), append(counts, 0)
 					}
-					color := m.colorOf[root(node)]
+					color := m.colorOf[tied.Root(node)]
 					m.colorOf[node], s.Colors[side][end], chain.Colors[side][i+end] = color, color, color
 					counts[color]++
 					m.Colors[color] = fem.Mix(m.Colors[color], *chain.Curve.Nodes[i+end].Side(side), 1/counts[color])

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -32,14 +33,14 @@ func (p *Partition) borders() []border {
 // dropSlivers gives each face that is next to nothing to the neighbour with which it shares most of its rim.
 func (p *Partition) dropSlivers() {
 	p.measureFaces()
-	borders, into := p.borders(), newSets(len(p.Faces))
+	borders, into := p.borders(), disjoint.New(len(p.Faces))
 	slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(b.length, a.length) })
 	dropped := false
 	for _, b := range borders {
 		for k, f := range b.faces {
 			face, other := &p.Faces[f], b.faces[1-k]
-			if (face.Area < leastArea || 2*face.Area < leastWidth*face.perimeter) && into[f] == f && into.root(other) != f {
-				into.join(f, other)
+			if (face.Area < leastArea || 2*face.Area < leastWidth*face.perimeter) && into[f] == f && into.Root(other) != f {
+				into.Join(f, other)
 				dropped = true
 			}
 		}
@@ -58,11 +59,11 @@ func (p *Partition) Shorten(limit float64) {
 			step := fem.Sub(f.Color, g.Color)
 			return fem.Dot(step, step) * f.Area * g.Area / (f.Area + g.Area) / b.length
 		}
-		borders, into := p.borders(), newSets(len(p.Faces))
+		borders, into := p.borders(), disjoint.New(len(p.Faces))
 		slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(loss(a), loss(b)) })
 		// Losses change as faces merge, so a round takes only the cheaper half.
 		for _, b := range borders[:len(borders)/2+1] {
-			small, large := into.root(b.faces[0]), into.root(b.faces[1])
+			small, large := into.Root(b.faces[0]), into.Root(b.faces[1])
 			if p.Faces[small].Area > p.Faces[large].Area {
 				small, large = large, small
 			}
@@ -70,7 +71,7 @@ func (p *Partition) Shorten(limit float64) {
 				g.Color = fem.Mix(g.Color, f.Color, f.Area/(f.Area+g.Area))
 				g.Area += f.Area
 				g.Textured = true
-				into.join(small, large)
+				into.Join(small, large)
 				excess -= b.length
 			}
 		}
@@ -80,16 +81,16 @@ func (p *Partition) Shorten(limit float64) {
 }
 
 // merge makes one face of each set, and removes the edges inside it.
-func (p *Partition) merge(into sets) {
+func (p *Partition) merge(into disjoint.Sets) {
 	for i, f := range p.owner {
 		if f >= 0 {
-			p.owner[i] = into.root(f)
+			p.owner[i] = into.Root(f)
 		}
 	}
 	p.Edges = slices.DeleteFunc(p.Edges, func(e *Edge) bool {
 		for side, f := range e.Sides {
 			if f != Outside {
-				e.Sides[side] = into.root(f)
+				e.Sides[side] = into.Root(f)
 			}
 		}
 		return e.Sides[Left] == e.Sides[Right]

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -29,33 +30,11 @@ func (p *Partition) junctions() map[geom.Point][]int {
 	return at
 }
 
-// sets is a union-find forest.
-type sets []int32
-
-func newSets(n int) sets {
-	s := make(sets, n)
-	for i := range s {
-		s[i] = int32(i)
-	}
-	return s
-}
-
-func (s sets) root(i int32) int32 {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
-}
-
-// join puts i's set into j's.
-func (s sets) join(i, j int32) { s[s.root(i)] = s.root(j) }
-
 // findFaces numbers the faces in the edges' sides, and returns what each face's sides held before.
 // Half-edges that follow each other round a junction bound one face, and so does a hole with
 // whatever a ray from its leftmost point meets.
 func (p *Partition) findFaces() (labels []int32) {
-	cycles := newSets(2 * len(p.Edges))
+	cycles := disjoint.New(2 * len(p.Edges))
 	for _, halves := range p.junctions() {
 		angle := func(half int) float64 {
 			from, to := p.leaving(half)
@@ -63,7 +42,7 @@ func (p *Partition) findFaces() (labels []int32) {
 		}
 		slices.SortFunc(halves, func(a, b int) int { return cmp.Compare(angle(a), angle(b)) })
 		for k, half := range halves {
-			cycles.join(int32(half), int32(halves[(k+1)%len(halves)]^1))
+			cycles.Join(int32(half), int32(halves[(k+1)%len(halves)]^1))
 		}
 	}
 	p.placeHoles(cycles)
@@ -73,10 +52,10 @@ func (p *Partition) findFaces() (labels []int32) {
 		if *side == Outside {
 			continue
 		}
-		face, known := faceOf[cycles.root(half)]
+		face, known := faceOf[cycles.Root(half)]
 		if !known {
 			face = int32(len(labels))
-			faceOf[cycles.root(half)] = face
+			faceOf[cycles.Root(half)] = face
 			labels = append(labels, *side)
 		}
 		*side = face
@@ -86,7 +65,7 @@ func (p *Partition) findFaces() (labels []int32) {
 	return labels
 }
 
-func (p *Partition) placeHoles(cycles sets) {
+func (p *Partition) placeHoles(cycles disjoint.Sets) {
 	areas, leftmost := make([]float64, len(cycles)), make([]geom.Point, len(cycles))
 	for i := range leftmost {
 		leftmost[i].X = math.Inf(1)
@@ -94,7 +73,7 @@ func (p *Partition) placeHoles(cycles sets) {
 	for i, e := range p.Edges {
 		left := slices.MinFunc(e.Line, func(a, b geom.Point) int { return cmp.Compare(a.X, b.X) })
 		for side, sign := range [2]float64{-1, 1} {
-			cycle := cycles.root(int32(2*i + side))
+			cycle := cycles.Root(int32(2*i + side))
 			if areas[cycle] += sign * e.Line.Area(); left.X < leftmost[cycle].X {
 				leftmost[cycle] = left
 			}
@@ -112,7 +91,7 @@ func (p *Partition) placeHoles(cycles sets) {
 			if line := p.Edges[s.edge].Line; line[s.at+1].Y < line[s.at].Y {
 				side = Right
 			}
-			cycles.join(int32(cycle), 2*s.edge+int32(side))
+			cycles.Join(int32(cycle), 2*s.edge+int32(side))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/bezier"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -47,7 +48,7 @@ func FromOutlines(f field.Field, outlines []geom.Polyline, exact, textured bool)
 			open = append(open, e.Line)
 		}
 	}
-	p.merge(newSets(len(p.Faces)))
+	p.merge(disjoint.New(len(p.Faces)))
 	p.dropSlivers()
 	for _, e := range p.Edges {
 		if e.exact {

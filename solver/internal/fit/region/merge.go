@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
@@ -34,17 +35,8 @@ func pairOf(a, b int32) pair { return pair{min(a, b), max(a, b)} }
 
 // merge joins the regions that no crisp edge parts, in rounds, since a merged border is judged whole.
 func (m *Map) merge() {
-	into := make([]int32, len(m.Regions))
-	for i := range into {
-		into[i] = int32(i)
-	}
-	root := func(r int32) int32 {
-		for into[r] != r {
-			into[r] = into[into[r]]
-			r = into[r]
-		}
-		return r
-	}
+	into := disjoint.New(len(m.Regions))
+	root := into.Root
 	for borders, merged := m.borders(), true; merged; {
 		merged = false
 		pairs := slices.SortedFunc(maps.Keys(borders), func(p, q pair) int { return cmp.Or(int(p[0]-q[0]), int(p[1]-q[1])) })

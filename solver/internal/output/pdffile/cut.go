@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
@@ -100,12 +101,7 @@ func (p *picture) unite(pieces *region.Map) []int32 {
 		slices.Sort(rivals[r])
 		rivals[r] = slices.Compact(rivals[r])
 	}
-	root := func(r int32) int32 {
-		for ; label[r] != r; r = label[r] {
-			label[r] = label[label[r]]
-		}
-		return r
-	}
+	root := disjoint.Sets(label).Root
 	slices.SortStableFunc(contacts, func(x, y contact) int { return cmp.Compare(y.edges, x.edges) })
 	for _, c := range contacts {
 		a, b := root(c.a), root(c.b)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
@@ -108,24 +109,15 @@ func (s *subdivision) unsettled(face int32) bool { return face >= 0 && !s.faces[
 
 // components counts the regions that boundary curves alone cut the canvas into. A sliver is none.
 func (s *subdivision) components(doc *curvedoc.Document) (count int) {
-	parent := make([]int32, len(s.faces))
-	for f := range parent {
-		parent[f] = int32(f)
-	}
-	root := func(f int32) int32 {
-		for ; parent[f] != f; f = parent[f] {
-			parent[f] = parent[parent[f]]
-		}
-		return f
-	}
+	joined := disjoint.New(len(s.faces))
 	for i, wall := range s.Walls {
 		if other := s.beyond(wall); other >= 0 && doc.Curves[s.arcs[i].Curve].Kind != curvedoc.Boundary {
-			parent[root(other)] = root(s.faceOf[wall.Triangle])
+			joined.Join(other, s.faceOf[wall.Triangle])
 		}
 	}
 	counted := make([]bool, len(s.faces))
 	for f := range s.faces {
-		if r := root(int32(f)); !s.faces[f].sliver && !counted[r] {
+		if r := joined.Root(int32(f)); !s.faces[f].sliver && !counted[r] {
 			counted[r] = true
 			count++
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
@@ -38,20 +39,20 @@ func (m *mesh) findComponents() {
 
 	face, faces := m.Space.Components()
 	excess := map[[2]int32]float64{} // of the jump over the faintest, along the border of two faces
-	joined := newUnions(faces)
+	joined := disjoint.New(faces)
 	for i, w := range walls {
 		if u, _ := beyond(i); contrasts[i].blurred {
-			joined.join(face[u], face[w.Triangle])
+			joined.Join(face[u], face[w.Triangle])
 		} else if u != none && face[u] != face[w.Triangle] {
 			excess[pair(face[u], face[w.Triangle])] += (contrasts[i].jump - faintestEdge) * m.points[w.From].Dist(m.points[w.To])
 		}
 	}
 	for between, e := range excess {
 		if e < 0 {
-			joined.join(between[0], between[1])
+			joined.Join(between[0], between[1])
 		}
 	}
-	component, count := joined.labels()
+	component, count := joined.Labels()
 	for t := range face {
 		face[t] = component[face[t]]
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
@@ -124,7 +125,7 @@ type merger struct {
 	*mesh
 	sampled bool
 	regions []region
-	merged  unions
+	merged  disjoint.Sets
 	offers  offerHeap
 	forms   []form // of the offers, if sampled
 	fitter  fitter
@@ -182,7 +183,7 @@ func (r *region) takeLink(other int32) link {
 // only when its old price comes up.
 func (g *merger) run(ctx context.Context, usual float64) float64 {
 	price := leastPrice
-	g.merged = newUnions(len(g.regions))
+	g.merged = disjoint.New(len(g.regions))
 	g.makeOffers(ctx, price)
 	// Sharp walls alone can force many regions, which must not ruin the rest.
 	const mostExcess = 4
@@ -191,7 +192,7 @@ func (g *merger) run(ctx context.Context, usual float64) float64 {
 		if excess := min(float64(count)/usual, mostExcess); float64(o.rank) > max(price, leastPrice*excess*excess*excess) {
 			break
 		}
-		ends := pair(g.merged.root(o.a), g.merged.root(o.b))
+		ends := pair(g.merged.Root(o.a), g.merged.Root(o.b))
 		a, b := &g.regions[ends[0]], &g.regions[ends[1]]
 		versions := a.version + b.version
 		if ends == [2]int32{o.a, o.b} && versions == o.versions {
@@ -337,7 +338,7 @@ func (g *merger) merge(o offer) {
 	a.cost = float64(o.cost)
 	a.version++
 	b.links = nil
-	g.merged.join(o.a, o.b)
+	g.merged.Join(o.b, o.a)
 	if !g.sampled {
 		return
 	}
@@ -350,7 +351,7 @@ func (g *merger) merge(o offer) {
 
 // survivors returns the regions that are left, unlinked, and which of them each of the first ones is in.
 func (g *merger) survivors() (left []region, label []int32) {
-	label, count := g.merged.labels()
+	label, count := g.merged.Labels()
 	left = make([]region, 0, count)
 	for i := range g.regions {
 		if r := &g.regions[i]; g.merged[i] == int32(i) {
