@@ -106,6 +106,9 @@ func (r *run) findBoundaries(whole bool) (err error) {
 		r.partition, r.open, err = partition.FromOutlines(r.Field, r.Outlines, r.ExactOutlines, r.DetectEdges)
 	default:
 		clean := noise.Clean(r.Field.Pixels(), r.JPEG)
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
 		if r.follows && r.Previous.partition != nil {
 			r.partition = r.Previous.partition.Carried(r.Field.Pixels(), clean)
 		}
