@@ -10,6 +10,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	_ "github.com/diffcurve/diffcurve/internal/heap" // makes a small job a fifth faster
 )
 
 // command is one verb of the program. Its context ends at the first SIGINT or SIGTERM.
