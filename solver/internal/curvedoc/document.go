@@ -1,7 +1,10 @@
 // Package curvedoc holds the curve document and the files that it is stored in.
 package curvedoc
 
-import "github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
 
 // Kind says why a curve is there. It changes how the curve is drawn only in the gradient domain.
 type Kind string
@@ -42,7 +45,7 @@ type Stop struct{ T, R, G, B, A float64 }
 type BlurStop struct{ T, Sigma float64 }
 
 // Premultiplied returns the stop's premultiplied colour and alpha from 0 to 1.
-func (s Stop) Premultiplied() [4]float64 {
+func (s Stop) Premultiplied() fem.Value {
 	a := s.A / 255
-	return [4]float64{s.R / 255 * a, s.G / 255 * a, s.B / 255 * a, a}
+	return fem.Value{R: s.R / 255 * a, G: s.G / 255 * a, B: s.B / 255 * a, A: a}
 }

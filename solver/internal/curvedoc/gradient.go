@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // Domain says what the curves diffuse.
@@ -23,7 +24,7 @@ const (
 // green and blue, then alpha, in 255ths to the pixel. They are linear in T between stops.
 type GradientStop struct {
 	T      float64
-	DX, DY [4]float64
+	DX, DY fem.Value
 }
 
 const (
@@ -32,13 +33,13 @@ const (
 )
 
 func gradientStop(v numberRow) GradientStop {
-	return GradientStop{v[0], [4]float64{v[1], v[2], v[3], v[7]}, [4]float64{v[4], v[5], v[6], v[8]}}
+	return GradientStop{v[0], fem.Value{R: v[1], G: v[2], B: v[3], A: v[7]}, fem.Value{R: v[4], G: v[5], B: v[6], A: v[8]}}
 }
 
 func appendGradientStops(b []byte, stops []GradientStop) []byte {
 	for _, s := range stops {
-		row := []float64{s.T, s.DX[0], s.DX[1], s.DX[2], s.DY[0], s.DY[1], s.DY[2], s.DX[3], s.DY[3]}
-		if s.DX[3] == 0 && s.DY[3] == 0 {
+		row := []float64{s.T, s.DX.R, s.DX.G, s.DX.B, s.DY.R, s.DY.G, s.DY.B, s.DX.A, s.DY.A}
+		if s.DX.A == 0 && s.DY.A == 0 {
 			row = row[:7]
 		}
 		b = appendRow(b, row...)
@@ -54,7 +55,7 @@ func validateGradientStops(side string, stops []GradientStop, end float64, domai
 		if err := validateT(side, i, s.T, stops[max(i-1, 0)].T, end); err != nil {
 			return err
 		}
-		for _, v := range slices.Concat(s.DX[:], s.DY[:]) {
+		for _, v := range slices.Concat(s.DX.Channels()[:], s.DY.Channels()[:]) {
 			if !within(v, -maxGradient, maxGradient) {
 				return fault.Invalidf("%s[%d] has the derivative %g, but it must be within %g of zero", side, i, v, maxGradient)
 			}
@@ -67,9 +68,9 @@ func validateGradientStops(side string, stops []GradientStop, end float64, domai
 func scaledGradient(stops []GradientStop, byX, byY float64) []GradientStop {
 	stops = slices.Clone(stops)
 	for i := range stops {
-		for k := range stops[i].DX {
-			stops[i].DX[k] *= byX
-			stops[i].DY[k] *= byY
+		for k := range 4 {
+			stops[i].DX.Channels()[k] *= byX
+			stops[i].DY.Channels()[k] *= byY
 		}
 	}
 	return stops

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 const gradientJSON = `{"format":"diffusion-curves","version":1,"domain":"gradient","width":8,"height":4,"curves":[
@@ -18,7 +20,7 @@ func TestGradientDocumentReadsWritesAndScales(t *testing.T) {
 	if got := string(doc.JSON()); got != gradientJSON {
 		t.Errorf("written as %s", got)
 	}
-	want := []GradientStop{{0.5, [4]float64{0.5, 1, 1.5, 3.5}, [4]float64{8, 10, 12, 16}}}
+	want := []GradientStop{{0.5, fem.Value{R: 0.5, G: 1, B: 1.5, A: 3.5}, fem.Value{R: 8, G: 10, B: 12, A: 16}}}
 	if got := doc.Scaled(16, 2).Curves[0].RightGradient; !reflect.DeepEqual(got, want) {
 		t.Errorf("scaled to %v, want %v", got, want)
 	}

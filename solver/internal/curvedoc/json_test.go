@@ -13,6 +13,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -82,7 +83,7 @@ func TestRoundTripsAreExact(t *testing.T) {
 			c.ID, c.Left[0].G, c.Left[0].T = id, 255*rng.Float64(), 1e-9*rng.Float64()
 			c.Points[1] = geom.Pt(100*rng.NormFloat64(), 100*rng.NormFloat64())
 			if i%2 == 1 {
-				d.Domain, c.LeftGradient = GradientDomain, []GradientStop{{DX: [4]float64{rng.NormFloat64(), 3: float64(k)}}}
+				d.Domain, c.LeftGradient = GradientDomain, []GradientStop{{DX: fem.Value{R: rng.NormFloat64(), A: float64(k)}}}
 			}
 		}
 		readsAs(t, d.JSON(), d)

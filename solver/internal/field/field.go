@@ -1,10 +1,13 @@
 // Package field holds colour fields: what every kind of input becomes before it is fitted.
 package field
 
-import "github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
 
 // Color is premultiplied sRGB and alpha, each from 0 to 1.
-type Color = [4]float64
+type Color = fem.Value
 
 // Field is a colour at every point of the canvas. Its unit is the pixel at the fitted size, and
 // the first pixel's centre is (0.5, 0.5). Its methods are safe for concurrent use.

@@ -3,6 +3,7 @@ package field
 import (
 	"math"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -28,26 +29,20 @@ func (r *Raster) cell(p geom.Point) (a, b, c, d *[4]float32, fx, fy float64) {
 }
 
 // At returns the colour at p.
-func (r *Raster) At(p geom.Point) (color Color) {
+func (r *Raster) At(p geom.Point) Color {
 	a, b, c, d, fx, fy := r.cell(p)
-	for k := range color {
-		top := float64(a[k]) + fx*float64(b[k]-a[k])
-		bottom := float64(c[k]) + fx*float64(d[k]-c[k])
-		color[k] = top + fy*(bottom-top)
-	}
-	return color
+	return fem.Mix(fem.Mix(Widen(*a), Widen(*b), fx), fem.Mix(Widen(*c), Widen(*d), fx), fy)
 }
 
 // Gradient returns the derivatives of At along x and y.
 func (r *Raster) Gradient(p geom.Point) (dx, dy Color) {
-	a, b, c, d, fx, fy := r.cell(p)
-	for k := range dx {
-		if p.X >= 0.5 {
-			dx[k] = (1-fy)*float64(b[k]-a[k]) + fy*float64(d[k]-c[k])
-		}
-		if p.Y >= 0.5 {
-			dy[k] = (1-fx)*float64(c[k]-a[k]) + fx*float64(d[k]-b[k])
-		}
+	pa, pb, pc, pd, fx, fy := r.cell(p)
+	a, b, c, d := Widen(*pa), Widen(*pb), Widen(*pc), Widen(*pd)
+	if p.X >= 0.5 {
+		dx = fem.Mix(fem.Sub(b, a), fem.Sub(d, c), fy)
+	}
+	if p.Y >= 0.5 {
+		dy = fem.Mix(fem.Sub(c, a), fem.Sub(d, b), fx)
 	}
 	return dx, dy
 }

@@ -1,5 +1,7 @@
 package field
 
+import "github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+
 const invSqrt3 = 0.5773502691896258
 
 // Level is one step of an 8-bit channel.
@@ -7,30 +9,30 @@ const Level = 1.0 / 255
 
 // Weigh maps a colour to channels whose squared length is SquaredError: ((rgb − a/2)/√3, a/2).
 // The optimizer's errors, slopes and jumps are in those channels.
-func Weigh(c Color) [4]float64 {
-	half := c[3] / 2
-	return [4]float64{(c[0] - half) * invSqrt3, (c[1] - half) * invSqrt3, (c[2] - half) * invSqrt3, half}
+func Weigh(c Color) fem.Value {
+	half := c.A / 2
+	return fem.Value{R: (c.R - half) * invSqrt3, G: (c.G - half) * invSqrt3, B: (c.B - half) * invSqrt3, A: half}
 }
 
 // Unweigh is the inverse of Weigh.
-func Unweigh(v [4]float64) Color {
-	return Color{v[0]/invSqrt3 + v[3], v[1]/invSqrt3 + v[3], v[2]/invSqrt3 + v[3], 2 * v[3]}
+func Unweigh(v fem.Value) Color {
+	return Color{R: v.R/invSqrt3 + v.A, G: v.G/invSqrt3 + v.A, B: v.B/invSqrt3 + v.A, A: 2 * v.A}
 }
 
 // PullBack turns a derivative by weighed channels into one by colour: the transpose of Weigh.
-func PullBack(g [4]float64) Color {
-	return Color{g[0] * invSqrt3, g[1] * invSqrt3, g[2] * invSqrt3, (g[3] - (g[0]+g[1]+g[2])*invSqrt3) / 2}
+func PullBack(g fem.Value) Color {
+	return Color{R: g.R * invSqrt3, G: g.G * invSqrt3, B: g.B * invSqrt3, A: (g.A - (g.R+g.G+g.B)*invSqrt3) / 2}
 }
 
 // Widen returns a pixel in double precision.
 func Widen(p [4]float32) Color {
-	return Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])}
+	return Color{R: float64(p[0]), G: float64(p[1]), B: float64(p[2]), A: float64(p[3])}
 }
 
 // Narrow returns a colour as a pixel.
 func Narrow(c Color) [4]float32 {
-	return [4]float32{float32(c[0]), float32(c[1]), float32(c[2]), float32(c[3])}
+	return [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
 }
 
 // Weighed returns pixel i in weighed channels.
-func (r *Raster) Weighed(i int) [4]float64 { return Weigh(Widen(r.Pix[i])) }
+func (r *Raster) Weighed(i int) fem.Value { return Weigh(Widen(r.Pix[i])) }

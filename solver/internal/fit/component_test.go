@@ -24,7 +24,7 @@ func twoDomes() Problem {
 			radius float64
 		}{{geom.Pt(33.2, 64.1), 29}, {geom.Pt(96.4, 63.7), 27}} {
 			if d := p.Sub(dome.centre); d.Len() < dome.radius {
-				return field.Color{0.9 - d.Dot(d)/1500, 0.4 + 0.3*math.Sin(d.X/7)*math.Cos(d.Y/9), 0.2, 1}
+				return field.Color{R: 0.9 - d.Dot(d)/1500, G: 0.4 + 0.3*math.Sin(d.X/7)*math.Cos(d.Y/9), B: 0.2, A: 1}
 			}
 		}
 		return grey
@@ -92,7 +92,7 @@ func TestComponentsAreOptimizedAtTheSameTime(t *testing.T) {
 // poisoned is a field whose colours are not numbers.
 type poisoned struct{ field.Field }
 
-func (poisoned) At(geom.Point) field.Color { return field.Color{math.NaN()} }
+func (poisoned) At(geom.Point) field.Color { return field.Color{R: math.NaN()} }
 
 func TestAFailureInOneComponentLeavesTheOtherImproved(t *testing.T) {
 	p, s := twoDomes(), settings(30)

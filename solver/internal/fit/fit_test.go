@@ -24,7 +24,7 @@ func problemOf(color func(geom.Point) field.Color) Problem {
 	image := field.NewRaster(side, side)
 	for i := range image.Pix {
 		for s := range 36 {
-			for k, v := range color(geom.Pt(float64(i%side)+(float64(s%6)+0.5)/6, float64(i/side)+(float64(s/6)+0.5)/6)) {
+			for k, v := range color(geom.Pt(float64(i%side)+(float64(s%6)+0.5)/6, float64(i/side)+(float64(s/6)+0.5)/6)).Array() {
 				image.Pix[i][k] += float32(v / 36)
 			}
 		}
@@ -40,11 +40,11 @@ func ball(centre geom.Point, ground field.Color) Problem {
 			return ground
 		}
 		dome, shine := 1-d.Dot(d)/3000, math.Exp(-math.Pow(d.Dist(geom.Pt(-12, -15))/13, 2))
-		return field.Color{0.7*dome + 0.25*shine, 0.3*dome + 0.5*shine + 0.1*math.Sin(d.X/9)*dome, 0.2 + 0.6*shine, 1}
+		return field.Color{R: 0.7*dome + 0.25*shine, G: 0.3*dome + 0.5*shine + 0.1*math.Sin(d.X/9)*dome, B: 0.2 + 0.6*shine, A: 1}
 	})
 }
 
-var middle, grey = geom.Pt(63.3, 65.1), field.Color{0.5, 0.55, 0.6, 1}
+var middle, grey = geom.Pt(63.3, 65.1), field.Color{R: 0.5, G: 0.55, B: 0.6, A: 1}
 
 func settings(complexity float64) Settings {
 	return Settings{MaxComplexity: complexity, Regularization: DefaultRegularization, Optimize: true}
@@ -161,7 +161,7 @@ func TestTheBytesDoNotDependOnTheCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	p := problemOf(func(p geom.Point) field.Color {
 		v := 0.3 + 0.2*math.Sin(p.X/7+math.Sin(p.Y/11)) + 0.3*math.Floor(math.Mod(p.Dist(geom.Pt(20, 30))/23, 2))
-		return field.Color{v, v * v, p.Y / 200, 1}
+		return field.Color{R: v, G: v * v, B: p.Y / 200, A: 1}
 	})
 	var files [][]byte
 	for _, cores := range []int{1, 8} {
@@ -196,9 +196,9 @@ func TestAFlatPolygonGetsOneSegmentASideAndOneStop(t *testing.T) {
 			}
 		}
 		if inside {
-			return field.Color{0.2, 0.4, 0.8, 1}
+			return field.Color{R: 0.2, G: 0.4, B: 0.8, A: 1}
 		}
-		return field.Color{1, 1, 1, 1}
+		return field.Color{R: 1, G: 1, B: 1, A: 1}
 	}), s)
 	curves := outcome.Document.Curves
 	if len(curves) != 2 || curves[1].Points.Segments() != 5 || len(curves[1].Left)+len(curves[1].Right) != 2 {
@@ -214,7 +214,7 @@ func TestAFlatPolygonGetsOneSegmentASideAndOneStop(t *testing.T) {
 
 func TestExactOutlinesStayPutAndMeetCleanly(t *testing.T) {
 	p := problemOf(func(p geom.Point) field.Color {
-		return field.Color{math.Floor(p.X/70.25)*0.5 + p.Y/400, math.Floor(p.Y/80.5) * 0.6, 0.5 + 0.4*math.Sin(p.X/40), 1}
+		return field.Color{R: math.Floor(p.X/70.25)*0.5 + p.Y/400, G: math.Floor(p.Y/80.5) * 0.6, B: 0.5 + 0.4*math.Sin(p.X/40), A: 1}
 	})
 	p.DetectEdges, p.ExactOutlines = false, true
 	p.Outlines = []geom.Polyline{{{X: 70.25}, {X: 70.25, Y: side}}, {{X: -9, Y: 80.5}, {X: 200, Y: 80.5}}}
@@ -289,7 +289,7 @@ func TestASoftEdgeGetsItsBlurAndACrispOneNone(t *testing.T) {
 		if p.Dist(geom.Pt(32, 64)) < 22 {
 			v = 0.8
 		}
-		return field.Color{v, v, v, 1}
+		return field.Color{R: v, G: v, B: v, A: 1}
 	})
 	p.Outlines = []geom.Polyline{{{X: 60, Y: 3}, {X: 66, Y: 3}}} // which leaves the edges to be found inside one component
 	errors := map[string]float64{}
@@ -331,7 +331,7 @@ func TestTheGradientDomainRecoversThePicture(t *testing.T) {
 func TestWrittenCurvesDoNotCross(t *testing.T) {
 	outcome, _ := fitted(t, problemOf(func(p geom.Point) field.Color {
 		v := 0.5 + 0.3*math.Tanh(4*math.Sin(p.X/5+2*math.Sin(p.Y/8))*math.Sin(p.Y/6+math.Sin(p.X/13)))
-		return field.Color{v, 1 - v, 0.5 + 0.4*math.Sin(p.X*p.Y/300), 1}
+		return field.Color{R: v, G: 1 - v, B: 0.5 + 0.4*math.Sin(p.X*p.Y/300), A: 1}
 	}), settings(25))
 	net := &network.Network{Width: side, Height: side}
 	for _, c := range outcome.Document.Curves {

@@ -128,7 +128,7 @@ func (c *component) slopes(gain float64) [2]*field.Raster {
 			for axis, step := range [2]geom.Point{{X: 1}, {Y: 1}} {
 				ahead, behind := p.Add(step), p.Sub(step)
 				span := min(ahead.Dot(step), geom.Pt(float64(w), float64(h)).Dot(step)-0.5) - max(behind.Dot(step), 0.5)
-				for k, d := range fem.Sub(c.pixels.At(ahead), c.pixels.At(behind)) {
+				for k, d := range fem.Sub(c.pixels.At(ahead), c.pixels.At(behind)).Array() {
 					slopes[axis].Pix[i][k] = float32(min(max(gain*d/max(span, 0.5), -steepest), steepest))
 				}
 			}
@@ -143,8 +143,8 @@ func principal(slopes [2]*field.Raster) (*field.Raster, error) {
 	channels := func(i int) (v [8]float64) {
 		for axis, image := range slopes {
 			p := image.Pix[i]
-			weighed := field.Weigh(field.Color{float64(p[0]), float64(p[1]), float64(p[2]), float64(p[3])})
-			copy(v[4*axis:], weighed[:])
+			weighed := field.Weigh(field.Color{R: float64(p[0]), G: float64(p[1]), B: float64(p[2]), A: float64(p[3])})
+			copy(v[4*axis:], weighed.Channels()[:])
 		}
 		return v
 	}
@@ -167,9 +167,9 @@ func principal(slopes [2]*field.Raster) (*field.Raster, error) {
 	for i := range summary.Pix {
 		var components fem.Value
 		for j, v := range channels(i) {
-			fem.AddScaled(&components, v/2, fem.Value(axes.RawRowView(j)[4:]))
+			fem.AddScaled(&components, v/2, fem.Of([4]float64(axes.RawRowView(j)[4:])))
 		}
-		for k, v := range field.Unweigh(components) {
+		for k, v := range field.Unweigh(components).Array() {
 			summary.Pix[i][k] = float32(v)
 		}
 	}

@@ -45,10 +45,8 @@ func (c *colorMetric) apply(d, g []float64) {
 	for _, s := range c.strands {
 		ia, ib := c.inverseWeight[s.a], c.inverseWeight[s.b]
 		ga, gb, da, db := colorAt(g, s.a), colorAt(g, s.b), colorAt(d, s.a), colorAt(d, s.b)
-		for k := range ga {
-			flow := s.stiffness * (ia*ga[k] - ib*gb[k])
-			da[k] += ia * flow
-			db[k] -= ib * flow
-		}
+		flow := fem.Sub(fem.Scale(s.stiffness*ia, *ga), fem.Scale(s.stiffness*ib, *gb))
+		fem.AddScaled(da, ia, flow)
+		fem.AddScaled(db, -ib, flow)
 	}
 }

@@ -112,8 +112,8 @@ func (w *swatch) look(target *misfit.Target, at geom.Point, color field.Color, f
 		}
 	}
 	// What is opaque or clear beside a curve stays exactly so.
-	whole := math.Round(w.sample[3])
-	if target.Opaque || (!target.Signed && math.Abs(w.sample[3]-whole) < 0.02 && math.Abs(color[3]-whole) < 0.25) {
+	whole := math.Round(w.sample.A)
+	if target.Opaque || (!target.Signed && math.Abs(w.sample.A-whole) < 0.02 && math.Abs(color.A-whole) < 0.25) {
 		w.alpha = whole
 	}
 }
@@ -132,11 +132,11 @@ func (p *palette) bound(i int32, c *field.Color) {
 		return
 	}
 	if alpha := p.swatches[i].alpha; alpha >= 0 {
-		c[3] = alpha
+		c.A = alpha
 	} else {
-		c[3] = clamp(c[3], 1)
+		c.A = clamp(c.A, 1)
 	}
-	c[0], c[1], c[2] = clamp(c[0], c[3]), clamp(c[1], c[3]), clamp(c[2], c[3])
+	c.R, c.G, c.B = clamp(c.R, c.A), clamp(c.G, c.A), clamp(c.B, c.A)
 }
 
 func clamp(v, top float64) float64 {
@@ -155,14 +155,14 @@ func (p *palette) release(i int32, c, g *field.Color) {
 		return
 	}
 	for k := range 3 {
-		if c[k] >= c[3] && g[k] < 0 {
-			g[3] += g[k] // the channel can rise only with alpha
-			g[k] = 0
-		} else if c[k] <= 0 && g[k] > 0 {
-			g[k] = 0
+		if c.Channels()[k] >= c.A && g.Channels()[k] < 0 {
+			g.A += g.Channels()[k] // the channel can rise only with alpha
+			g.Channels()[k] = 0
+		} else if c.Channels()[k] <= 0 && g.Channels()[k] > 0 {
+			g.Channels()[k] = 0
 		}
 	}
-	if p.swatches[i].alpha >= 0 || (c[3] <= 0 && g[3] > 0) || (c[3] >= 1 && g[3] < 0) {
-		g[3] = 0
+	if p.swatches[i].alpha >= 0 || (c.A <= 0 && g.A > 0) || (c.A >= 1 && g.A < 0) {
+		g.A = 0
 	}
 }

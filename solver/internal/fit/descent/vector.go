@@ -1,6 +1,8 @@
 package descent
 
 import (
+	"unsafe"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -9,7 +11,9 @@ import (
 )
 
 // colorAt and pointAt view a flat vector as colours and as points.
-func colorAt(x []float64, i int32) *field.Color { return (*field.Color)(x[4*i:]) }
+func colorAt(x []float64, i int32) *field.Color {
+	return (*field.Color)(unsafe.Pointer((*[4]float64)(x[4*i:])))
+}
 
 func pointAt(x []float64, i int32) geom.Point { return geom.Point{X: x[2*i], Y: x[2*i+1]} }
 

@@ -47,7 +47,7 @@ func AlphaOutlines(image *field.Raster, scale float64) []geom.Polyline {
 func sharp(image *field.Raster, line geom.Polyline, scale float64) bool {
 	steep := 0
 	for _, p := range line {
-		if dx, dy := image.Gradient(p); math.Hypot(dx[3], dy[3]) > 0.2/scale {
+		if dx, dy := image.Gradient(p); math.Hypot(dx.A, dy.A) > 0.2/scale {
 			steep++
 		}
 	}

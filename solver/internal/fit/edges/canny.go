@@ -90,7 +90,7 @@ func (g *gradients) at(x, y int) (dx, dy fem.Value) {
 	left, right := &g.Pix[y*g.W+max(x-1, 0)], &g.Pix[y*g.W+min(x+1, g.W-1)]
 	up, down := &g.Pix[max(y-1, 0)*g.W+x], &g.Pix[min(y+1, g.H-1)*g.W+x]
 	half := func(a, b *[4]float32) fem.Value {
-		return field.Weigh(field.Color{float64(a[0]-b[0]) / 2, float64(a[1]-b[1]) / 2, float64(a[2]-b[2]) / 2, float64(a[3]-b[3]) / 2})
+		return field.Weigh(field.Color{R: float64(a[0]-b[0]) / 2, G: float64(a[1]-b[1]) / 2, B: float64(a[2]-b[2]) / 2, A: float64(a[3]-b[3]) / 2})
 	}
 	return half(right, left), half(down, up)
 }

@@ -44,7 +44,7 @@ func (p *path) knotMeans(width func(segment int) float64) sheet.Track {
 	}
 	track := make(sheet.Track, len(sums))
 	for knot, sum := range sums {
-		track[knot] = sheet.Value{T: float64(knot), Color: fem.Value{sum / lengths[knot]}}
+		track[knot] = sheet.Value{T: float64(knot), Color: fem.Value{R: sum / lengths[knot]}}
 	}
 	return track
 }

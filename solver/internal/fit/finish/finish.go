@@ -92,7 +92,7 @@ func (d *Drawing) Curves() []sheet.Curve {
 		if c.Kind == curvedoc.Boundary {
 			c.Blur = p.knotMeans(func(k int) float64 { return (p.flat.Nodes[k].Blur + p.flat.Nodes[k+1].Blur) / 2 })
 			for k := range c.Blur {
-				if width := &c.Blur[k].Color[0]; *width < soft.Crisp {
+				if width := &c.Blur[k].Color.R; *width < soft.Crisp {
 					*width = 0
 				}
 			}

@@ -55,10 +55,10 @@ func (d *Drawing) GradientCurves(targets GradientTargets, s Settings) ([]sheet.C
 		for k := range c.Nodes {
 			for side := range 2 {
 				color := before.Curves[i].Nodes[k].Side(side)
-				if alpha := color[3]; alpha > 0 {
+				if alpha := color.A; alpha > 0 {
 					fem.AddScaled(color, 1/ResidualGain, *c.Nodes[k].Side(side))
 					if alpha == 1 {
-						color[3] = 1
+						color.A = 1
 					}
 				}
 			}

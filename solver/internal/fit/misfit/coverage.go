@@ -162,7 +162,7 @@ func (m *Model) blendJumps() {
 			}
 			correction, w0, w1 := &c.cuts[p.cut].correction, unit*p.hidden*(1-p.along), unit*p.hidden*p.along
 			for k := range correction {
-				correction[k] += float32(w0*from[k] + w1*to[k])
+				correction[k] += float32(w0*from.Channels()[k] + w1*to.Channels()[k])
 			}
 		}
 	}
@@ -197,9 +197,9 @@ func (m *Model) addJumpGradient(byPoint []geom.Point, byColor []fem.Value) {
 				p, force := &pieces[0], 0.0
 				for k, stored := range &m.coverage.cuts[p.cut].residual {
 					r := float64(stored) / unit
-					pull[0][k] += r * p.hidden * (1 - p.along)
-					pull[1][k] += r * p.hidden * p.along
-					force -= r * (from[k] + p.along*(to[k]-from[k]))
+					pull[0].Channels()[k] += r * p.hidden * (1 - p.along)
+					pull[1].Channels()[k] += r * p.hidden * p.along
+					force -= r * (from.Channels()[k] + p.along*(to.Channels()[k]-from.Channels()[k]))
 				}
 				push[0] += force * p.share * (1 - p.along)
 				push[1] += force * p.share * p.along

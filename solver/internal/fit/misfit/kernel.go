@@ -54,8 +54,8 @@ func (p *patch) setNodes(u []fem.Value, nodes *[6]int32) {
 	c := &p.coefficients
 	u0, u1, u2, u3, u4, u5 := &u[nodes[0]], &u[nodes[1]], &u[nodes[2]], &u[nodes[3]], &u[nodes[4]], &u[nodes[5]]
 	for k := range 4 {
-		d1, d2, d3, d4, d5 := u1[k]-u0[k], u2[k]-u0[k], u3[k]-u0[k], u4[k]-u0[k], u5[k]-u0[k]
-		c[0][k] = float32(unit * u0[k])
+		d1, d2, d3, d4, d5 := u1.Channels()[k]-u0.Channels()[k], u2.Channels()[k]-u0.Channels()[k], u3.Channels()[k]-u0.Channels()[k], u4.Channels()[k]-u0.Channels()[k], u5.Channels()[k]-u0.Channels()[k]
+		c[0][k] = float32(unit * u0.Channels()[k])
 		c[1][k] = float32(unit * (4*d5 - d1))
 		c[2][k] = float32(unit * (4*d4 - d2))
 		c[3][k] = float32(unit * (2*d1 - 4*d5))
@@ -70,12 +70,12 @@ func (p *patch) addLoads(loads []fem.Value, nodes *[6]int32) {
 	l0, l1, l2, l3, l4, l5 := &loads[nodes[0]], &loads[nodes[1]], &loads[nodes[2]], &loads[nodes[3]], &loads[nodes[4]], &loads[nodes[5]]
 	for k := range 4 {
 		s, t, ss, st, tt := m[1][k], m[2][k], m[3][k], m[4][k], m[5][k]
-		l0[k] += float64((m[0][k] - 3*(s+t) + 2*(ss+tt) + 4*st) * (1.0 / unit))
-		l1[k] += float64((2*ss - s) * (1.0 / unit))
-		l2[k] += float64((2*tt - t) * (1.0 / unit))
-		l3[k] += float64(st * (4.0 / unit))
-		l4[k] += float64((t - st - tt) * (4.0 / unit))
-		l5[k] += float64((s - ss - st) * (4.0 / unit))
+		l0.Channels()[k] += float64((m[0][k] - 3*(s+t) + 2*(ss+tt) + 4*st) * (1.0 / unit))
+		l1.Channels()[k] += float64((2*ss - s) * (1.0 / unit))
+		l2.Channels()[k] += float64((2*tt - t) * (1.0 / unit))
+		l3.Channels()[k] += float64(st * (4.0 / unit))
+		l4.Channels()[k] += float64((t - st - tt) * (4.0 / unit))
+		l5.Channels()[k] += float64((s - ss - st) * (4.0 / unit))
 	}
 }
 

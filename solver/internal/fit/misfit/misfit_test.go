@@ -19,7 +19,7 @@ func TestWeighedLengthIsTheSquaredError(t *testing.T) {
 		var pixel [4]float32
 		var color field.Color
 		for k, level := range levels {
-			pixel[k], color[k] = float32(level)/256, float64(level)/256
+			pixel[k], color.Channels()[k] = float32(level)/256, float64(level)/256
 		}
 		v := field.Weigh(color)
 		return math.Abs(fem.Dot(v, v)-field.SquaredError(pixel, [4]float32{})) < 1e-12 &&
@@ -79,9 +79,9 @@ func bar(x0, y0, x1, y1, shift float64) (*Target, *network.Network) {
 		geom.Polyline{{X: x0, Y: y0}, {X: x1, Y: y0}, {X: x1, Y: y1}, {X: x0, Y: y1}, {X: x0, Y: y0}}))
 	for _, c := range net.Curves {
 		for i := range c.Nodes {
-			c.Nodes[i].Left, c.Nodes[i].Right = field.Color{3: 1}, field.Color{3: 1}
+			c.Nodes[i].Left, c.Nodes[i].Right = field.Color{A: 1}, field.Color{A: 1}
 			if c.Kind == curvedoc.Boundary {
-				c.Nodes[i].Right = field.Color{1, 1, 1, 1}
+				c.Nodes[i].Right = field.Color{R: 1, G: 1, B: 1, A: 1}
 			}
 		}
 	}

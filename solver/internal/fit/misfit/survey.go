@@ -34,7 +34,7 @@ func (m *Model) Survey() *Survey {
 		for t := range l.Elements {
 			a, b, c := l.Corners(int32(t))
 			for _, node := range l.Elements[t][3:] {
-				survey.Room[node][0] += b.Sub(a).Cross(c.Sub(a)) / 6
+				survey.Room[node].R += b.Sub(a).Cross(c.Sub(a)) / 6
 			}
 		}
 		l.Adjoint(survey.Room, areas)
@@ -54,7 +54,7 @@ func (m *Model) Survey() *Survey {
 			for _, node := range l.Walls[wall].Nodes {
 				at := int(node) - l.Free
 				fem.AddScaled(&bank.Slope, 1/lengths[at], fluxes[at])
-				bank.Reach += areas[at][0] / lengths[at]
+				bank.Reach += areas[at].R / lengths[at]
 			}
 			bank.Reach = max(bank.Reach, 0.05)
 		}

@@ -46,7 +46,7 @@ func (t Target) With(raster *field.Raster) *Target {
 	t.pixels = make([][4]int16, len(raster.Pix)+1)
 	par.Ranges(len(raster.Pix), 1<<14, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			for k, v := range raster.Weighed(i) {
+			for k, v := range raster.Weighed(i).Array() {
 				t.pixels[i][k] = int16(int32(v*unit+2*unit+0.5) - 2*unit)
 			}
 		}
@@ -57,7 +57,7 @@ func (t Target) With(raster *field.Raster) *Target {
 // Pixel returns a pixel in weighed channels.
 func (t *Target) Pixel(x, y int) fem.Value {
 	p := &t.pixels[y*t.W+x]
-	return fem.Value{float64(p[0]) / unit, float64(p[1]) / unit, float64(p[2]) / unit, float64(p[3]) / unit}
+	return fem.Value{R: float64(p[0]) / unit, G: float64(p[1]) / unit, B: float64(p[2]) / unit, A: float64(p[3]) / unit}
 }
 
 // RMSE returns the root mean square error that an error E amounts to.

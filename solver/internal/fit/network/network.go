@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -34,10 +35,7 @@ func (n *Node) Side(side int) *field.Color {
 func (n Node) Between(m Node, t float64) Node {
 	n.Point, n.Home = n.Lerp(m.Point, t), n.Home.Lerp(m.Home, t)
 	n.Blur += t * (m.Blur - n.Blur)
-	for k := range n.Left {
-		n.Left[k] += t * (m.Left[k] - n.Left[k])
-		n.Right[k] += t * (m.Right[k] - n.Right[k])
-	}
+	n.Left, n.Right = fem.Mix(n.Left, m.Left, t), fem.Mix(n.Right, m.Right, t)
 	return n
 }
 

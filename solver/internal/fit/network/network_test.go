@@ -112,7 +112,7 @@ func TestCloseGapsClosesLoopsAndMakesJunctions(t *testing.T) {
 
 func TestMergingKeepsEachColourOnItsSide(t *testing.T) {
 	n := with(line(10, 40, 50, 40), line(90, 40, 50, 40))
-	above := field.Color{1, 0, 0, 1}
+	above := field.Color{R: 1, G: 0, B: 0, A: 1}
 	for i := range 2 {
 		n.Curves[4].Nodes[i].Left, n.Curves[5].Nodes[i].Right = above, above
 	}

@@ -32,7 +32,7 @@ type Plane struct {
 	Slope  [2]fem.Value // along x and y
 }
 
-func (l *Plane) isFlat() bool { return l.Slope[0][0] == 0 && l.Slope == [2]fem.Value{} }
+func (l *Plane) isFlat() bool { return l.Slope[0].R == 0 && l.Slope == [2]fem.Value{} }
 
 // At returns the colour at a point.
 func (l *Plane) At(at geom.Point) fem.Value {
@@ -70,11 +70,11 @@ func (m *moments) plane(ridge float64) (l Plane, flat, sloped float64) {
 	xx, xy, yy := m.xx/m.n-x*x+ridge, m.xy/m.n-x*y, m.yy/m.n-y*y+ridge
 	flat = m.squares/m.n - fem.Dot(l.Color, l.Color)
 	sloped = flat
-	for k, mean := range l.Color {
-		cx, cy := m.cx[k]/m.n-x*mean, m.cy[k]/m.n-y*mean
-		l.Slope[0][k] = (yy*cx - xy*cy) / (xx*yy - xy*xy)
-		l.Slope[1][k] = (xx*cy - xy*cx) / (xx*yy - xy*xy)
-		sloped -= l.Slope[0][k]*cx + l.Slope[1][k]*cy
+	for k, mean := range l.Color.Array() {
+		cx, cy := m.cx.Channels()[k]/m.n-x*mean, m.cy.Channels()[k]/m.n-y*mean
+		l.Slope[0].Channels()[k] = (yy*cx - xy*cy) / (xx*yy - xy*xy)
+		l.Slope[1].Channels()[k] = (xx*cy - xy*cx) / (xx*yy - xy*xy)
+		sloped -= l.Slope[0].Channels()[k]*cx + l.Slope[1].Channels()[k]*cy
 	}
 	return l, flat, sloped
 }

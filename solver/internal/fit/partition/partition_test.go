@@ -20,9 +20,11 @@ type shape struct {
 	color    field.Color
 }
 
-var white, black, red = field.Color{1, 1, 1, 1}, field.Color{0, 0, 0, 1}, field.Color{0.8, 0.2, 0.2, 1}
+var white, black, red = field.Color{R: 1, G: 1, B: 1, A: 1}, field.Color{R: 0, G: 0, B: 0, A: 1}, field.Color{R: 0.8, G: 0.2, B: 0.2, A: 1}
 
-func grey(level float64) field.Color { return field.Color{level / 255, level / 255, level / 255, 1} }
+func grey(level float64) field.Color {
+	return field.Color{R: level / 255, G: level / 255, B: level / 255, A: 1}
+}
 
 func disc(x, y, radius float64, color field.Color) shape {
 	return shape{func(p geom.Point) float64 { return p.Dist(geom.Pt(x, y)) - radius }, color}
@@ -51,7 +53,7 @@ func drawn(ground field.Color, shapes ...shape) *field.Raster {
 			}
 			fem.AddScaled(&sum, 1.0/64, color)
 		}
-		for k, v := range sum {
+		for k, v := range sum.Array() {
 			image.Pix[i][k] = float32(math.Round(255*v) / 255)
 		}
 	}
@@ -200,7 +202,7 @@ func TestAFaceIsFlatLinearOrShaded(t *testing.T) {
 	p := fitted(t, image)
 	faces := p.faceImage()
 	ground, ramp, cone := p.Faces[faces[0]], p.Faces[faces[16*side+16]], p.Faces[faces[47*side+47]]
-	if slope := field.Unweigh(ramp.Slope[0])[0]; ground.Shaded || ground.Slope != [2]fem.Value{} || ramp.Shaded || math.Abs(80*slope-1) > 0.01 || !cone.Shaded {
+	if slope := field.Unweigh(ramp.Slope[0]).R; ground.Shaded || ground.Slope != [2]fem.Value{} || ramp.Shaded || math.Abs(80*slope-1) > 0.01 || !cone.Shaded {
 		t.Errorf("ground %+v, ramp %+v, cone %+v", ground, ramp, cone)
 	}
 }
@@ -221,7 +223,7 @@ func TestRandomScenesGivePlanarSubdivisionsThatDrawThem(t *testing.T) {
 		at := func() geom.Point { return geom.Pt(side*random.Float64(), side*random.Float64()) }
 		var shapes []shape
 		for range 2 + random.IntN(6) {
-			color, a := field.Color{random.Float64(), random.Float64(), random.Float64(), 1}, at()
+			color, a := field.Color{R: random.Float64(), G: random.Float64(), B: random.Float64(), A: 1}, at()
 			shapes = append(shapes, []shape{
 				disc(a.X, a.Y, 2+20*random.Float64(), color), stroke(a, at(), 2+8*random.Float64(), color), box(a.X, a.Y, 3+20*random.Float64(), 3+9*random.Float64(), 0, color),
 			}[random.IntN(3)])

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -70,7 +71,7 @@ func (w *Window) Pixels() *field.Raster {
 	const carried = 8 // pixels: as far as anything looks across a rim
 	p, out := w.partition, field.NewRaster(w.Bounds.Dx(), w.Bounds.Dy())
 	rings := make([]uint8, len(out.Pix)) // how far out each pixel is, plus one
-	opaque := Bounded(p.Faces[w.Face].Color)[3] == 1 && !p.Faces[w.Face].Textured
+	opaque := Bounded(p.Faces[w.Face].Color).A == 1 && !p.Faces[w.Face].Textured
 	source := p.image
 	if p.Faces[w.Face].Textured {
 		source = p.input // what was taken for noise may be its texture
@@ -121,10 +122,10 @@ func (w *Window) Crop(canvas *field.Raster) *field.Raster {
 
 // Bounded returns the premultiplied colour that weighed channels stand for. What is within rounding
 // of opaque or clear is exactly so.
-func Bounded(weighed [4]float64) field.Color {
+func Bounded(weighed fem.Value) field.Color {
 	c := field.Unweigh(weighed)
-	if whole := min(max(math.Round(c[3]), 0), 1); math.Abs(c[3]-0.5) > 0.5-field.Level/2 {
-		c[3] = whole
+	if whole := min(max(math.Round(c.A), 0), 1); math.Abs(c.A-0.5) > 0.5-field.Level/2 {
+		c.A = whole
 	}
-	return field.Color{min(max(c[0], 0), c[3]), min(max(c[1], 0), c[3]), min(max(c[2], 0), c[3]), c[3]}
+	return field.Color{R: min(max(c.R, 0), c.A), G: min(max(c.G, 0), c.A), B: min(max(c.B, 0), c.A), A: c.A}
 }

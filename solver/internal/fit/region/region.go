@@ -104,8 +104,8 @@ func Find(image *field.Raster, noise float64) *Map {
 
 // saturated scales a colour's difference from its luma (BT.601).
 func saturated(c field.Color, by float64) field.Color {
-	y := 0.299*c[0] + 0.587*c[1] + 0.114*c[2]
-	return field.Color{y + by*(c[0]-y), y + by*(c[1]-y), y + by*(c[2]-y), c[3]}
+	y := 0.299*c.R + 0.587*c.G + 0.114*c.B
+	return field.Color{R: y + by*(c.R-y), G: y + by*(c.G-y), B: y + by*(c.B-y), A: c.A}
 }
 
 // blendAt returns the blend at a pixel, or nil if that is pure.

@@ -61,7 +61,7 @@ func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 					i := (top+row)*c.w + x
 					s, t := chart.Coordinates(geom.Pt(float64(x), float64(top+row)).Add(fem.Centre))
 					c.picture.Pix[i], c.adjoint.Pix[i] = narrow(m.Space.At(m.U, triangle, s, t)), narrow(m.Space.At(m.P, triangle, s, t))
-					c.outlook.Pix[i][room], c.component[i] = float32(m.Space.At(survey.Room, triangle, s, t)[0]), labels[triangle]
+					c.outlook.Pix[i][room], c.component[i] = float32(m.Space.At(survey.Room, triangle, s, t).R), labels[triangle]
 				}
 			}
 		}
@@ -71,7 +71,7 @@ func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 }
 
 func narrow(v fem.Value) [4]float32 {
-	return [4]float32{float32(v[0]), float32(v[1]), float32(v[2]), float32(v[3])}
+	return [4]float32{float32(v.R), float32(v.G), float32(v.B), float32(v.A)}
 }
 
 func (c *Chart) predict(top, bottom int) {
@@ -107,7 +107,7 @@ func (c *Chart) claim(mask []bool, line geom.Polyline, share float64) {
 	var last geom.Point
 	for i, p := range line {
 		p = c.toGrid(p)
-		radius := share * c.outlook.At(p)[span] / c.cell.X
+		radius := share * c.outlook.At(p).G / c.cell.X
 		if i > 0 && i < len(line)-1 && p.Dist(last) < radius/2 {
 			continue
 		}

@@ -65,7 +65,7 @@ func (c *Chart) squaredResidual() []float32 {
 		for i := lo; i < hi; i++ {
 			if out := &c.outlook.Pix[i]; 2*out[room] > out[span]*float32(c.cell.X) {
 				centre := c.fromGrid(geom.Pt(float64(i%c.w)+0.5, float64(i/c.w)+0.5))
-				for k, v := range field.Weigh(c.target.Field.Pixels().At(centre)) {
+				for k, v := range field.Weigh(c.target.Field.Pixels().At(centre)).Array() {
 					difference.Pix[i][k] = c.picture.Pix[i][k] - float32(v)
 				}
 			}

@@ -68,7 +68,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 }
 
 func (c *Chart) lookAhead(p geom.Point) float64 {
-	return max(foresight*c.outlook.At(p)[span]/c.cell.X, 2)
+	return max(foresight*c.outlook.At(p).G/c.cell.X, 2)
 }
 
 // crest returns the gain at to, or zero if the residual there has the other sign than at from.
@@ -77,7 +77,7 @@ func (c *Chart) crest(from, to geom.Point) float64 {
 	if j < 0 || c.component[i] != c.component[j] || fem.Dot(c.adjoint.At(from), c.adjoint.At(to)) <= 0 {
 		return 0
 	}
-	return c.outlook.At(to)[gain]
+	return c.outlook.At(to).B
 }
 
 // follow extends a line of grid points along the crest, a cell at a time, while the gain is above floor.

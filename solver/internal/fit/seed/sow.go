@@ -152,7 +152,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 		a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
 		middle, length := a.Lerp(b, 0.5), a.Dist(b)
 		outlook := chart.outlook.At(chart.toGrid(middle))
-		density := outlook[gain]
+		density := outlook.B
 		if c.Kind == curvedoc.Boundary {
 			density = chart.jumpGain(middle, c.Normal(i), outlook, s.Detail)
 		}
@@ -160,7 +160,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 			density /= 1 + float64(s.triesOf(c)[cell])
 		}
 		pieces[i] = budget.Piece{Length: length, Worth: density * length}
-		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook[span]*length
+		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook.G*length
 	}
 	price = max(price, weakShare*whole.Worth/whole.Length)
 	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
@@ -201,9 +201,9 @@ func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float
 	dx, dy := c.adjoint.Gradient(c.toGrid(p))
 	slope := fem.Scale(normal.X/c.cell.X, dx)
 	fem.AddScaled(&slope, normal.Y/c.cell.Y, dy)
-	l := outlook[span] + 1e-9
-	ab := min(2*max(outlook[room], 0)+l*c.cell.X/2, l*l/4)
-	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + outlook[gain]
+	l := outlook.G + 1e-9
+	ab := min(2*max(outlook.R, 0)+l*c.cell.X/2, l*l/4)
+	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + outlook.B
 	// Whatever the adjoint says, a curve is no boundary unless the input jumps there.
 	return max(0.7*local, min(broad, local*l/4))
 }

@@ -91,9 +91,9 @@ func (w writer) curve(c *Curve, junctions map[geom.Point]bool) curvedoc.Curve {
 		out.Points = append(out.Points, w.point(p, digits))
 	}
 	out.LeftGradient, out.RightGradient = w.gradientStops(c.Slopes[0][0], c.Slopes[1][0]), w.gradientStops(c.Slopes[0][1], c.Slopes[1][1])
-	if slices.ContainsFunc(c.Blur, func(v Value) bool { return v.Color[0] > 0 }) {
+	if slices.ContainsFunc(c.Blur, func(v Value) bool { return v.Color.R > 0 }) {
 		for _, v := range c.Blur.simplified(unseenBlur) {
-			out.Blur = append(out.Blur, curvedoc.BlurStop{T: Round(v.T, parameterDigits), Sigma: Round(v.Color[0]*w.to.X/w.from.X, w.digits-1)})
+			out.Blur = append(out.Blur, curvedoc.BlurStop{T: Round(v.T, parameterDigits), Sigma: Round(v.Color.R*w.to.X/w.from.X, w.digits-1)})
 		}
 	}
 	return out
@@ -102,9 +102,9 @@ func (w writer) curve(c *Curve, junctions map[geom.Point]bool) curvedoc.Curve {
 func (w writer) gradientStops(dx, dy Track) (stops []curvedoc.GradientStop) {
 	for i := range dx {
 		stop := curvedoc.GradientStop{T: Round(dx[i].T, parameterDigits)}
-		for k := range stop.DX {
-			stop.DX[k] = Round(dx[i].Color[k]*255*w.from.X/w.to.X, 4-w.digits)
-			stop.DY[k] = Round(dy[i].Color[k]*255*w.from.Y/w.to.Y, 4-w.digits)
+		for k := range 4 {
+			stop.DX.Channels()[k] = Round(dx[i].Color.Channels()[k]*255*w.from.X/w.to.X, 4-w.digits)
+			stop.DY.Channels()[k] = Round(dy[i].Color.Channels()[k]*255*w.from.Y/w.to.Y, 4-w.digits)
 		}
 		stops = append(stops, stop)
 	}
@@ -118,8 +118,8 @@ func colorStops(track Track) (stops []curvedoc.Stop) {
 	level := func(v float64) float64 { return Round(255*min(max(v, 0), 1), 0) }
 	for _, v := range track.simplified(unseenColor) {
 		stop, c := curvedoc.Stop{T: Round(v.T, parameterDigits)}, v.Color
-		if level(c[3]) > 0 {
-			stop.R, stop.G, stop.B, stop.A = level(c[0]/c[3]), level(c[1]/c[3]), level(c[2]/c[3]), level(c[3])
+		if level(c.A) > 0 {
+			stop.R, stop.G, stop.B, stop.A = level(c.R/c.A), level(c.G/c.A), level(c.B/c.A), level(c.A)
 		}
 		stops = append(stops, stop)
 	}
@@ -146,7 +146,7 @@ func (t Track) simplified(tolerance float64) Track {
 		if t[i].T == t[i+1].T && t[i].Color != t[i+1].Color {
 			return slices.Concat(t[:i+1].simplified(tolerance), t[i+1:].simplified(tolerance))
 		}
-		for _, miss := range fem.Sub(t[i].Color, fem.Mix(first.Color, last.Color, (t[i].T-first.T)/(last.T-first.T))) {
+		for _, miss := range fem.Sub(t[i].Color, fem.Mix(first.Color, last.Color, (t[i].T-first.T)/(last.T-first.T))).Array() {
 			if math.Abs(miss) > most {
 				furthest, most = i, math.Abs(miss)
 			}

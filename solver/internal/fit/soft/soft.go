@@ -76,7 +76,7 @@ func Sharpened(input *field.Raster, net *network.Network) *field.Raster {
 			from, to := fem.Sub(a.Left, a.Right), fem.Sub(b.Left, b.Right)
 			band(c, i, tail*max(a.Blur, b.Blur)+0.5, out.W, out.H, func(pixel int, along, distance float64) {
 				value, _ := excess(distance, a.Blur+along*(b.Blur-a.Blur))
-				for k, jump := range fem.Mix(from, to, along) {
+				for k, jump := range fem.Mix(from, to, along).Array() {
 					out.Pix[pixel][k] = min(max(out.Pix[pixel][k]-float32(value*jump), -0.25), 1.25)
 				}
 			})

@@ -36,9 +36,9 @@ func (f *sceneField) Gradient(p geom.Point) (dx, dy field.Color) {
 		if !f.inside.Contains(q) {
 			return slope, math.Inf(1)
 		}
-		for k, there := range f.layer.At(q) {
-			slope[k] = (there - here[k]) / h
-			size += math.Abs(slope[k])
+		for k, there := range f.layer.At(q).Array() {
+			slope.Channels()[k] = (there - here.Channels()[k]) / h
+			size += math.Abs(slope.Channels()[k])
 		}
 		return slope, size
 	}

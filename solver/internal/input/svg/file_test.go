@@ -17,6 +17,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -50,7 +51,7 @@ h30v20z"/></defs><use xlink:href="#p" style="fill:url(#é)"/></svg>`
 		"http://www.w3.org/2000/svg", "&ns_svg;", "fill:url(#é)", "&st0;", `<stop stop-color="red"/>`, "&first;").Replace(clean)
 	prefixed := regexp.MustCompile(`<(/?)`).ReplaceAllString(clean, "<${1}s:")
 	want := read(t, []byte(clean), 64)
-	expectColor(t, want, geom.Pt(27.2, 8), [4]float64{0.5, 0, 0, 1}, 1e-9)
+	expectColor(t, want, geom.Pt(27.2, 8), fem.Value{R: 0.5, G: 0, B: 0, A: 1}, 1e-9)
 	for name, text := range map[string]string{
 		"svgz":          string(gzipped([]byte(clean))),
 		"UTF-8 mark":    "\uFEFF" + clean,

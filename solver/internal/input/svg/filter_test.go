@@ -46,14 +46,14 @@ func TestSharpOutlinesStayExactUnderFilters(t *testing.T) {
 
 func TestFiltersWorkInLinearLightUnlessToldOtherwise(t *testing.T) {
 	const half = `<feComposite in2="SourceAlpha" operator="arithmetic" k2=".5" k3=".5" `
-	expectColor(t, draw(t, filtered(half+`/>`, disc)), geom.Pt(50, 50), field.Color{0.735357, 0, 0, 1}, 1e-6)
-	expectColor(t, draw(t, filtered(half+`color-interpolation-filters="sRGB"/>`, disc)), geom.Pt(50, 50), field.Color{0.5, 0, 0, 1}, 1e-9)
+	expectColor(t, draw(t, filtered(half+`/>`, disc)), geom.Pt(50, 50), field.Color{R: 0.735357, G: 0, B: 0, A: 1}, 1e-6)
+	expectColor(t, draw(t, filtered(half+`color-interpolation-filters="sRGB"/>`, disc)), geom.Pt(50, 50), field.Color{R: 0.5, G: 0, B: 0, A: 1}, 1e-9)
 }
 
 func TestAShadowIsCastFromBeyondTheCanvas(t *testing.T) {
 	a := draw(t, `<path d="M-300-900h200v1800h-200z" style="filter:drop-shadow(150px 0 4px)"/>`)
 	for x := 30.5; x < 70; x++ {
-		expectColor(t, a, geom.Pt(x, 9), field.Color{3: 0.5 - 0.5*math.Erf((x-50)/4/math.Sqrt2)}, 0.01)
+		expectColor(t, a, geom.Pt(x, 9), field.Color{A: 0.5 - 0.5*math.Erf((x-50)/4/math.Sqrt2)}, 0.01)
 	}
 }
 
@@ -74,11 +74,11 @@ func TestGrainAndReliefGiveTheirAverage(t *testing.T) {
 	for primitives, want := range map[string]field.Color{
 		`<feTurbulence/><feDisplacementMap in="SourceGraphic" scale="3"/>`:                                     red,
 		`<feConvolveMatrix kernelMatrix="0 -1 0 -1 5 -1 0 -1 0"/>`:                                             red,
-		`<feTurbulence type="fractalNoise"` + sRGB + `/>`:                                                      {0.25, 0.25, 0.25, 0.5},
-		`<feDiffuseLighting` + sRGB + `><feDistantLight elevation="30"/></feDiffuseLighting>`:                  {0.5, 0.5, 0.5, 1},
-		`<feSpecularLighting specularExponent="2" lighting-color="red"><feDistantLight/></feSpecularLighting>`: {0.5, 0, 0, 0.5},
+		`<feTurbulence type="fractalNoise"` + sRGB + `/>`:                                                      {R: 0.25, G: 0.25, B: 0.25, A: 0.5},
+		`<feDiffuseLighting` + sRGB + `><feDistantLight elevation="30"/></feDiffuseLighting>`:                  {R: 0.5, G: 0.5, B: 0.5, A: 1},
+		`<feSpecularLighting specularExponent="2" lighting-color="red"><feDistantLight/></feSpecularLighting>`: {R: 0.5, G: 0, B: 0, A: 0.5},
 		`<feTurbulence type="fractalNoise"/><feColorMatrix type="luminanceToAlpha"/>
-		<feComponentTransfer><feFuncA type="discrete" tableValues="1 0 0 0"/></feComponentTransfer>`: {3: 0.25},
+		<feComponentTransfer><feFuncA type="discrete" tableValues="1 0 0 0"/></feComponentTransfer>`: {A: 0.25},
 	} {
 		a := read(t, wrap(filtered(primitives, disc)), 100)
 		expectColor(t, a, geom.Pt(50, 50), want, 1e-6)
@@ -97,7 +97,7 @@ func TestPatternsKeepTheirOutlinesUnlessTooFine(t *testing.T) {
 		t.Errorf("%d outlines of length %g around %g", len(a.Outlines), totalLength(a.Outlines), paintedArea(a))
 	}
 	fine := stripes(".001")
-	if expectColor(t, fine, geom.Pt(31.4, 15.9), field.Color{3: 0.25}, 1e-6); len(fine.Outlines) > 0 || fine.Sampled {
+	if expectColor(t, fine, geom.Pt(31.4, 15.9), field.Color{A: 0.25}, 1e-6); len(fine.Outlines) > 0 || fine.Sampled {
 		t.Errorf("%d outlines; Sampled = %t", len(fine.Outlines), fine.Sampled)
 	}
 }

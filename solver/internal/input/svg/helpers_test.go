@@ -50,8 +50,8 @@ func meshOnCanvas(attributes string, rows ...string) string {
 }
 
 func distance(a, b field.Color) (largest float64) {
-	for k := range a {
-		largest = max(largest, math.Abs(a[k]-b[k]))
+	for k := range 4 {
+		largest = max(largest, math.Abs(a.Channels()[k]-b.Channels()[k]))
 	}
 	return largest
 }
@@ -82,7 +82,7 @@ func distanceToLines(p geom.Point, lines []geom.Polyline) float64 {
 
 var (
 	nothing = field.Color{}
-	black   = field.Color{0, 0, 0, 1}
-	red     = field.Color{1, 0, 0, 1}
-	blue    = field.Color{0, 0, 1, 1}
+	black   = field.Color{R: 0, G: 0, B: 0, A: 1}
+	red     = field.Color{R: 1, G: 0, B: 0, A: 1}
+	blue    = field.Color{R: 0, G: 0, B: 1, A: 1}
 )

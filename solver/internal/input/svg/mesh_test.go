@@ -36,13 +36,13 @@ func TestPatchIsInvertedExactly(t *testing.T) {
 		const h = 1e-6
 		u, v := 0.002+0.996*random.Float64(), 0.002+0.996*random.Float64()
 		p := wavyAt(u, v)
-		expectColor(t, a, p, field.Color{u, v, 0, 1}, 1e-6)
+		expectColor(t, a, p, field.Color{R: u, G: v, B: 0, A: 1}, 1e-6)
 
 		// The gradients of u and v are the rows of the inverse Jacobian.
 		du, dv := wavyAt(u+h, v).Sub(p).Mul(1/h), wavyAt(u, v+h).Sub(p).Mul(1/h)
 		det := du.Cross(dv)
 		dx, dy := a.Field.Gradient(p)
-		if miss := max(distance(dx, field.Color{dv.Y / det, -du.Y / det}), distance(dy, field.Color{-dv.X / det, du.X / det})); miss > 1e-4 {
+		if miss := max(distance(dx, field.Color{R: dv.Y / det, G: -du.Y / det}), distance(dy, field.Color{R: -dv.X / det, G: du.X / det})); miss > 1e-4 {
 			t.Fatalf("gradient at u=%g v=%g is off by %g", u, v, miss)
 		}
 	}
@@ -70,7 +70,7 @@ func TestMeshSpellingsAgree(t *testing.T) {
 	rows := square("l 80,0", "l 0,40", "l -80,0", "l 0,-40")
 	plain := `<meshgradient ` + user + ` x="10" y="20">` + rows + `</meshgradient>`
 	want := draw(t, plain+shape)
-	expectColor(t, want, geom.Pt(50, 20.0001), field.Color{0.5, 0.5, 0, 1}, 1e-4)
+	expectColor(t, want, geom.Pt(50, 20.0001), field.Color{R: 0.5, G: 0.5, B: 0, A: 1}, 1e-4)
 	for name, mesh := range map[string]string{
 		"camel case":   strings.NewReplacer("meshgradient", "meshGradient", "meshrow", "meshRow", "meshpatch", "meshPatch").Replace(plain),
 		"mesh":         strings.ReplaceAll(plain, "meshgradient", "mesh"),
@@ -113,11 +113,11 @@ func TestBicubicFollowsTheSpecification(t *testing.T) {
 		if d < 0 {
 			bend = (40*slope - 0.2) / 1600
 		}
-		expectColor(t, a, geom.Pt(x, 30), field.Color{0.2 + slope*d + bend*d*d, 0, 0, 1}, 1e-9)
+		expectColor(t, a, geom.Pt(x, 30), field.Color{R: 0.2 + slope*d + bend*d*d, G: 0, B: 0, A: 1}, 1e-9)
 	}
 	peak := draw(t, meshOnCanvas(`type="bicubic"`, strip("#000", "50", "#c00", "50", "#600")))
-	if dx, _ := peak.Field.Gradient(geom.Pt(50, 30)); math.Abs(dx[0]) > 1e-5 || len(peak.Outlines) > 0 {
-		t.Errorf("slope %g at a maximum, %d outlines", dx[0], len(peak.Outlines))
+	if dx, _ := peak.Field.Gradient(geom.Pt(50, 30)); math.Abs(dx.R) > 1e-5 || len(peak.Outlines) > 0 {
+		t.Errorf("slope %g at a maximum, %d outlines", dx.R, len(peak.Outlines))
 	}
 }
 
@@ -137,7 +137,7 @@ func TestFoldShowsItsLaterSheetAndItsCrease(t *testing.T) {
 	a := draw(t, meshOnCanvas(`x="20"`, patch("c 40,0 40,0 20,0", "#000", "l 0,100", "#f00", "c 20,0 20,0 -20,0", "#f00", "l", "#000")))
 	x := func(u float64) float64 { return 20 + 120*u*(1-u) + 20*u*u*u }
 	for _, u := range []float64{0.1, 0.7, 0.95} {
-		expectColor(t, a, geom.Pt(x(u), 50), field.Color{u, 0, 0, 1}, 1e-6)
+		expectColor(t, a, geom.Pt(x(u), 50), field.Color{R: u, G: 0, B: 0, A: 1}, 1e-6)
 	}
 	if len(a.Outlines) != 3 || math.Abs(totalLength(a.Outlines)-300) > 0.1 {
 		t.Fatalf("%d outlines of length %g, want 3 of 100", len(a.Outlines), totalLength(a.Outlines))

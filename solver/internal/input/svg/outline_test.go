@@ -171,7 +171,7 @@ func TestPixelsAreMeansOfTheField(t *testing.T) {
 		for i := range means.Pix {
 			for k := range n * n {
 				p := geom.Pt(float64(i%64)+(float64(k)+0.5)/(n*n), float64(i/64)+(float64(k*89%(n*n))+0.5)/(n*n))
-				for channel, v := range a.Field.At(p) {
+				for channel, v := range a.Field.At(p).Array() {
 					means.Pix[i][channel] += float32(v / (n * n))
 				}
 			}

@@ -62,7 +62,7 @@ func TestBlurIsGaussian(t *testing.T) {
 		for i := range 100 {
 			p := geom.Pt(float64(i)+0.5, float64(i*7%100)+0.5)
 			across := p.Sub(geom.Pt(50, 50)).Dot(geom.Pt(math.Cos(c.angle), math.Sin(c.angle)))
-			expectColor(t, a, p, field.Color{3: 0.5 + 0.5*math.Erf(across/c.sigma/math.Sqrt2)}, 0.01)
+			expectColor(t, a, p, field.Color{A: 0.5 + 0.5*math.Erf(across/c.sigma/math.Sqrt2)}, 0.01)
 		}
 		if a.Sampled != (c.sigma < 1.5 || c.angle != 0) {
 			t.Errorf("%s: Sampled = %v", c.deviation, a.Sampled)
@@ -80,14 +80,14 @@ func TestFocusOnTheCircleLeavesNoHole(t *testing.T) {
 	a := draw(t, `<radialGradient id="g" r=".2" fx=".2999999"><stop stop-color="red"/><stop offset="1"/></radialGradient>
 		<rect width="100" height="100" fill="url(#g)"/>`)
 	expectColor(t, a, geom.Pt(5, 50), black, 0)
-	expectColor(t, a, geom.Pt(50, 50), field.Color{0.5, 0, 0, 1}, 1e-3)
+	expectColor(t, a, geom.Pt(50, 50), field.Color{R: 0.5, G: 0, B: 0, A: 1}, 1e-3)
 }
 
 func TestFieldIsOneSidedAtOutlinesAndClampedToTheCanvas(t *testing.T) {
 	a := draw(t, `<linearGradient id="g"><stop/><stop offset="1" stop-color="red"/></linearGradient>
 		<rect width="50" height="100" fill="url(#g)"/><rect x="75" width="25" height="100" fill="blue"/>`)
 	for x, want := range map[float64]float64{-3: 0.02, 20: 0.02, 49.9999: 0.02, 50.0001: 0, 74.9999: 0, 100: 0} {
-		if dx, dy := a.Field.Gradient(geom.Pt(x, 100)); distance(dx, field.Color{want}) > 1e-9 || dy != nothing {
+		if dx, dy := a.Field.Gradient(geom.Pt(x, 100)); distance(dx, field.Color{R: want}) > 1e-9 || dy != nothing {
 			t.Errorf("gradient at x = %g: %v, %v", x, dx, dy)
 		}
 	}

@@ -13,7 +13,7 @@ func (sp *Space) At(u []Value, triangle int32, s, t float64) Value {
 	var r, g, b, a float64
 	for i, w := range Basis(s, t) {
 		v := &u[sp.Elements[triangle][i]]
-		r, g, b, a = r+w*v[0], g+w*v[1], b+w*v[2], a+w*v[3]
+		r, g, b, a = r+w*v.R, g+w*v.G, b+w*v.B, a+w*v.A
 	}
 	return Value{r, g, b, a}
 }

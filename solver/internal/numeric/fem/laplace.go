@@ -140,7 +140,7 @@ func (b *block) times(row int, x []Value) (product Value, sum float64) {
 	values := b.values[b.start[row]:b.start[row+1]]
 	for i, column := range b.column[b.start[row]:b.start[row+1]] {
 		w, v := values[i], &x[column]
-		p0, p1, p2, p3, sum = p0+w*v[0], p1+w*v[1], p2+w*v[2], p3+w*v[3], sum+w
+		p0, p1, p2, p3, sum = p0+w*v.R, p1+w*v.G, p2+w*v.B, p3+w*v.A, sum+w
 	}
 	return Value{p0, p1, p2, p3}, sum
 }
@@ -188,10 +188,10 @@ func (l *Laplace) Poisson(u []Value) {
 		for row := lo; row < hi; row++ {
 			pull, _ := l.coupling.times(row, u)
 			v := &u[row]
-			v[0], v[1], v[2], v[3] = v[0]-pull[0], v[1]-pull[1], v[2]-pull[2], v[3]-pull[3]
+			v.R, v.G, v.B, v.A = v.R-pull.R, v.G-pull.G, v.B-pull.B, v.A-pull.A
 		}
 	})
-	l.factor.Solve(u[:l.Free])
+	l.factor.Solve(arrays(u[:l.Free]))
 }
 
 // Adjoint takes ∂E/∂u at every node in p, and leaves in p the solution of Kp = ∂E/∂u that has the
@@ -213,10 +213,7 @@ func (l *Laplace) Adjoint(p, onWalls []Value) {
 // domain. It is the weak form's residual, which converges faster than a pointwise gradient.
 func (l *Laplace) Flux(u []Value, node int32) Value {
 	flux, sum := l.outer.times(int(node)-l.Free, u)
-	for k := range flux {
-		flux[k] = sum*u[node][k] - flux[k]
-	}
-	return flux
+	return Sub(Scale(sum, u[node]), flux)
 }
 
 // Diagonal returns K's diagonal entry at a fixed node: about 2, and far more beside a sliver.
@@ -230,8 +227,8 @@ func (l *Laplace) ShapeTerm(triangle int32, u, p []Value) [3]geom.Point {
 	e := &l.Elements[triangle]
 	pair := func(i, j int) float64 {
 		ua, ub, pa, pb := &u[e[i]], &u[e[j]], &p[e[i]], &p[e[j]]
-		return (ua[0]-ub[0])*(pa[0]-pb[0]) + (ua[1]-ub[1])*(pa[1]-pb[1]) +
-			(ua[2]-ub[2])*(pa[2]-pb[2]) + (ua[3]-ub[3])*(pa[3]-pb[3])
+		return (ua.R-ub.R)*(pa.R-pb.R) + (ua.G-ub.G)*(pa.G-pb.G) +
+			(ua.B-ub.B)*(pa.B-pb.B) + (ua.A-ub.A)*(pa.A-pb.A)
 	}
 	// pᵀKu = Σ cₖqₖ = N / 6X, where N = Σ 3qₖ·(the dot product of the edges at k) and X is twice the area.
 	q0 := 4*(pair(1, 3)+pair(2, 3)) + 8*pair(4, 5) - pair(1, 2)

@@ -75,7 +75,7 @@ func TestSolutionsConvergeAtThirdOrder(t *testing.T) {
 	harmonic := func(p, _ geom.Point) Value {
 		return Value{math.Exp(3*p.X) * math.Sin(3*p.Y), math.Log(p.Dist(geom.Pt(-0.4, 0.3))), p.X*p.X*p.X - 3*p.X*p.Y*p.Y, 1}
 	}
-	bump := func(p, _ geom.Point) Value { return Value{math.Sin(math.Pi*p.X) * math.Sin(math.Pi*p.Y)} }
+	bump := func(p, _ geom.Point) Value { return Value{R: math.Sin(math.Pi*p.X) * math.Sin(math.Pi*p.Y)} }
 	for _, c := range []struct {
 		name   string
 		lines  []geom.Polyline
@@ -84,7 +84,7 @@ func TestSolutionsConvergeAtThirdOrder(t *testing.T) {
 	}{
 		{"fixed all round", []geom.Polyline{square}, harmonic, 0},
 		{"no flux through top and bottom", []geom.Polyline{square[1:3], square[3:5]}, func(p, _ geom.Point) Value {
-			return Value{math.Cosh(math.Pi*p.X) * math.Cos(math.Pi*p.Y)}
+			return Value{R: math.Cosh(math.Pi*p.X) * math.Cos(math.Pi*p.Y)}
 		}, 0},
 		{"a jump across a curve", []geom.Polyline{square, {{X: 0.3}, {X: 0.7, Y: 1}}}, func(p, near geom.Point) Value {
 			if near.X > 0.3+0.4*near.Y {
@@ -116,12 +116,12 @@ func TestSolutionsConvergeAtThirdOrder(t *testing.T) {
 
 func TestFluxIsTheSlopeAwayFromTheWall(t *testing.T) {
 	l := factored(t, 0.2, square)
-	u := onWalls(l, func(p, _ geom.Point) Value { return Value{3 * p.X} })
+	u := onWalls(l, func(p, _ geom.Point) Value { return Value{R: 3 * p.X} })
 	l.Harmonic(u)
 	for _, w := range l.Walls {
 		along := l.Mesh.Points[w.To].Sub(l.Mesh.Points[w.From])
 		// A middle node's shape function integrates to two thirds of the wall.
-		if got, want := l.Flux(u, w.Nodes[1])[0], -3*along.Left().X*2/3; math.Abs(got-want) > 1e-9 {
+		if got, want := l.Flux(u, w.Nodes[1]).R, -3*along.Left().X*2/3; math.Abs(got-want) > 1e-9 {
 			t.Fatalf("flux %g, want %g", got, want)
 		}
 	}

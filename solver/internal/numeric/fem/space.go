@@ -5,9 +5,6 @@ package fem
 
 import "github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
 
-// Value is the four channels that are solved for together.
-type Value = [4]float64
-
 // Space numbers the nodes of a mesh: the free ones first, then the fixed ones. A vertex on
 // segments has one fixed node for each wedge between them; the free end of a chain has one.
 type Space struct {

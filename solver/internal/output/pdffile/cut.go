@@ -25,7 +25,7 @@ func (p *picture) cut(doc *curvedoc.Document) *region.Map {
 }
 
 func (p *picture) solid(triangle int32) bool {
-	return !slices.ContainsFunc(p.crisp.Elements[triangle][:3], func(node int32) bool { return p.corners[node][3] < opaque })
+	return !slices.ContainsFunc(p.crisp.Elements[triangle][:3], func(node int32) bool { return p.corners[node].A < opaque })
 }
 
 // bands returns, for each triangle, one more than the curve in whose band it is, or zero.

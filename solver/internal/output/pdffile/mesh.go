@@ -70,7 +70,7 @@ func (p *picture) paint(ctx context.Context, regions *region.Map, r int32) (regi
 	if !slices.ContainsFunc(m.vertices, func(v vertex) bool { return difference(v.color, first) > 0.5/255 }) {
 		return flatPaint(first), shading{}
 	}
-	paint := region.Paint{Opaque: !slices.ContainsFunc(m.vertices, func(v vertex) bool { return v.color[3] < opaque })}
+	paint := region.Paint{Opaque: !slices.ContainsFunc(m.vertices, func(v vertex) bool { return v.color.A < opaque })}
 	m.addMargin(regions, r)
 	m.bleed()
 	m.simplify(ctx)
@@ -78,10 +78,10 @@ func (p *picture) paint(ctx context.Context, regions *region.Map, r int32) (regi
 }
 
 func flatPaint(color fem.Value) region.Paint {
-	if color[3] < 0.5/255 {
+	if color.A < 0.5/255 {
 		color = fem.Value{}
 	}
-	return region.Paint{Opaque: color[3] > 1-0.5/255, Flat: true, Color: color}
+	return region.Paint{Opaque: color.A > 1-0.5/255, Flat: true, Color: color}
 }
 
 func (m *mesh) add(v vertex) int32 {

@@ -60,7 +60,7 @@ func (p *page) point(at geom.Point) string {
 // rgb returns the operands for a premultiplied colour. Some viewers round down to eight bits, so the
 // last digit is rounded up.
 func rgb(c fem.Value) string {
-	part := func(k int) string { return number(min(math.Ceil(1e4*c[k]/c[3]-1e-6)/1e4, 1), 4) }
+	part := func(k int) string { return number(min(math.Ceil(1e4*c.Channels()[k]/c.A-1e-6)/1e4, 1), 4) }
 	return part(0) + " " + part(1) + " " + part(2)
 }
 
@@ -119,7 +119,7 @@ func (p *page) drawFlat(r int32) {
 	paint := p.paints[r]
 	if !paint.Opaque {
 		p.printf("q ")
-		p.setAlpha(paint.Color[3])
+		p.setAlpha(paint.Color.A)
 		defer p.printf("Q\n")
 	}
 	p.printf("%s rg\n%sf\n", rgb(paint.Color), p.path(p.stack.Shapes[r]))

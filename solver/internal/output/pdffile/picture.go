@@ -86,7 +86,7 @@ func (p *picture) jump(wall fem.Wall) float64 {
 }
 
 func difference(a, b fem.Value) float64 {
-	return max(math.Abs(a[0]-b[0]), math.Abs(a[1]-b[1]), math.Abs(a[2]-b[2]), math.Abs(a[3]-b[3]))
+	return max(math.Abs(a.R-b.R), math.Abs(a.G-b.G), math.Abs(a.B-b.B), math.Abs(a.A-b.A))
 }
 
 func (p *picture) sigma(node int32) float64 {
@@ -120,8 +120,8 @@ func (p *picture) softened(color fem.Value, sigma float64, point geom.Point) fem
 		inRaster := geom.Pt(point.X*float64(p.blurred.W)/p.Width, point.Y*float64(p.blurred.H)/p.Height)
 		color = fem.Mix(color, p.blurred.At(inRaster), min(share, 1))
 	}
-	alpha := min(max(color[3], 0), 1)
-	return fem.Value{min(max(color[0], 0), alpha), min(max(color[1], 0), alpha), min(max(color[2], 0), alpha), alpha}
+	alpha := min(max(color.A, 0), 1)
+	return fem.Value{R: min(max(color.R, 0), alpha), G: min(max(color.G, 0), alpha), B: min(max(color.B, 0), alpha), A: alpha}
 }
 
 // edgeAt reports whether the picture has a sharp edge opposite a triangle's corner k.

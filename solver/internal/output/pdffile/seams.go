@@ -47,11 +47,11 @@ func (p *page) drawSeams(group []int32) {
 			c, color, flat := p.seamAt(r, e)
 			k := key{c, color}
 			if !flat {
-				for i, v := range color {
-					k.color[i] = -math.Round(v * seamLevels) // negative, to be no flat colour's
+				for i, v := range color.Array() {
+					k.color.Channels()[i] = -math.Round(v * seamLevels) // negative, to be no flat colour's
 				}
 			}
-			if k.color[3] == 0 {
+			if k.color.A == 0 {
 				continue
 			}
 			if byCover[c] == nil {
@@ -69,7 +69,7 @@ func (p *page) drawSeams(group []int32) {
 		p.printf("q\n%sW n %s w\n", p.path(p.outlineOf(c, group)), number(seamShare*max(p.Width, p.Height), p.digits))
 		for _, s := range byCover[c] {
 			if c[1] == region.None {
-				p.setAlpha(s.sum[3] / float64(len(s.edges)))
+				p.setAlpha(s.sum.A / float64(len(s.edges)))
 			}
 			p.printf("%s RG\n%sS\n", rgb(s.sum), p.path(s.edges))
 		}
@@ -83,11 +83,11 @@ func (p *page) drawSeams(group []int32) {
 func (p *page) seamAt(r int32, e region.Edge) (c cover, color fem.Value, flat bool) {
 	near, far := p.colorsBeside(e)
 	switch {
-	case near[3] >= opaque && far[3] >= opaque:
+	case near.A >= opaque && far.A >= opaque:
 		return cover{p.coverName(r), p.coverName(e.Beyond)}, near, p.paints[r].Flat
-	case far[3] >= opaque:
+	case far.A >= opaque:
 		return cover{p.coverName(e.Beyond), region.None}, near, p.paints[r].Flat
-	case near[3] >= opaque:
+	case near.A >= opaque:
 		return cover{p.coverName(r), region.None}, far, p.paints[e.Beyond].Flat
 	}
 	return c, color, flat

@@ -103,11 +103,11 @@ func (m *mesh) encode(opaque bool) (s shading) {
 	s.color = write("DeviceRGB", "0 1 0 1 0 1", func(data []byte, c fem.Value) []byte {
 		// A clear vertex has no colour, yet one is interpolated from it. It takes the mesh's mean.
 		const trace = 1e-4
-		fem.AddScaled(&c, trace/s.mean[3], s.mean)
-		return append(data, level(c[0]/c[3]), level(c[1]/c[3]), level(c[2]/c[3]))
+		fem.AddScaled(&c, trace/s.mean.A, s.mean)
+		return append(data, level(c.R/c.A), level(c.G/c.A), level(c.B/c.A))
 	})
 	if !opaque {
-		s.alpha = write("DeviceGray", "0 1", func(data []byte, c fem.Value) []byte { return append(data, level(c[3])) })
+		s.alpha = write("DeviceGray", "0 1", func(data []byte, c fem.Value) []byte { return append(data, level(c.A)) })
 	}
 	return s
 }

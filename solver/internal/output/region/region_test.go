@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
@@ -22,7 +23,7 @@ func faces(t *testing.T, doc *curvedoc.Document) (*Map, []Paint) {
 	var paints []Paint
 	for _, r := range m.Regions {
 		color := s.Color[s.Space.Elements[r.Triangles[0]][0]]
-		paints = append(paints, Paint{Opaque: color[3] == 1, Flat: true, Color: color})
+		paints = append(paints, Paint{Opaque: color.A == 1, Flat: true, Color: color})
 	}
 	return m, paints
 }
@@ -69,7 +70,7 @@ func TestStackPaintsPixelArtBack(t *testing.T) {
 			continue
 		}
 		m, paints := faces(t, doc)
-		stack, got := m.Stack(paints), make([][4]float64, len(pix))
+		stack, got := m.Stack(paints), make([]fem.Value, len(pix))
 		for _, region := range slices.Concat(stack.Groups...) {
 			outline, color := m.Trace(stack.Shapes[region]), paints[region].Color
 			for k := range got {
@@ -78,7 +79,7 @@ func TestStackPaintsPixelArtBack(t *testing.T) {
 					t.Fatalf("seed %d: an outline goes %d times round pixel %d", seed, turns, k)
 				}
 				for c := range 4 * turns {
-					got[k][c] = color[c] + (1-color[3])*got[k][c]
+					got[k].Channels()[c] = color.Channels()[c] + (1-color.A)*got[k].Channels()[c]
 				}
 			}
 		}

@@ -36,7 +36,7 @@ func (m *Map) Stack(paints []Paint) Stack {
 	for _, group := range groups {
 		for _, r := range group {
 			hole[r] = len(group) == 1 && under[r] != None && !unpainted[under[r]] && shows(r, under[under[r]])
-			unpainted[r] = hole[r] || shows(r, under[r]) || paints[r].Flat && paints[r].Color[3] == 0
+			unpainted[r] = hole[r] || shows(r, under[r]) || paints[r].Flat && paints[r].Color.A == 0
 		}
 		slices.SortFunc(group, func(a, b int32) int {
 			switch {

@@ -105,7 +105,7 @@ type blurScratch struct {
 func (c *canvas) blur(ctx context.Context) error {
 	sigma := make([]fem.Value, len(c.Sigma))
 	for i, s := range c.Sigma {
-		sigma[i][0] = s * c.outlines.scale.X
+		sigma[i].R = s * c.outlines.scale.X
 	}
 	l := newLadder(c.out, slices.Max(c.Sigma)*c.outlines.scale.X)
 	return c.eachTile(ctx, func(t *tile) {

@@ -202,7 +202,7 @@ func TestCurveRunsOnThroughAJunction(t *testing.T) {
 	doc := document(64, 64, boundary(circle(geom.Pt(32, 32), 20), grey(255), inside), boundary(polygon(12, 32, 52, 32), upper, lower))
 	s := solved(t, doc)
 	for _, color := range s.Color {
-		if level := color[0] * 255; level != 255 && color != upper[0].Premultiplied() && color != lower[0].Premultiplied() {
+		if level := color.R * 255; level != 255 && color != upper[0].Premultiplied() && color != lower[0].Premultiplied() {
 			t.Fatalf("a node has the level %g", level)
 		}
 	}

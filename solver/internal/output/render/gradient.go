@@ -50,7 +50,7 @@ func addGradientLoad(u []fem.Value, space *fem.Space, triangle int32, gNodes *[6
 	for channel := range 4 {
 		var g [6]geom.Point
 		for i, node := range gNodes {
-			g[i] = geom.Pt(dx[node][channel], dy[node][channel]).Mul(chart.Area / 60)
+			g[i] = geom.Pt(dx[node].Channels()[channel], dy[node].Channels()[channel]).Mul(chart.Area / 60)
 		}
 		corners, middles := g[0].Add(g[1]).Add(g[2]), g[3].Add(g[4]).Add(g[5])
 		var moment [3]geom.Point
@@ -60,10 +60,10 @@ func addGradientLoad(u []fem.Value, space *fem.Space, triangle int32, gNodes *[6
 		for i := range 3 {
 			j, k := (i+1)%3, (i+2)%3
 			if node := nodes[i]; int(node) < space.Free {
-				u[node][channel] += moment[i].Mul(4).Sub(middles.Mul(20)).Dot(slope[i])
+				u[node].Channels()[channel] += moment[i].Mul(4).Sub(middles.Mul(20)).Dot(slope[i])
 			}
 			if node := nodes[3+i]; int(node) < space.Free {
-				u[node][channel] += 4 * (moment[j].Dot(slope[k]) + moment[k].Dot(slope[j]))
+				u[node].Channels()[channel] += 4 * (moment[j].Dot(slope[k]) + moment[k].Dot(slope[j]))
 			}
 		}
 	}
@@ -80,8 +80,8 @@ func level(u []fem.Value, space, walled *fem.Space, colors []fem.Value) {
 			if node != wall.Nodes[1] {
 				continue
 			}
-			for k, v := range u[space.Elements[wall.Triangle][i]] {
-				offset[k] += length * (colors[node][k] - v)
+			for k, v := range u[space.Elements[wall.Triangle][i]].Array() {
+				offset.Channels()[k] += length * (colors[node].Channels()[k] - v)
 			}
 		}
 	}
@@ -89,8 +89,8 @@ func level(u []fem.Value, space, walled *fem.Space, colors []fem.Value) {
 		return
 	}
 	for i := range u {
-		for k := range offset {
-			u[i][k] += offset[k] / total
+		for k := range 4 {
+			u[i].Channels()[k] += offset.Channels()[k] / total
 		}
 	}
 }

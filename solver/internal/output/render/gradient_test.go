@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -17,9 +18,9 @@ func traced(kind curvedoc.Kind, spline geom.Spline, level func(geom.Point) float
 	c := curvedoc.Curve{Kind: kind, Points: spline, Left: stopsFrom(spline, 16, level)}
 	for _, s := range c.Left {
 		p := spline.At(s.T)
-		slope := func(step geom.Point) [4]float64 {
+		slope := func(step geom.Point) fem.Value {
 			d := (level(p.Add(step)) - level(p.Sub(step))) / (2 * step.Len())
-			return [4]float64{d, d, d, 0}
+			return fem.Value{R: d, G: d, B: d, A: 0}
 		}
 		c.LeftGradient = append(c.LeftGradient, curvedoc.GradientStop{T: s.T, DX: slope(geom.Pt(1e-4, 0)), DY: slope(geom.Pt(0, 1e-4))})
 	}
@@ -72,7 +73,7 @@ func TestQuadraticIsExactInTheGradientDomain(t *testing.T) {
 
 func TestBoundaryKeepsItsJumpInTheGradientDomain(t *testing.T) {
 	edge := boundary(polygon(64, 0, 64, 128), grey(200), grey(50))
-	edge.RightGradient = []curvedoc.GradientStop{{DX: [4]float64{-1, -1, -1, 0}}}
+	edge.RightGradient = []curvedoc.GradientStop{{DX: fem.Value{R: -1, G: -1, B: -1, A: 0}}}
 	doc := gradientDocument(edge)
 	expectGrey(t, draw(t, doc, 64, 64), doc, func(p geom.Point) float64 {
 		if p.X > 64 {

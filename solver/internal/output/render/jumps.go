@@ -34,7 +34,7 @@ func riseAcross(s *Solution, t int32, k int) (rise [3]pixel) {
 	right := [3]int32{near[(k+1)%3], near[3+k], near[(k+2)%3]}
 	left := [3]int32{far[(j+2)%3], far[3+j], far[(j+1)%3]}
 	for i := range rise {
-		for channel, v := range fem.Sub(s.Color[right[i]], s.Color[left[i]]) {
+		for channel, v := range fem.Sub(s.Color[right[i]], s.Color[left[i]]).Array() {
 			rise[i][channel] = float32(v)
 		}
 	}

@@ -135,8 +135,8 @@ func (n *network) pointSizes(space *subdivision) []float64 {
 		}
 		along := points[wall.To].Sub(points[wall.From])
 		var slope fem.Value
-		for k := range slope {
-			slope[k] = (values[2][k] - values[0][k]) / along.Len()
+		for k := range 4 {
+			slope.Channels()[k] = (values[2].Channels()[k] - values[0].Channels()[k]) / along.Len()
 		}
 		start, end := &wedges[int(wall.Nodes[0])-space.Free], &wedges[int(wall.Nodes[2])-space.Free]
 		end.arrives, end.point, end.value[0], end.slope[0], end.direction[0] = true, wall.To, values[2], slope, along.Unit()

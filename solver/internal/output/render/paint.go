@@ -42,8 +42,8 @@ func (r ramp) bend(t0, t, t1 float64) float64 {
 
 // contrast returns the largest difference in any channel.
 func contrast(a, b fem.Value) (most float64) {
-	for k := range a {
-		if d := math.Abs(a[k] - b[k]); d > most {
+	for k := range 4 {
+		if d := math.Abs(a.Channels()[k] - b.Channels()[k]); d > most {
 			most = d
 		}
 	}
@@ -81,7 +81,7 @@ func blurPaint(doc *curvedoc.Document) paint {
 	for i := range doc.Curves {
 		var r ramp
 		for _, s := range doc.Curves[i].Blur {
-			r, blurred = append(r, stop{s.T, fem.Value{s.Sigma}}), blurred || s.Sigma > 0
+			r, blurred = append(r, stop{s.T, fem.Value{R: s.Sigma}}), blurred || s.Sigma > 0
 		}
 		p.set(i, r, nil)
 	}

@@ -45,13 +45,13 @@ func (p *plane) average(samples *plane, area image.Rectangle, density int) {
 			average(out, row(0), row(1))
 		default:
 			for x := range out {
-				var sum [4]float64
+				var sum fem.Value
 				for k := range density {
 					for _, v := range row(k)[density*x:][:density] {
-						fem.AddScaled(&sum, 1, fem.Value{float64(v[0]), float64(v[1]), float64(v[2]), float64(v[3])})
+						fem.AddScaled(&sum, 1, fem.Value{R: float64(v[0]), G: float64(v[1]), B: float64(v[2]), A: float64(v[3])})
 					}
 				}
-				for k, v := range sum {
+				for k, v := range sum.Array() {
 					out[x][k] = unit(float32(v / float64(density*density)))
 				}
 			}

@@ -82,12 +82,12 @@ func solve(ctx context.Context, doc *curvedoc.Document, d detail) (*Solution, er
 	for t, nodes := range s.Space.Elements {
 		f := &whole.faces[whole.faceOf[t]]
 		for k, node := range nodes {
-			color, sigma := f.color.value, f.blur.value[0]
+			color, sigma := f.color.value, f.blur.value.R
 			if !f.flat() {
 				color = part.color[part.colorNodes[solved][k]]
 			}
 			if f.blur.varies {
-				sigma = max(part.sigma[part.sigmaNodes[solved][k]][0], 0)
+				sigma = max(part.sigma[part.sigmaNodes[solved][k]].R, 0)
 			}
 			if s.Color[node] = color; s.Sigma != nil {
 				s.Sigma[node] = sigma

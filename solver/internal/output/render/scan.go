@@ -49,13 +49,13 @@ func (s *scanner) unfold(dst *plane, density float64, u []fem.Value, triangles [
 		e.sample(values[:len(row)], r.x0, r.y)
 		for i := range row {
 			for k, v := range values[i] {
-				row[i][k] += float64(winding) * float64(v)
+				row[i].Channels()[k] += float64(winding) * float64(v)
 			}
 		}
 	})
 	for _, r := range s.folds {
 		for i, v := range sumsOf(r) {
-			dst.run(r.y, r.x0, r.x1)[i] = pixel{float32(v[0]), float32(v[1]), float32(v[2]), float32(v[3])}
+			dst.run(r.y, r.x0, r.x1)[i] = pixel{float32(v.R), float32(v.G), float32(v.B), float32(v.A)}
 		}
 	}
 }
@@ -127,17 +127,17 @@ func (e *element) set(space *fem.Space, triangle int32, u []fem.Value, step geom
 	nodes := &space.Elements[triangle]
 	a, b, c, bc, ca, ab := &u[nodes[0]], &u[nodes[1]], &u[nodes[2]], &u[nodes[3]], &u[nodes[4]], &u[nodes[5]]
 	if e.flat = *a == *b && *a == *c && *a == *bc && *a == *ca && *a == *ab; e.flat {
-		e.c = pixel{float32(a[0]), float32(a[1]), float32(a[2]), float32(a[3])}
+		e.c = pixel{float32(a.R), float32(a.G), float32(a.B), float32(a.A)}
 		return
 	}
 	chart := space.Chart(triangle)
 	e.origin = geom.Pt(chart.Origin.X/step.X, chart.Origin.Y/step.Y).Sub(fem.Centre)
 	e.ds, e.dt = geom.Pt(chart.DS.X*step.X, chart.DS.Y*step.Y), geom.Pt(chart.DT.X*step.X, chart.DT.Y*step.Y)
 	for k := range 4 {
-		e.c[k] = float32(a[k])
-		e.cs[k], e.ct[k] = float32(4*ab[k]-3*a[k]-b[k]), float32(4*ca[k]-3*a[k]-c[k])
-		e.css[k], e.ctt[k] = float32(2*(a[k]+b[k])-4*ab[k]), float32(2*(a[k]+c[k])-4*ca[k])
-		e.cst[k] = float32(4 * (a[k] + bc[k] - ab[k] - ca[k]))
+		e.c[k] = float32(a.Channels()[k])
+		e.cs[k], e.ct[k] = float32(4*ab.Channels()[k]-3*a.Channels()[k]-b.Channels()[k]), float32(4*ca.Channels()[k]-3*a.Channels()[k]-c.Channels()[k])
+		e.css[k], e.ctt[k] = float32(2*(a.Channels()[k]+b.Channels()[k])-4*ab.Channels()[k]), float32(2*(a.Channels()[k]+c.Channels()[k])-4*ca.Channels()[k])
+		e.cst[k] = float32(4 * (a.Channels()[k] + bc.Channels()[k] - ab.Channels()[k] - ca.Channels()[k]))
 	}
 }
 

@@ -11,9 +11,9 @@ type color struct {
 
 func colorOf(s stop) color {
 	v := s.tone.premultiplied()
-	c := color{offset: s.offset, alpha: unit(v[3])}
+	c := color{offset: s.offset, alpha: unit(v.A)}
 	for k := range c.rgb {
-		c.rgb[k] = unit(v[k] / max(v[3], level))
+		c.rgb[k] = unit(v.Channels()[k] / max(v.A, level))
 	}
 	return c
 }

@@ -24,9 +24,9 @@ const (
 )
 
 func toneOf(c fem.Value) tone {
-	half := c[3] / 2
-	luma := lumaRed*c[0] + lumaGreen*c[1] + lumaBlue*c[2]
-	return tone{luma - half, (c[0] - c[1]) * perRedGreen, (2*c[2] - c[0] - c[1]) * perBlueYellow, half}
+	half := c.A / 2
+	luma := lumaRed*c.R + lumaGreen*c.G + lumaBlue*c.B
+	return tone{luma - half, (c.R - c.G) * perRedGreen, (2*c.B - c.R - c.G) * perBlueYellow, half}
 }
 
 // premultiplied is the inverse of toneOf.
@@ -34,7 +34,7 @@ func (a tone) premultiplied() fem.Value {
 	red := a[1] / perRedGreen // less green, as is blue
 	blue := (a[2]/perBlueYellow + red) / 2
 	green := a[0] + a[3] - lumaRed*red - lumaBlue*blue
-	return fem.Value{green + red, green, green + blue, a.alpha()}
+	return fem.Value{R: green + red, G: green, B: green + blue, A: a.alpha()}
 }
 
 func (a tone) alpha() float64 { return 2 * a[3] }
@@ -61,7 +61,7 @@ func (a tone) squaredDistance(b tone) float64 {
 
 // contrast returns the greatest difference in any channel.
 func (a tone) contrast(b tone) (most float64) {
-	for _, v := range a.plus(-1, b).premultiplied() {
+	for _, v := range a.plus(-1, b).premultiplied().Array() {
 		most = max(most, math.Abs(v))
 	}
 	return most

@@ -196,7 +196,7 @@ func TestRandomDocuments(t *testing.T) {
 			case 4:
 				doc.Domain = curvedoc.GradientDomain
 				doc.Curves[1].Kind = curvedoc.Interior
-				doc.Curves[1].LeftGradient = []curvedoc.GradientStop{{DX: [4]float64{1, 0, -1}}}
+				doc.Curves[1].LeftGradient = []curvedoc.GradientStop{{DX: fem.Value{R: 1, G: 0, B: -1}}}
 			}
 			requireFaithful(t, "librsvg", doc, 320, 240, 0.01)
 		})
@@ -212,7 +212,7 @@ func TestRandomPixelArtIsExact(t *testing.T) {
 		got := view(t, "librsvg", svg, columns*zoom, rows*zoom)
 		for i, p := range got.Pix {
 			x, y := i%got.W/zoom, i/got.W/zoom
-			for k, want := range pixels[y*columns+x][0].Premultiplied() {
+			for k, want := range pixels[y*columns+x][0].Premultiplied().Array() {
 				if math.Abs(float64(p[k])-want) > level/2 {
 					t.Fatalf("seed %d: pixel %d, %d has %v", seed, x, y, p)
 				}
@@ -332,8 +332,8 @@ func TestEnlargedShadingHasOnlyFaintFacets(t *testing.T) {
 	want := truth(t, solution, side, side)
 	got := view(t, "librsvg", svg, side, side)
 	miss := func(i int) (v fem.Value) {
-		for k := range v {
-			v[k] = float64(got.Pix[i][k] - want.Pix[i][k])
+		for k := range 4 {
+			v.Channels()[k] = float64(got.Pix[i][k] - want.Pix[i][k])
 		}
 		return v
 	}

@@ -4,17 +4,14 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/css"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // slopes holds the derivatives of colour along u and v at a patch's corners, by v, then u.
 type slopes struct{ du, dv [2][2]css.Color }
 
-func bilinear(c *[2][2]css.Color, u, v float64) (out css.Color) {
-	for k := range out {
-		top, bottom := c[0][0][k]+u*(c[0][1][k]-c[0][0][k]), c[1][0][k]+u*(c[1][1][k]-c[1][0][k])
-		out[k] = top + v*(bottom-top)
-	}
-	return out
+func bilinear(c *[2][2]css.Color, u, v float64) css.Color {
+	return fem.Mix(fem.Mix(c[0][0], c[0][1], u), fem.Mix(c[1][0], c[1][1], u), v)
 }
 
 // hermite returns the weights of the values and of the slopes at 0 and 1.
@@ -26,7 +23,7 @@ func hermite(t float64) (value, slope [2]float64) {
 // bicubic is Hermite interpolation with no cross derivatives. Opacity stays bilinear: the draft
 // speaks only of colours, and Inkscape, which makes these meshes, draws them so.
 func bicubic(c *[2][2]css.Color, s *slopes, u, v float64) css.Color {
-	out := css.Color{3: bilinear(c, u, v)[3]}
+	out := css.Color{A: bilinear(c, u, v).A}
 	valueU, slopeU := hermite(u)
 	valueV, slopeV := hermite(v)
 	for i := range 2 {
@@ -34,12 +31,12 @@ func bicubic(c *[2][2]css.Color, s *slopes, u, v float64) css.Color {
 			w, wu, wv := valueV[i]*valueU[j], valueV[i]*slopeU[j], slopeV[i]*valueU[j]
 			color, du, dv := &c[i][j], &s.du[i][j], &s.dv[i][j]
 			for k := range 3 {
-				out[k] += w*color[k] + wu*du[k] + wv*dv[k]
+				out.Channels()[k] += w*color.Channels()[k] + wu*du.Channels()[k] + wv*dv.Channels()[k]
 			}
 		}
 	}
-	for k := range out {
-		out[k] = unit(out[k])
+	for k := range 4 {
+		out.Channels()[k] = unit(out.Channels()[k])
 	}
 	return out
 }
@@ -85,7 +82,7 @@ func (s *span) secant(k int) float64 {
 	if s.length < 1e-9 {
 		return 0
 	}
-	return (s.to[k] - s.from[k]) / s.length
+	return (s.to.Channels()[k] - s.from.Channels()[k]) / s.length
 }
 
 // monotone sets the derivatives along a chain of n spans. Between two spans it takes the mean of
@@ -96,16 +93,16 @@ func monotone(n int, spanAt func(int) span) {
 		for k := range 3 {
 			if a, b := before.secant(k), after.secant(k); a*b > 0 {
 				slope := math.Copysign(min(math.Abs(a+b)/2, 3*math.Abs(a), 3*math.Abs(b)), a)
-				before.final[k], after.start[k] = slope*before.length, slope*after.length
+				before.final.Channels()[k], after.start.Channels()[k] = slope*before.length, slope*after.length
 			}
 		}
 	}
 	first, last := spanAt(0), spanAt(n-1)
 	for k := range 3 {
 		if n == 1 {
-			first.final[k] = first.secant(k) * first.length
+			first.final.Channels()[k] = first.secant(k) * first.length
 		}
-		first.start[k] = 2*first.secant(k)*first.length - first.final[k]
-		last.final[k] = 2*last.secant(k)*last.length - last.start[k]
+		first.start.Channels()[k] = 2*first.secant(k)*first.length - first.final.Channels()[k]
+		last.final.Channels()[k] = 2*last.secant(k)*last.length - last.start.Channels()[k]
 	}
 }

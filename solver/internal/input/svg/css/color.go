@@ -6,10 +6,12 @@ import (
 	"strings"
 
 	"golang.org/x/image/colornames"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // Color is sRGB and alpha from 0 to 1, not premultiplied.
-type Color = [4]float64
+type Color = fem.Value
 
 // ParseColor reads a colour in any of the spellings of CSS Color 4, but for currentColor.
 // An icc-color or the like after the sRGB value is ignored.
@@ -31,11 +33,11 @@ func ParseColor(s string) (Color, bool) {
 		return hexColor("639")
 	}
 	c, ok := colornames.Map[s]
-	return Color{float64(c.R) / 255, float64(c.G) / 255, float64(c.B) / 255, 1}, ok
+	return Color{R: float64(c.R) / 255, G: float64(c.G) / 255, B: float64(c.B) / 255, A: 1}, ok
 }
 
 func hexColor(digits string) (Color, bool) {
-	c, width := Color{3: 1}, 1
+	c, width := Color{A: 1}, 1
 	switch len(digits) {
 	case 3, 4:
 	case 6, 8:
@@ -48,7 +50,7 @@ func hexColor(digits string) (Color, bool) {
 		if err != nil {
 			return c, false
 		}
-		c[k] = float64(v) / float64(int(1)<<(4*width)-1)
+		c.Channels()[k] = float64(v) / float64(int(1)<<(4*width)-1)
 	}
 	return c, true
 }
@@ -100,7 +102,7 @@ func functionColor(name string, args []string) (Color, bool) {
 		alpha, ok = Fraction(args[3])
 	}
 	c = each(space.toSRGB(c), Clamp)
-	return Color{c[0], c[1], c[2], alpha}, ok
+	return Color{R: c[0], G: c[1], B: c[2], A: alpha}, ok
 }
 
 // ToLinear undoes the sRGB transfer function.

@@ -10,21 +10,21 @@ import (
 
 func TestColorSpellings(t *testing.T) {
 	for want, spellings := range map[Color][]string{
-		{1, 0, 0, 1}: {
+		{R: 1, G: 0, B: 0, A: 1}: {
 			"red", " RED ", "#f00", "#FF0000", "#f00f", "rgb(255,0,0)", "RGB( 100% 0% 0% )", "rgb(300, -4, none)", "hsl(360deg 100% 50%)",
 			"hsl(-1turn, 100%, 50%)", "hwb(0 0% 0%)", "#f00 icc-color(press, 0, 1, 1, 0)", "color(srgb 1 0 0)",
 			"lab(54.29 80.81 69.89)", "lch(54.29% 106.84 40.85)", "oklab(.62796 .22486 .12585)", "oklch(62.796% .25768 29.234)",
 			"color(display-p3 .91749 .20029 .13856)",
 		},
-		{0.4, 0.2, 0.6, 1}:   {"rebeccapurple", "#639", "hsl(270,50%,40%)", "hwb(270 20% 40%)", "color(srgb-linear .13287 .0331 .31855)"},
-		{0, 1, 0.4, 0.2}:     {"#0f63", "#00ff6633", "rgba(0,255,102,.2)", "rgb(0 255 102/20%)", "hsla(144, 100%, 50%, 0.2)"},
-		{0.5, 0.5, 0.5, 1.0}: {"hwb(10 80% 80%)", "lab(53.39 0 0)"},
-		{}:                   {"transparent"},
+		{R: 0.4, G: 0.2, B: 0.6, A: 1}:   {"rebeccapurple", "#639", "hsl(270,50%,40%)", "hwb(270 20% 40%)", "color(srgb-linear .13287 .0331 .31855)"},
+		{R: 0, G: 1, B: 0.4, A: 0.2}:     {"#0f63", "#00ff6633", "rgba(0,255,102,.2)", "rgb(0 255 102/20%)", "hsla(144, 100%, 50%, 0.2)"},
+		{R: 0.5, G: 0.5, B: 0.5, A: 1.0}: {"hwb(10 80% 80%)", "lab(53.39 0 0)"},
+		{}:                               {"transparent"},
 	} {
 		for _, s := range spellings {
 			got, ok := ParseColor(s)
-			for k := range got {
-				if !ok || math.Abs(got[k]-want[k]) > 0.003 {
+			for k := range 4 {
+				if !ok || math.Abs(got.Channels()[k]-want.Channels()[k]) > 0.003 {
 					t.Errorf("%q = %.3f, %v; want %v", s, got, ok, want)
 					break
 				}
@@ -90,7 +90,7 @@ func FuzzCSS(f *testing.F) {
 		URL(text)
 		Substitute(text, func(name string) (string, bool) { return "var(--a)", name == "--a" })
 		c, ok := ParseColor(text)
-		for _, v := range c {
+		for _, v := range c.Array() {
 			if ok && (math.IsNaN(v) || v < 0 || v > 1) {
 				t.Errorf("colour %v", c)
 			}

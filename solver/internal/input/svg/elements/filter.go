@@ -129,7 +129,7 @@ func (b *builder) dropShadow(in *filter.Node, s filter.Space, by, sigma geom.Poi
 }
 
 func flood(c css.Color) *filter.Node {
-	if c[3] == 0 {
+	if c.A == 0 {
 		return filter.Empty()
 	}
 	return filter.Source(paint.Solid(c), 0)

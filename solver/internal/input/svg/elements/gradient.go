@@ -50,7 +50,7 @@ func (b *builder) paint(which, alpha property, f frame, box plane.Box) scene.Lay
 		}
 	}
 	c, ok := source.parseColor(value)
-	if c[3] *= opacity; !ok || c[3] == 0 { // "none" is no colour
+	if c.A *= opacity; !ok || c.A == 0 { // "none" is no colour
 		return nil
 	}
 	return paint.Solid(c)
@@ -155,6 +155,6 @@ func (b *builder) stopsOf(gradient *xmltree.Node) []paint.Stop {
 func (b *builder) stopColor(stop *xmltree.Node, inherited *style) css.Color {
 	s := b.computeStyle(stop, inherited)
 	c, _ := s.parseColor(s.values[stopColor])
-	c[3] *= s.fraction(stopOpacity)
+	c.A *= s.fraction(stopOpacity)
 	return c
 }

@@ -62,7 +62,7 @@ func (c *chain) cut(n *filter.Node, box plane.Box) *filter.Node {
 		return n
 	}
 	if c.stencils[box] == nil {
-		c.stencils[box] = layerNode(c.frame.cut([]scene.Layer{flood(css.Color{3: 1})}, box), 0)
+		c.stencils[box] = layerNode(c.frame.cut([]scene.Layer{flood(css.Color{A: 1})}, box), 0)
 	}
 	return n.Inside(c.stencils[box])
 }
@@ -145,7 +145,7 @@ func (c *chain) pair(n *xmltree.Node, name string, fallback float64) geom.Point 
 
 func (s *style) flood() css.Color {
 	c, _ := s.parseColor(s.values[floodColor])
-	c[3] *= s.fraction(floodOpacity)
+	c.A *= s.fraction(floodOpacity)
 	return c
 }
 
@@ -220,7 +220,7 @@ func (c *chain) componentTransfer(n *xmltree.Node, in *filter.Node, space filter
 	return in.Recolor(space, gain, func(color css.Color) css.Color {
 		for k, f := range functions {
 			if f != nil {
-				color[k] = f(css.Clamp(color[k]))
+				color.Channels()[k] = f(css.Clamp(color.Channels()[k]))
 			}
 		}
 		return color

@@ -99,7 +99,7 @@ func (b *builder) paintPath(n *xmltree.Node, p path.Path, f frame, box plane.Box
 		b.paths = append(b.paths, b.flatten(p, f)...)
 		return nil
 	case f.clipping:
-		return b.fillRegion(nil, paint.Solid(css.Color{1, 1, 1, 1}), b.flatten(p, f), f.is(clipRule, "evenodd"))
+		return b.fillRegion(nil, paint.Solid(css.Color{R: 1, G: 1, B: 1, A: 1}), b.flatten(p, f), f.is(clipRule, "evenodd"))
 	}
 	parts := append(strings.Fields(f.values[paintOrder]), "fill", "stroke", "markers")
 	for i, part := range parts {

@@ -19,7 +19,7 @@ func (c *chain) meanNoise(n *xmltree.Node, space filter.Space) *filter.Node {
 		const meanSize = 0.2
 		mean = meanSize * 2 * (1 - math.Exp2(-max(0, number(n, "numOctaves", 1))))
 	}
-	return filter.Empty().Recolor(space, 1, func(css.Color) css.Color { return css.Color{mean, mean, mean, mean} })
+	return filter.Empty().Recolor(space, 1, func(css.Color) css.Color { return css.Color{R: mean, G: mean, B: mean, A: mean} })
 }
 
 func (c *chain) standIn(n *xmltree.Node, in *filter.Node, s *style, space filter.Space) *filter.Node {
@@ -27,16 +27,16 @@ func (c *chain) standIn(n *xmltree.Node, in *filter.Node, s *style, space filter
 	case "fediffuselighting":
 		c.omitted.add(omittedFilter, "feDiffuseLighting")
 		light := flatLight(s, space, number(n, "diffuseConstant", 1)*math.Sin(elevation(n)))
-		light[3] = 1
+		light.A = 1
 		return filter.Empty().Recolor(space, 1, func(css.Color) css.Color { return light })
 	case "fespecularlighting":
 		c.omitted.add(omittedFilter, "feSpecularLighting")
 		// The half vector leans from the normal by half of what the light does.
 		facing := math.Cos((math.Pi/2 - elevation(n)) / 2)
 		light := flatLight(s, space, number(n, "specularConstant", 1)*math.Pow(facing, number(n, "specularExponent", 1)))
-		alpha := max(light[0], light[1], light[2])
+		alpha := max(light.R, light.G, light.B)
 		return filter.Empty().Recolor(space, 1, func(css.Color) css.Color {
-			return css.Color{light[0] / alpha, light[1] / alpha, light[2] / alpha, alpha}
+			return css.Color{R: light.R / alpha, G: light.G / alpha, B: light.B / alpha, A: alpha}
 		})
 	case "feconvolvematrix":
 		c.omitted.add(omittedFilter, "feConvolveMatrix")
@@ -74,9 +74,9 @@ func flatLight(s *style, space filter.Space, strength float64) css.Color {
 	c, _ := s.parseColor(keyword(s.values[lightingColor], "white"))
 	for k := range 3 {
 		if space == filter.LinearRGB {
-			c[k] = css.ToLinear(c[k])
+			c.Channels()[k] = css.ToLinear(c.Channels()[k])
 		}
-		c[k] = css.Clamp(strength * c[k])
+		c.Channels()[k] = css.Clamp(strength * c.Channels()[k])
 	}
 	return c
 }

@@ -133,7 +133,7 @@ func (s *style) parseColor(value string) (css.Color, bool) {
 	if c, ok := css.ParseColor(value); ok {
 		return c, true
 	}
-	return css.Color{3: 1}, value == ""
+	return css.Color{A: 1}, value == ""
 }
 
 // valid reports whether a value takes effect. One that does not leaves the property as it was.

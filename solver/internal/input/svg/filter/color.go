@@ -22,9 +22,9 @@ func (s Space) enter(c field.Color) field.Color { return s.convert(c, css.ToLine
 func (s Space) leave(c field.Color) field.Color { return s.convert(c, css.FromLinear) }
 
 func (s Space) convert(c field.Color, f func(float64) float64) field.Color {
-	if s == LinearRGB && c[3] > 0 {
+	if s == LinearRGB && c.A > 0 {
 		for k := range 3 {
-			c[k] = c[3] * f(c[k]/c[3])
+			c.Channels()[k] = c.A * f(c.Channels()[k]/c.A)
 		}
 	}
 	return c
@@ -35,18 +35,18 @@ func (s Space) convert(c field.Color, f func(float64) float64) field.Color {
 func (n *Node) Recolor(s Space, gain float64, f func(css.Color) css.Color) *Node {
 	apply := func(c field.Color) field.Color {
 		var straight css.Color
-		if c = s.enter(c); c[3] > 0 {
-			straight = css.Color{c[0] / c[3], c[1] / c[3], c[2] / c[3], c[3]}
+		if c = s.enter(c); c.A > 0 {
+			straight = css.Color{R: c.R / c.A, G: c.G / c.A, B: c.B / c.A, A: c.A}
 		}
 		straight = f(straight)
-		for k, v := range straight {
-			straight[k] = css.Clamp(v)
+		for k, v := range straight.Array() {
+			straight.Channels()[k] = css.Clamp(v)
 		}
 		return s.leave(scene.Premultiply(straight))
 	}
 	blank := apply(field.Color{})
 	out := derive(func(p geom.Point) field.Color {
-		if c := n.At(p); c[3] > 0 {
+		if c := n.At(p); c.A > 0 {
 			return apply(c)
 		}
 		return blank
@@ -54,7 +54,7 @@ func (n *Node) Recolor(s Space, gain float64, f func(css.Color) css.Color) *Node
 	if gain > 1 && !math.IsInf(n.Softness, 1) {
 		out.Softness /= gain
 	}
-	if blank[3] > 0 {
+	if blank.A > 0 {
 		out.bounds = scene.Everywhere{}.Bounds()
 	}
 	return out
@@ -62,7 +62,7 @@ func (n *Node) Recolor(s Space, gain float64, f func(css.Color) css.Color) *Node
 
 // Alpha returns n painted black.
 func (n *Node) Alpha() *Node {
-	return derive(func(p geom.Point) field.Color { return field.Color{3: n.At(p)[3]} }, n)
+	return derive(func(p geom.Point) field.Color { return field.Color{A: n.At(p).A} }, n)
 }
 
 // Matrix has a row for each of red, green, blue and alpha: their four weights, and a constant.
@@ -77,9 +77,9 @@ func (n *Node) Transform(s Space, m Matrix) *Node {
 		}
 	}
 	return n.Recolor(s, gain, func(c css.Color) (out css.Color) {
-		for k := range out {
+		for k := range 4 {
 			row := m[5*k:][:5]
-			out[k] = row[0]*c[0] + row[1]*c[1] + row[2]*c[2] + row[3]*c[3] + row[4]
+			out.Channels()[k] = row[0]*c.R + row[1]*c.G + row[2]*c.B + row[3]*c.A + row[4]
 		}
 		return out
 	})

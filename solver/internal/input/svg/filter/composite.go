@@ -17,10 +17,10 @@ func Blend(s Space, over, under *Node, mode scene.BlendMode) *Node {
 	}
 	return derive(func(p geom.Point) field.Color {
 		a := over.At(p)
-		if a[3] == 0 {
+		if a.A == 0 {
 			return under.At(p)
 		}
-		if a[3] == 1 && mode == nil {
+		if a.A == 1 && mode == nil {
 			return a
 		}
 		return s.leave(scene.Composite(s.enter(under.At(p)), s.enter(a), mode))
@@ -66,10 +66,10 @@ func Arithmetic(s Space, a, b *Node, k [4]float64) *Node {
 func combine(s Space, a, b *Node, weights func(alphaA, alphaB float64) [4]float64) *Node {
 	return derive(func(p geom.Point) (out field.Color) {
 		x, y := s.enter(a.At(p)), s.enter(b.At(p))
-		k := weights(x[3], y[3])
+		k := weights(x.A, y.A)
 		for i := 3; i >= 0; i-- {
-			out[i] = css.Clamp(k[0]*x[i]*y[i] + k[1]*x[i] + k[2]*y[i] + k[3])
-			out[i] = min(out[i], out[3])
+			out.Channels()[i] = css.Clamp(k[0]*x.Channels()[i]*y.Channels()[i] + k[1]*x.Channels()[i] + k[2]*y.Channels()[i] + k[3])
+			out.Channels()[i] = min(out.Channels()[i], out.A)
 		}
 		return s.leave(out)
 	}, a, b)

@@ -72,12 +72,12 @@ func (m *morphology) Bounds() plane.Box { return m.bounds }
 
 // include raises each channel of best to that of the content at a point of the frame.
 func (m *morphology) include(best *field.Color, p geom.Point) {
-	for k, v := range m.content.At(m.frame.Apply(p)) {
-		best[k] = max(best[k], m.sign*v)
+	for k, v := range m.content.At(m.frame.Apply(p)).Array() {
+		best.Channels()[k] = max(best.Channels()[k], m.sign*v)
 	}
 }
 
-var lowest = field.Color{-1, -1, -1, -1}
+var lowest = field.Color{R: -1, G: -1, B: -1, A: -1}
 
 // Prepare finds the content's jumps, and samples it.
 func (m *morphology) Prepare(ctx context.Context, view plane.Box) error {
@@ -122,7 +122,7 @@ func (m *morphology) sample(ctx context.Context, w, h int) {
 		for x := 0; x < w && ctx.Err() == nil; x++ {
 			c := lowest
 			m.include(&c, geom.Pt(float64(x)+0.5, float64(y)+0.5))
-			r.Pix[y*w+x] = [4]float32{float32(c[0]), float32(c[1]), float32(c[2]), float32(c[3])}
+			r.Pix[y*w+x] = [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
 		}
 	})
 	runningMax(r.Pix, across, 1)
@@ -154,23 +154,23 @@ func (m *morphology) At(p geom.Point) field.Color {
 	}
 	for _, i := range m.index.Near(p) {
 		j := &m.jumps[i]
-		if j.color[0] <= best[0] && j.color[1] <= best[1] && j.color[2] <= best[2] && j.color[3] <= best[3] {
+		if j.color.R <= best.R && j.color.G <= best.G && j.color.B <= best.B && j.color.A <= best.A {
 			continue
 		}
 		if _, enters := window.Clip(j.Segment); enters {
-			for k, v := range j.color {
-				best[k] = max(best[k], v)
+			for k, v := range j.color.Array() {
+				best.Channels()[k] = max(best.Channels()[k], v)
 			}
 		}
 	}
 	x, y := int(math.Ceil(window.Min.X-0.5)), int(math.Ceil(window.Min.Y-0.5))
 	if r := m.extrema; r != nil && x >= 0 && y >= 0 && x < r.W && y < r.H {
 		for k, v := range r.Pix[y*r.W+x] {
-			best[k] = max(best[k], float64(v))
+			best.Channels()[k] = max(best.Channels()[k], float64(v))
 		}
 	}
-	for k := range best {
-		best[k] *= m.sign
+	for k := range 4 {
+		best.Channels()[k] *= m.sign
 	}
 	return best
 }

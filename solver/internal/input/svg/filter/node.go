@@ -111,7 +111,7 @@ func (n *Node) Offset(by geom.Point) *Node {
 // Inside returns the part of n where a region, which is opaque or else transparent, is opaque.
 func (n *Node) Inside(region *Node) *Node {
 	out := derive(func(p geom.Point) field.Color {
-		if region.At(p)[3] == 0 {
+		if region.At(p).A == 0 {
 			return field.Color{}
 		}
 		return n.At(p)

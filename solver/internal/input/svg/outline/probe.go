@@ -38,7 +38,7 @@ func (pr prober) jump(p, offset geom.Point, inset float64) (largest float64) {
 	inside := pr.canvas.Grow(-inset)
 	a, b := pr.layer.At(inside.Clamp(p.Add(offset))), pr.layer.At(inside.Clamp(p.Sub(offset)))
 	for k := range 3 {
-		largest = max(largest, math.Abs(a[k]-b[k]), math.Abs(a[k]-b[k]-a[3]+b[3]))
+		largest = max(largest, math.Abs(a.Channels()[k]-b.Channels()[k]), math.Abs(a.Channels()[k]-b.Channels()[k]-a.A+b.A))
 	}
 	return largest
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/css"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/scene"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -64,11 +65,7 @@ func (r *Ramp) at(t float64) field.Color {
 	}
 	a, b := &r.Stops[low-1], &r.Stops[low]
 	f := (t - a.Offset) / (b.Offset - a.Offset)
-	c := a.Color
-	for k := range c {
-		c[k] += f * (b.Color[k] - c[k])
-	}
-	return scene.Premultiply(c)
+	return scene.Premultiply(fem.Mix(a.Color, b.Color, f))
 }
 
 // jumps visits each parameter in [from, to] at which the ramp jumps, or changes within so little of

@@ -44,11 +44,11 @@ var BlendModes = map[string]BlendMode{
 // Composite returns one colour painted over another.
 func Composite(under, over field.Color, mode BlendMode) field.Color {
 	out := over
-	addScaled(&out, under, 1-over[3])
-	if both := under[3] * over[3]; mode != nil && both > 0 {
-		b, s := scale(under, 1/under[3]), scale(over, 1/over[3])
-		for k, mixed := range mode(rgb(b[:3]), rgb(s[:3])) {
-			out[k] += both * (mixed - s[k])
+	addScaled(&out, under, 1-over.A)
+	if both := under.A * over.A; mode != nil && both > 0 {
+		b, s := scale(under, 1/under.A), scale(over, 1/over.A)
+		for k, mixed := range mode(rgb(b.Channels()[:3]), rgb(s.Channels()[:3])) {
+			out.Channels()[k] += both * (mixed - s.Channels()[k])
 		}
 	}
 	return out

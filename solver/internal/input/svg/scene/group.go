@@ -74,9 +74,9 @@ func (g *group) At(p geom.Point) (sum field.Color) {
 		return sum
 	}
 	// From the top down, nothing under an opaque layer needs evaluating.
-	for k := len(near) - 1; k >= 0 && sum[3] < 1-1e-9; k-- {
+	for k := len(near) - 1; k >= 0 && sum.A < 1-1e-9; k-- {
 		if m := &g.members[near[k]]; m.bounds.Contains(p) {
-			addScaled(&sum, m.At(p), 1-sum[3])
+			addScaled(&sum, m.At(p), 1-sum.A)
 		}
 	}
 	return sum

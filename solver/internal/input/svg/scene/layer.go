@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -53,20 +54,20 @@ func MovedEdges(l Layer, by geom.Point, view plane.Box, emit func(Edge)) {
 }
 
 // Premultiply returns the colour of straight sRGB and alpha.
-func Premultiply(c [4]float64) field.Color {
-	return field.Color{c[0] * c[3], c[1] * c[3], c[2] * c[3], c[3]}
+func Premultiply(c fem.Value) field.Color {
+	return field.Color{R: c.R * c.A, G: c.G * c.A, B: c.B * c.A, A: c.A}
 }
 
 func scale(c field.Color, k float64) field.Color {
-	return field.Color{c[0] * k, c[1] * k, c[2] * k, c[3] * k}
+	return field.Color{R: c.R * k, G: c.G * k, B: c.B * k, A: c.A * k}
 }
 
 // addScaled adds k·c to sum.
 func addScaled(sum *field.Color, c field.Color, k float64) {
-	sum[0] += k * c[0]
-	sum[1] += k * c[1]
-	sum[2] += k * c[2]
-	sum[3] += k * c[3]
+	sum.R += k * c.R
+	sum.G += k * c.G
+	sum.B += k * c.B
+	sum.A += k * c.A
 }
 
 type shape struct {
@@ -126,9 +127,9 @@ type masked struct {
 
 // Mask returns content times the alpha of mask, or times its luminance and alpha.
 func Mask(content, mask Layer, luminance bool) Layer {
-	m := &masked{content, mask, field.Color{3: 1}, content.Bounds().Intersect(mask.Bounds())}
+	m := &masked{content, mask, field.Color{A: 1}, content.Bounds().Intersect(mask.Bounds())}
 	if luminance {
-		m.weights = field.Color{0.2125, 0.7154, 0.0721}
+		m.weights = field.Color{R: 0.2125, G: 0.7154, B: 0.0721}
 	}
 	return m
 }
@@ -146,7 +147,7 @@ func (m *masked) Prepare(ctx context.Context, view plane.Box) error {
 func (m *masked) At(p geom.Point) field.Color {
 	if m.bounds.Contains(p) {
 		c, w := m.mask.At(p), &m.weights
-		if k := c[0]*w[0] + c[1]*w[1] + c[2]*w[2] + c[3]*w[3]; k > 0 {
+		if k := c.R*w.R + c.G*w.G + c.B*w.B + c.A*w.A; k > 0 {
 			return scale(m.content.At(p), k)
 		}
 	}

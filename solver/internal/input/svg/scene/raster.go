@@ -83,7 +83,7 @@ func Rasterize(ctx context.Context, at func(geom.Point) field.Color, jumps []pla
 				}
 			}
 			c := s.mean(corner)
-			out.Pix[i] = [4]float32{float32(c[0]), float32(c[1]), float32(c[2]), float32(c[3])}
+			out.Pix[i] = [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
 		}
 	})
 	return out, ctx.Err()
