@@ -87,11 +87,11 @@ func (d *Document) PNG(ctx context.Context, width int) (png []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	raster, err := solution.Raster(ctx, w, h)
+	canvas, err := solution.Canvas(ctx, w, h)
 	if err != nil {
 		return nil, err
 	}
-	return pngfile.Encode(ctx, raster)
+	return pngfile.Encode(ctx, pngfile.Picture{W: w, H: h, Opaque: solution.Opaque(), Draw: canvas.Band, BandRows: render.BandRows})
 }
 
 func (d *Document) pixelSize(width int) (w, h int, err error) {

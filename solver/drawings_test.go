@@ -143,7 +143,7 @@ func TestNeighboursAndMarginDoNotChangeAnIconsError(t *testing.T) {
 			k, at := i/len(icon.Pix), i%len(icon.Pix)
 			sheet.Pix[(k/3*96+at/96)*w+k%3*96+at%96] = icon.Pix[at]
 		}
-		file, err := pngfile.Encode(t.Context(), sheet)
+		file, err := pngfile.Encode(t.Context(), pngfile.Picture{W: sheet.W, H: sheet.H, BandRows: sheet.H, Draw: func(pix [][4]float32, _ int) { copy(pix, sheet.Pix) }})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -3,88 +3,139 @@ package pngfile
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"hash/adler32"
 	"hash/crc32"
+	"slices"
+	"sync"
 
 	"github.com/klauspost/compress/flate"
 
-	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// bandPixels is the size of the pieces that are compressed in parallel.
-const bandPixels = 1 << 19
-
 var be = binary.BigEndian
+
+// Picture is drawn in bands of rows, so that all of it is never held at once.
+type Picture struct {
+	W, H   int
+	Opaque bool
+	// Draw fills pix with the premultiplied rows from top on. There are BandRows of them, but for the
+	// last band. It is called concurrently.
+	Draw     func(pix [][4]float32, top int)
+	BandRows int
+}
+
+// Encode returns an 8-bit PNG, with alpha unless the picture is opaque. The standard encoder tries
+// five filters on every row, on one core. This one uses the Up filter, which suits smooth
+// pictures, and deflates the bands independently.
+func Encode(ctx context.Context, p Picture) ([]byte, error) {
+	const rgb, rgba = 2, 6
+	channels, colorType := 4, byte(rgba)
+	if p.Opaque {
+		channels, colorType = 3, rgb
+	}
+	bands := make([]band, (p.H+p.BandRows-1)/p.BandRows)
+	spare := sync.Pool{New: func() any { return new(packer) }}
+	par.Ranges(p.H, p.BandRows, func(lo, hi int) {
+		b := &bands[lo/p.BandRows]
+		if b.err = ctx.Err(); b.err != nil {
+			return
+		}
+		k := spare.Get().(*packer)
+		defer spare.Put(k)
+		k.pix = slices.Grow(k.pix[:0], (hi-lo)*p.W)[:(hi-lo)*p.W]
+		p.Draw(k.pix, lo)
+		k.filter(p.W, channels)
+		*b = k.deflate(hi == p.H)
+	})
+	return assemble(header(p.W, p.H, colorType), bands)
+}
+
+func header(w, h int, colorType byte) []byte {
+	return appendChunk([]byte("\x89PNG\r\n\x1a\n"), "IHDR", append(be.AppendUint32(be.AppendUint32(nil, uint32(w)), uint32(h)), 8, colorType, 0, 0, 0))
+}
+
+// assemble appends the bands, as one zlib stream, and the end of the file.
+func assemble(file []byte, bands []band) ([]byte, error) {
+	const chunkBytes = 12
+	size := 4 * chunkBytes
+	for _, b := range bands {
+		if size += len(b.packed) + chunkBytes; b.err != nil {
+			return nil, b.err
+		}
+	}
+	file = appendChunk(slices.Grow(file, size), "IDAT", []byte{0x78, 0x5e}) // the zlib header
+	checksum := uint32(1)
+	for _, b := range bands {
+		file, checksum = appendChunk(file, "IDAT", b.packed), joinAdler(checksum, b.checksum, b.length)
+	}
+	return appendChunk(appendChunk(file, "IDAT", be.AppendUint32(nil, checksum)), "IEND", nil), nil
+}
 
 // band is some rows, filtered and deflated.
 type band struct {
-	packed   bytes.Buffer
+	packed   []byte
 	checksum uint32 // Adler-32 of the filtered rows
 	length   int
 	err      error
 }
 
-// Encode returns an 8-bit PNG, with alpha unless the raster is opaque. The standard encoder tries
-// five filters on every row, on one core. This one uses the Up filter, which suits smooth
-// pictures, and deflates bands of rows independently.
-func Encode(ctx context.Context, r *field.Raster) ([]byte, error) {
-	channels, colorType := 4, byte(6)
-	if r.Opaque() {
-		channels, colorType = 3, 2
-	}
-	rows := max(1, bandPixels/r.W)
-	bands := make([]band, (r.H+rows-1)/rows)
-	par.Ranges(r.H, rows, func(lo, hi int) {
-		b := &bands[lo/rows]
-		if b.err = ctx.Err(); b.err == nil {
-			b.err = b.compress(r, lo, hi, channels)
-		}
-	})
-	header := append(be.AppendUint32(be.AppendUint32(nil, uint32(r.W)), uint32(r.H)), 8, colorType, 0, 0, 0)
-	file := appendChunk([]byte("\x89PNG\r\n\x1a\n"), "IHDR", header)
-	file = appendChunk(file, "IDAT", []byte{0x78, 0x5e}) // the zlib header
-	checksum := uint32(1)
-	for i := range bands {
-		b := &bands[i]
-		if b.err != nil {
-			return nil, b.err
-		}
-		file, checksum = appendChunk(file, "IDAT", b.packed.Bytes()), joinAdler(checksum, b.checksum, b.length)
-	}
-	return appendChunk(appendChunk(file, "IDAT", be.AppendUint32(nil, checksum)), "IEND", nil), nil
+// packer is the memory to make a band in.
+type packer struct {
+	pix      [][4]float32
+	filtered []byte
+	packed   bytes.Buffer
+	deflater *flate.Writer
 }
 
-func (b *band) compress(r *field.Raster, lo, hi, channels int) error {
-	const level, filterUp = 3, 2
-	deflater, err := flate.NewWriter(&b.packed, level)
-	if err != nil {
-		return err
+// filter turns the pixels into rows of the file. The first has no row above it, so it takes the pixel to the left.
+func (k *packer) filter(w, channels int) {
+	const filterSub, filterUp = 1, 2
+	stride, rows := 1+w*channels, len(k.pix)/w
+	k.filtered = slices.Grow(k.filtered[:0], rows*stride)[:rows*stride]
+	row := func(y int) []byte { return k.filtered[y*stride+1:][:stride-1] }
+	quantize(row(rows-1), k.pix[(rows-1)*w:], channels)
+	for y := rows - 1; y > 0; y-- {
+		quantize(row(y-1), k.pix[(y-1)*w:][:w], channels)
+		subtract(row(y), row(y-1))
+		k.filtered[y*stride] = filterUp
 	}
-	n := r.W * channels
-	above, row, filtered, sum := make([]byte, n), make([]byte, n), make([]byte, 1+n), adler32.New()
-	if lo > 0 {
-		quantize(above, r.Pix[(lo-1)*r.W:][:r.W], channels)
+	first := row(0)
+	for i := len(first) - 1; i >= channels; i-- {
+		first[i] -= first[i-channels]
 	}
-	filtered[0] = filterUp
-	for y := lo; y < hi; y++ {
-		quantize(row, r.Pix[y*r.W:][:r.W], channels)
-		for i, v := range row {
-			filtered[1+i] = v - above[i]
-		}
-		sum.Write(filtered)
-		if _, err := deflater.Write(filtered); err != nil {
-			return err
-		}
-		above, row = row, above
+	k.filtered[0] = filterSub
+}
+
+// subtract takes b from a, byte by byte but eight at a time (Warren, Hacker's Delight, 2-18).
+func subtract(a, b []byte) {
+	const high = 0x8080808080808080
+	for ; len(a) >= 8 && len(b) >= 8; a, b = a[8:], b[8:] {
+		x, y := binary.LittleEndian.Uint64(a), binary.LittleEndian.Uint64(b)
+		binary.LittleEndian.PutUint64(a, ((x|high)-(y&^high))^((x^^y)&high))
 	}
-	b.checksum, b.length = sum.Sum32(), (hi-lo)*len(filtered)
-	if hi < r.H {
-		return deflater.Flush() // ends on a whole byte, where the next band can go on
+	for i := range a {
+		a[i] -= b[i]
 	}
-	return deflater.Close()
+}
+
+func (k *packer) deflate(last bool) (b band) {
+	const level = 2
+	if k.packed.Reset(); k.deflater != nil {
+		k.deflater.Reset(&k.packed)
+	} else if k.deflater, b.err = flate.NewWriter(&k.packed, level); b.err != nil {
+		return b
+	}
+	end := k.deflater.Flush // on a whole byte, where the next band can go on
+	if last {
+		end = k.deflater.Close
+	}
+	_, err := k.deflater.Write(k.filtered)
+	err = cmp.Or(err, end())
+	return band{slices.Clone(k.packed.Bytes()), adler32.Checksum(k.filtered), len(k.filtered), err}
 }
 
 // quantize writes 8-bit colour that is not premultiplied.

@@ -26,7 +26,7 @@ func TestEncodeReadsBackExactly(t *testing.T) {
 			a := float32(p.A) / 255
 			r.Pix[i] = [4]float32{float32(p.R) / 255 * a, float32(p.G) / 255 * a, float32(p.B) / 255 * a, a}
 		}
-		file, err := Encode(t.Context(), r)
+		file, err := Encode(t.Context(), Picture{W: r.W, H: r.H, Opaque: c.opaque, BandRows: 96, Draw: func(pix [][4]float32, top int) { copy(pix, r.Pix[top*r.W:]) }})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,10 +1,6 @@
 package pngfile
 
 import (
-	"bytes"
-	"image"
-	"image/color"
-	"image/png"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -17,18 +13,21 @@ const whiteError = 0.25
 // yellow to white. The scale is fixed, so that maps can be compared, and goes by the square root,
 // so that small errors show.
 func ErrorMap(a, b *field.Raster) ([]byte, error) {
-	const levels = 64
-	heat := make(color.Palette, levels)
-	for i := range heat {
+	const levels, paletted = 64, 3
+	var heat []byte
+	for i := range levels {
 		v := 3 * 255 * float32(i) / (levels - 1)
-		heat[i] = color.RGBA{toByte(v), toByte(v - 255), toByte(v - 510), 255}
+		heat = append(heat, toByte(v), toByte(v-255), toByte(v-510))
 	}
-	img := image.NewPaletted(image.Rect(0, 0, a.W, a.H), heat)
-	for i := range img.Pix {
-		size := math.Sqrt(field.SquaredError(a.Pix[i], b.Pix[i])) / whiteError
-		img.Pix[i] = min(toByte(float32(math.Sqrt(size))*(levels-1)), levels-1)
+	k := packer{filtered: make([]byte, (1+a.W)*a.H)} // each row starts with a zero, for no filter
+	for y := range a.H {
+		row, from, to := k.filtered[y*(1+a.W)+1:][:a.W], a.Pix[y*a.W:], b.Pix[y*a.W:]
+		for x := range row {
+			if from[x] != to[x] {
+				size := float32(math.Sqrt(float64(float32(field.SquaredError(from[x], to[x]))))) * (1 / whiteError)
+				row[x] = min(toByte(float32(math.Sqrt(float64(size)))*(levels-1)), levels-1)
+			}
+		}
 	}
-	var file bytes.Buffer
-	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, img)
-	return file.Bytes(), err
+	return assemble(appendChunk(header(a.W, a.H, paletted), "PLTE", heat), []band{k.deflate(true)})
 }

@@ -33,14 +33,12 @@ type rung struct {
 
 type ladder []rung
 
-// newLadder returns rungs from no blur up to the given sigma, or to where more would change nothing.
-func newLadder(sharp *plane, most float64) ladder {
-	most = min(most, 64*float64(max(sharp.bounds.Dx(), sharp.bounds.Dy())))
-	l := ladder{{cell: 1}}
-	cell, grid := 1.0, sharp
+// newLadder returns rungs from no blur up to the given sigma.
+func newLadder(most float64) ladder {
+	l, cell := ladder{{cell: 1}}, 1.0
 	for sigma := firstSigma; len(l) < 2 || float64(l[len(l)-1].sigma) < most; sigma *= rungRatio {
 		for sigma >= 2*cell*cellsPerSigma {
-			cell, grid = 2*cell, halved(grid)
+			cell *= 2
 		}
 		r := rung{sigma: float32(sigma), cell: cell}
 		switch {
@@ -50,7 +48,7 @@ func newLadder(sharp *plane, most float64) ladder {
 			r.filter = gaussian(sigma)
 		default:
 			// Halving has added a variance of (cell²−1)/4, and interpolating back will add cell²/6.
-			r.small, r.filter = grid, gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6)/cell)
+			r.filter = gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6)/cell)
 		}
 		if cell == 1 {
 			r.alone = gaussian(2 * sigma)
@@ -101,21 +99,77 @@ type blurScratch struct {
 	filtering     filterScratch
 }
 
-// blur replaces the sharp picture by the blurred one.
-func (c *canvas) blur(ctx context.Context) error {
-	sigma := make([]fem.Value, len(c.Sigma))
+// prepareBlur makes the ladder, and the smaller copies of the picture as far as they will be read.
+func (c *Canvas) prepareBlur(ctx context.Context) error {
+	c.sigma = make([]fem.Value, len(c.Sigma))
 	for i, s := range c.Sigma {
-		sigma[i].R = s * c.outlines.scale.X
+		c.sigma[i].R = s * c.outlines.scale.X
 	}
-	l := newLadder(c.out, slices.Max(c.Sigma)*c.outlines.scale.X)
-	return c.eachTile(ctx, func(t *tile) {
-		t.scratch.heights.reset(t.area)
-		t.scanner.fill(&t.scratch.heights, 1, sigma, t.triangles)
-		t.scratch.findRuns(l)
-		if sampled := t.blend(l); sampled {
-			t.redoSteepPixels(l, sigma)
+	// More would change nothing.
+	most := min(slices.Max(c.Sigma)*c.outlines.scale.X, 64*float64(max(c.bounds.Dx(), c.bounds.Dy())))
+	c.ladder = newLadder(most)
+	wide := slices.IndexFunc(c.ladder, func(r rung) bool { return r.cell > 1 })
+	if wide < 0 {
+		return ctx.Err()
+	}
+	for _, p := range c.places {
+		// A quadratic exceeds its nodes by at most two thirds. Then comes the next rung, with its
+		// three sigmas, and the cells that halving and enlarging reach over.
+		if sigma := min(p.widest*5/3, most); sigma > float64(c.ladder[wide-1].sigma) {
+			c.eachPlaceIn(p.area.Inset(-int(6*rungRatio*sigma)), func(near *place) { near.spreads = true })
+		}
+	}
+	small, cell := newHalf(c.bounds), 2.0
+	err := c.eachTile(ctx, func(t *tile) {
+		if t.spreads {
+			t.sampleColor(t.area.Inset(-1).Intersect(c.bounds), 1)
+			clampAll(t.samples.pix)
+			small.halve(&t.samples, halfOf(t.area, c.bounds), &t.scratch.filtering)
 		}
 	})
+	for k := wide; k < len(c.ladder) && err == nil; k++ {
+		for ; cell < c.ladder[k].cell; cell *= 2 {
+			small = halved(small)
+		}
+		c.ladder[k].small = small
+	}
+	return err
+}
+
+// drawBlurred draws the tile as the sum of the rungs' shares.
+func (t *tile) drawBlurred(dst *plane) {
+	b := &t.scratch
+	b.heights.reset(t.area)
+	t.scanner.fill(&b.heights, 1, t.sigma, t.triangles)
+	b.findRuns(t.ladder)
+	var narrow image.Rectangle // where rungs are taken from the samples or the pixels
+	for k := 1; k < len(t.ladder) && t.ladder[k].small == nil; k++ {
+		for _, at := range b.runs[k] {
+			narrow = narrow.Union(image.Rect(at.x0, at.y, at.x1, at.y+1))
+		}
+	}
+	// The samples serve for the sharp picture too, if they are as dense and cover it.
+	reused := len(b.runs[0]) > 0 && t.density == 2 && !narrow.Empty()
+	if reused {
+		narrow = t.area
+	} else if len(b.runs[0]) > 0 {
+		t.drawSharp(dst)
+	}
+	if !narrow.Empty() {
+		area := narrow.Inset(-halo).Intersect(t.bounds)
+		t.sampleColor(area, 2)
+		b.pixels.reset(area)
+		b.pixels.average(&t.samples, area, 2)
+	}
+	for y := t.area.Min.Y; y < t.area.Max.Y; y++ {
+		if row := dst.run(y, t.area.Min.X, t.area.Max.X); reused {
+			copy(row, b.pixels.run(y, t.area.Min.X, t.area.Max.X))
+		} else if len(b.runs[0]) == 0 {
+			clear(row)
+		}
+	}
+	t.climbLadder(dst)
+	t.redoSteepPixels(dst, narrow)
 }
 
 // findRuns turns the sigmas in heights into heights, and lists the pixels that each rung has a share in.
@@ -149,24 +203,13 @@ func (b *blurScratch) findRuns(l ladder) {
 	}
 }
 
-// blend rewrites the tile as the sum of the rungs' shares.
-// It reports whether it needed the samples.
-func (t *tile) blend(l ladder) (sampled bool) {
+// climbLadder moves each pixel up the rungs, as far as its height.
+func (t *tile) climbLadder(dst *plane) {
 	b := &t.scratch
-	for k := range l {
-		r, runs := &l[k], b.runs[k]
-		if k == 0 || len(runs) == 0 {
-			continue
-		}
-		if r.small != nil {
+	for k := 1; k < len(t.ladder); k++ {
+		r, runs := &t.ladder[k], b.runs[k]
+		if r.small != nil && len(runs) > 0 {
 			b.blurPatch(r, runs)
-		} else if !sampled {
-			// The neighbouring tiles may be blurred already, so the halo is drawn afresh.
-			area := t.area.Inset(-halo).Intersect(t.out.bounds)
-			t.sampleColor(area, 2)
-			b.pixels.reset(area)
-			b.pixels.average(&t.samples, area, 2)
-			sampled = true
 		}
 		for _, at := range runs {
 			b.blurred = slices.Grow(b.blurred[:0], at.x1-at.x0)[:at.x1-at.x0]
@@ -178,10 +221,9 @@ func (t *tile) blend(l ladder) (sampled bool) {
 			default:
 				r.filter.apply(b.blurred, &t.samples, at.x0, at.y, &b.filtering)
 			}
-			climb(t.out.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), float32(k-1))
+			climb(dst.run(at.y, at.x0, at.x1), b.blurred, b.heights.run(at.y, at.x0, at.x1), float32(k-1))
 		}
 	}
-	return sampled
 }
 
 // cellAt returns the cell whose centre is at or before the centre of pixel x, and how far before.

@@ -30,12 +30,14 @@ type detail struct {
 	tip      float64 // the edge length at the open end of a curve of one colour
 	minEdge  float64 // elsewhere, slivers thinner than this are left as they are
 	coarsest float64
+	kink     float64 // the most that a change of slope along the walls may add up to along one edge, in colour
 }
 
 // details returns the detail at which to mesh doc, then coarser ones for when that is too large.
 func details(doc *curvedoc.Document) (ladder []detail) {
-	// A document with fewer stops than a fitted photograph can afford a finer mesh in the same time.
-	const usualStops = 3000
+	// A fitted photograph is solved to about the error of rounding to eight bits. A document with fewer
+	// stops is plainer, so it shows more, and can afford a finer mesh.
+	const usualStops = 2000
 	stops := 0
 	for i := range doc.Curves {
 		stops += len(doc.Curves[i].Left) + len(doc.Curves[i].Right) + doc.Curves[i].Points.Segments()
@@ -47,12 +49,12 @@ func details(doc *curvedoc.Document) (ladder []detail) {
 	pixel := min(grain, max(1, longest/mostPixels))
 	for _, coarseness := range [...]float64{1, 4, 16} {
 		within := func(unit float64) tolerance {
-			return tolerance{sag: unit * min(0.12*coarseness*thrift, 1), join: 0.2 * unit, crowded: 2 * unit * coarseness}
+			return tolerance{sag: unit * min(0.15*coarseness*thrift, 1), join: 0.2 * unit, crowded: 2 * unit * coarseness}
 		}
 		size := coarseness * grain
 		ladder = append(ladder, detail{
 			shading: within(grain), crisp: within(pixel),
-			finest: 0.5 * size * thrift, tip: 3 * size * thrift, minEdge: 0.5 * size, coarsest: longest / 24,
+			finest: max(0.5, thrift) * size * thrift, tip: 4 * size * thrift, minEdge: size * max(0.5, thrift), coarsest: longest / 20, kink: 0.3 * thrift,
 		})
 	}
 	return ladder

@@ -107,6 +107,17 @@ func (s *subdivision) beyond(wall fem.Wall) int32 {
 // unsettled reports whether a face, which may be −1, has to be solved for.
 func (s *subdivision) unsettled(face int32) bool { return face >= 0 && !s.faces[face].settled() }
 
+// settledShare returns the share of the walls that lie in settled faces.
+func (s *subdivision) settledShare() float64 {
+	count := 0
+	for _, wall := range s.Walls {
+		if !s.unsettled(s.faceOf[wall.Triangle]) {
+			count++
+		}
+	}
+	return float64(count) / float64(len(s.Walls))
+}
+
 // components counts the regions that boundary curves alone cut the canvas into. A sliver is none.
 func (s *subdivision) components(doc *curvedoc.Document) (count int) {
 	joined := disjoint.New(len(s.faces))

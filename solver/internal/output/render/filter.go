@@ -77,18 +77,43 @@ func (f *filter) apply(out []pixel, src *plane, x, y int, scratch *filterScratch
 	weigh(out, columns, f.stride, f.taps)
 }
 
-// halved returns src at half the resolution. It reaches far enough beyond src for its own
-// outermost pixels to equal those of src, so blurring either extends the same edge.
-func halved(src *plane) *plane {
-	const rowsPerTask = 16
-	binomial, r := newFilter(2, -1, 1, 3, 3, 1), src.bounds
-	dst := new(plane)
-	dst.reset(image.Rect(r.Min.X>>1-1, r.Min.Y>>1-1, (r.Max.X+1)>>1+1, (r.Max.Y+1)>>1+1))
-	par.Ranges(dst.bounds.Dy(), rowsPerTask, func(lo, hi int) {
-		var scratch filterScratch
-		for y := dst.bounds.Min.Y + lo; y < dst.bounds.Min.Y+hi; y++ {
-			binomial.apply(dst.row(y), src, dst.bounds.Min.X, y, &scratch)
+// binomial filters a picture for half its resolution.
+var binomial = newFilter(2, -1, 1, 3, 3, 1)
+
+// halfOf returns what a part of a picture becomes at half the resolution. The half reaches far enough
+// beyond the whole for its own outermost pixels to equal the whole's, so blurring either extends the same edge.
+func halfOf(part, whole image.Rectangle) image.Rectangle {
+	r := image.Rect(part.Min.X>>1, part.Min.Y>>1, (part.Max.X+1)>>1, (part.Max.Y+1)>>1)
+	beyond := func(edge *int, by int, outermost bool) {
+		if outermost {
+			*edge += by
 		}
+	}
+	beyond(&r.Min.X, -1, part.Min.X == whole.Min.X)
+	beyond(&r.Min.Y, -1, part.Min.Y == whole.Min.Y)
+	beyond(&r.Max.X, 1, part.Max.X == whole.Max.X)
+	beyond(&r.Max.Y, 1, part.Max.Y == whole.Max.Y)
+	return r
+}
+
+func newHalf(whole image.Rectangle) *plane {
+	r := halfOf(whole, whole)
+	return &plane{r, make([]pixel, r.Dx()*r.Dy())}
+}
+
+// halve sets an area of p from src, which has twice the resolution.
+func (p *plane) halve(src *plane, area image.Rectangle, scratch *filterScratch) {
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		binomial.apply(p.run(y, area.Min.X, area.Max.X), src, area.Min.X, y, scratch)
+	}
+}
+
+func halved(src *plane) *plane {
+	const rowsPerTask = 64
+	dst := newHalf(src.bounds)
+	par.Ranges(dst.bounds.Dy(), rowsPerTask, func(lo, hi int) {
+		r := dst.bounds
+		dst.halve(src, image.Rect(r.Min.X, r.Min.Y+lo, r.Max.X, r.Min.Y+hi), new(filterScratch))
 	})
 	return dst
 }

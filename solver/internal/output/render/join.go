@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -50,13 +51,7 @@ func (n *network) joinEnds() {
 	})
 
 	// Ends that meet at one place form a tree, and take the place of its root.
-	parent := make(map[int32]int32, len(ends))
-	root := func(v int32) int32 {
-		for up, ok := parent[v]; ok; up, ok = parent[v] {
-			v = up
-		}
-		return v
-	}
+	met := disjoint.New(len(n.points) + len(ends))
 	segments, chords := make([][2]int32, 0, len(n.segments)+len(ends)), make([]Arc, 0, len(n.segments)+len(ends))
 	for i, segment := range n.segments {
 		chord := n.chords[i]
@@ -71,14 +66,12 @@ func (n *network) joinEnds() {
 			} else if after < before {
 				target = segment[1]
 			}
-			if from, to := root(e.point), root(target); from != to {
-				parent[from] = to
-			}
+			met.Join(e.point, target)
 		}
 		segments, chords = append(segments, segment), append(chords, chord)
 	}
-	for v := range parent {
-		n.points[v] = n.points[root(v)]
+	for v := range n.points {
+		n.points[v] = n.points[met.Root(int32(v))]
 	}
 	n.segments, n.chords = segments, chords
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-const minAngle = 18
+const minAngle = 15
 
 // mesh returns a subdivision that is fine enough to solve on. A first, unrefined mesh finds the faces,
 // and where curves meet and end. Only the faces that have to be solved for are refined.
@@ -26,7 +26,9 @@ func (n *network) mesh(ctx context.Context) (*subdivision, error) {
 		return coarse, nil
 	}
 	in.Points = mesh.Points
-	if slices.ContainsFunc(coarse.faces, func(f face) bool { return f.settled() }) {
+	// Leaving the settled faces out takes a third mesh, which does not pay for a few specks.
+	const fewSettled = 0.1
+	if coarse.settledShare() > fewSettled {
 		added, err := n.refinementPoints(in, coarse)
 		if err != nil {
 			return nil, err
@@ -119,6 +121,7 @@ func (n *network) arcs(space *fem.Space) []Arc {
 type wedge struct {
 	arrives, leaves bool
 	point           int32
+	sigma           float64
 	value           [2]fem.Value
 	slope           [2]fem.Value  // by length, in the wall's direction
 	direction       [2]geom.Point // of length one
@@ -139,6 +142,9 @@ func (n *network) pointSizes(space *subdivision) []float64 {
 			slope.Channels()[k] = (values[2].Channels()[k] - values[0].Channels()[k]) / along.Len()
 		}
 		start, end := &wedges[int(wall.Nodes[0])-space.Free], &wedges[int(wall.Nodes[2])-space.Free]
+		if n.blurs != nil {
+			start.sigma = n.blurs.along(arc)[0].R
+		}
 		end.arrives, end.point, end.value[0], end.slope[0], end.direction[0] = true, wall.To, values[2], slope, along.Unit()
 		start.leaves, start.point, start.value[1], start.slope[1], start.direction[1] = true, wall.From, values[0], slope, along.Unit()
 	}
@@ -154,19 +160,19 @@ func (n *network) pointSizes(space *subdivision) []float64 {
 func (w *wedge) size(d detail) float64 {
 	const (
 		strongJump = 0.3
-		kink       = 0.07 // the most that a change of slope may add up to along one edge
+		sigmas     = 4 // blur hides the error of edges this many sigmas long
 	)
 	if !w.arrives || !w.leaves {
 		return 4 * d.tip // a curve meets the bare canvas edge
 	}
 	size := d.finest * max(1, strongJump/contrast(w.value[0], w.value[1]))
-	size = min(size, max(d.finest, kink/contrast(w.slope[0], w.slope[1])))
+	size = min(size, max(d.finest, d.kink/contrast(w.slope[0], w.slope[1])))
 	// The wedge is to the right of its walls, so it opens by more than half a turn if they turn left.
 	in, out := w.direction[0], w.direction[1]
 	if in.Cross(out) < 1e-9 {
 		size = min(size, d.tip/((1-min(in.Dot(out), 1))/2))
 	}
-	return size
+	return max(size, sigmas*w.sigma)
 }
 
 // moveOntoCurves moves the points that refinement put on chords onto the curves themselves,

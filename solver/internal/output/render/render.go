@@ -35,6 +35,11 @@ type Solution struct {
 // Components returns how many connected regions the curves of the kind boundary cut the canvas into.
 func (s *Solution) Components() int { return s.components }
 
+// Opaque reports whether the picture is so throughout, in eight bits.
+func (s *Solution) Opaque() bool {
+	return !slices.ContainsFunc(s.Color, func(c fem.Value) bool { return c.A < 1-0.5/255 })
+}
+
 // Arc is the part of a curve between two spline parameters, at a wall's From and To.
 // The wall's triangle is on the curve's right if From < To, and on its left otherwise.
 type Arc struct {

@@ -3,23 +3,21 @@ package render
 import (
 	"image"
 	"math"
-
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
 // redoSteepPixels blurs each sample with its own sigma where one sigma for the pixel will not do:
-// at a sharp edge from which the blur grows quickly. It needs the samples and pixels of blend.
-func (t *tile) redoSteepPixels(l ladder, sigma []fem.Value) {
+// at a sharp edge from which the blur grows quickly. The samples and pixels must cover the area.
+func (t *tile) redoSteepPixels(dst *plane, area image.Rectangle) {
 	// A pixel is wrong by about the spread of its sigmas times the contrast around it, over four.
 	const leastContrast, leastProduct = 0.05, 0.02
-	b, top := &t.scratch, 0
+	b, l, top := &t.scratch, t.ladder, 0
 	for top+1 < len(l) && l[top+1].alone.taps != nil {
 		top++
 	}
 	b.sigmas.reset(image.Rectangle{})
-	for y := t.area.Min.Y; y < t.area.Max.Y; y++ {
-		for i, height := range b.heights.row(y) {
-			x := t.area.Min.X + i
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for i, height := range b.heights.run(y, area.Min.X, area.Max.X) {
+			x := area.Min.X + i
 			if height[0] > steepestRung {
 				continue
 			}
@@ -28,15 +26,15 @@ func (t *tile) redoSteepPixels(l ladder, sigma []fem.Value) {
 				continue
 			}
 			if b.sigmas.bounds.Empty() {
-				b.sigmas.reset(scaled(t.area, 2))
-				t.scanner.fill(&b.sigmas, 2, sigma, t.triangles)
+				b.sigmas.reset(scaled(area, 2))
+				t.scanner.fill(&b.sigmas, 2, t.sigma, t.triangles)
 			}
 			upper, lower := b.sigmas.run(2*y, 2*x, 2*x+2), b.sigmas.run(2*y+1, 2*x, 2*x+2)
 			own := [4]float32{upper[0][0], upper[1][0], lower[0][0], lower[1][0]}
 			centre := l.sigmaAt(height[0])
 			spread := max(own[0], own[1], own[2], own[3], centre) - min(own[0], own[1], own[2], own[3], centre)
 			if spread*contrast > leastProduct {
-				t.out.run(y, x, x+1)[0] = t.blurSamples(l[:top+1], x, y, own)
+				dst.run(y, x, x+1)[0] = t.blurSamples(l[:top+1], x, y, own)
 			}
 		}
 	}
