@@ -19,12 +19,17 @@ type conversion struct {
 	options                    solver.Options
 	exports                    exports
 	errorMap, report           string
+	// name is what {name} stands for. It is empty outside a batch.
+	name string
 }
 
 func runConvert(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	c, err := parseConversion(args, stdout)
 	if err != nil {
 		return err
+	}
+	if c.isBatch() {
+		return c.runBatch(ctx, stderr)
 	}
 	files := newFileSet(stdout)
 	defer files.discard()
@@ -55,6 +60,7 @@ func parseConversion(args []string, stdout io.Writer) (c *conversion, err error)
 	c = &conversion{options: solver.DefaultOptions()}
 	flags := flag.NewFlagSet("convert", flag.ContinueOnError)
 	c.exports.addFlags(flags)
+	flags.Lookup("o").Usage += "\n      With {name} in it, each file is converted by itself, and {name} is its name without the ending."
 	flags.StringVar(&c.report, "report", "", "Write the result's figures as JSON to `FILE`, or to standard output if it is -.")
 	flags.StringVar(&c.errorMap, "error-map", "", "Write a PNG `FILE` that shows where the curves miss the input.")
 	flags.StringVar(&c.boundaries, "boundaries", "", "Take boundary curves from `FILE`: an object-ID image, an SVG of contour paths, or a glTF scene.")
@@ -63,7 +69,7 @@ func parseConversion(args []string, stdout io.Writer) (c *conversion, err error)
 	for _, spec := range solver.OptionSpecs() {
 		flags.Var(optionFlag{&c.options, spec}, strings.ReplaceAll(spec.Name, "_", "-"), optionUsage(spec))
 	}
-	if c.inputs, err = parseFlags(flags, "INPUT... -o OUT [-o OUT]... [FLAGS]", args, stdout); err != nil {
+	if c.inputs, err = parseFlags(flags, "FILE-OR-FOLDER... -o OUT [-o OUT]... [FLAGS]", args, stdout); err != nil {
 		return nil, err
 	}
 	if len(c.inputs) == 0 {
@@ -75,27 +81,44 @@ func parseConversion(args []string, stdout io.Writer) (c *conversion, err error)
 	return c, nil
 }
 
+// path numbers the pattern first, since a %d in an input's name stands for itself.
+func (c *conversion) path(pattern string, frame int) string { return c.named(numbered(pattern, frame)) }
+
+// framePatterns returns the names of the outputs that each frame has.
+func (c *conversion) framePatterns() []string {
+	if c.errorMap != "" {
+		return append(c.exports.names(), c.errorMap)
+	}
+	return c.exports.names()
+}
+
+// outputs returns a frame's files. The report counts as the first frame's.
+func (c *conversion) outputs(frame int) (paths []string) {
+	for _, pattern := range c.framePatterns() {
+		paths = append(paths, c.path(pattern, frame))
+	}
+	if c.report != "" && frame == 0 {
+		paths = append(paths, c.named(c.report))
+	}
+	return paths
+}
+
 // reserve finds what is wrong with the outputs before any work is done. Only the initial document
 // may be overwritten, which refines it in place.
 func (c *conversion) reserve(files *fileSet) error {
 	files.protect(c.inputs...)
 	files.protect(c.boundaries, c.depth)
-	patterns := c.exports.names()
-	if c.errorMap != "" {
-		patterns = append(patterns, c.errorMap)
-	}
-	for _, pattern := range patterns {
+	for _, pattern := range c.framePatterns() {
 		if len(c.inputs) > 1 && numbered(pattern, 0) == numbered(pattern, 1) {
-			return usagef("%s needs a %%d for the frame number, since the %d inputs are a sequence", pattern, len(c.inputs))
+			return usagef("%s needs a %%d to take the %d inputs as the frames of a sequence, or a %s to convert each by itself", pattern, len(c.inputs), nameField)
 		}
-		for frame := range c.inputs {
-			if err := files.reserve(numbered(pattern, frame)); err != nil {
+	}
+	for frame := range c.inputs {
+		for _, path := range c.outputs(frame) {
+			if err := files.reserve(path); err != nil {
 				return err
 			}
 		}
-	}
-	if c.report != "" {
-		return files.reserve(c.report)
 	}
 	return nil
 }
@@ -134,17 +157,17 @@ func (c *conversion) nameCulprit(in solver.Input, err error) error {
 
 func (c *conversion) write(ctx context.Context, files *fileSet, result *solver.Result) error {
 	for i, frame := range result.Frames {
-		if err := c.exports.stage(ctx, files, i, frame.Document, frame.SVG); err != nil {
+		if err := c.exports.stage(ctx, files, func(pattern string) string { return c.path(pattern, i) }, frame.Document, frame.SVG); err != nil {
 			return err
 		}
 		if c.errorMap != "" {
-			if err := files.stage(numbered(c.errorMap, i), frame.ErrorPNG); err != nil {
+			if err := files.stage(c.path(c.errorMap, i), frame.ErrorPNG); err != nil {
 				return err
 			}
 		}
 	}
 	if c.report != "" {
-		err := files.stage(c.report, func() ([]byte, error) {
+		err := files.stage(c.named(c.report), func() ([]byte, error) {
 			report, err := json.MarshalIndent(result, "", "  ")
 			return append(report, '\n'), err
 		})

@@ -34,7 +34,7 @@ func inScratchFolder(t *testing.T) {
 	}
 }
 
-func putFile(t *testing.T, name, contents string) {
+func putFile(t testing.TB, name, contents string) {
 	t.Helper()
 	if err := os.WriteFile(name, []byte(contents), 0o600); err != nil {
 		t.Fatal(err)

@@ -54,9 +54,9 @@ func (e *exports) names() (names []string) {
 }
 
 // stage takes the picture as svg if it is drawn already.
-func (e *exports) stage(ctx context.Context, files *fileSet, frame int, doc *solver.Document, svg []byte) error {
+func (e *exports) stage(ctx context.Context, files *fileSet, path func(pattern string) string, doc *solver.Document, svg []byte) error {
 	for _, out := range e.list {
-		err := files.stage(numbered(out.name, frame), func() ([]byte, error) {
+		err := files.stage(path(out.name), func() ([]byte, error) {
 			switch {
 			case out.format == ".json":
 				return doc.JSON(), nil

@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 
 	"github.com/diffcurve/diffcurve/solver"
 )
@@ -45,7 +47,7 @@ func aboutFile(path string, err error) error {
 // so a failure leaves the files of an earlier run as they were.
 type fileSet struct {
 	stdout   io.Writer
-	inputs   []fs.FileInfo
+	inputs   map[int64][]fs.FileInfo // by size
 	reserved map[string]bool
 	staged   []stagedFile
 }
@@ -57,21 +59,21 @@ type stagedFile struct {
 }
 
 func newFileSet(stdout io.Writer) *fileSet {
-	return &fileSet{stdout: stdout, reserved: map[string]bool{}}
+	return &fileSet{stdout: stdout, inputs: map[int64][]fs.FileInfo{}, reserved: map[string]bool{}}
 }
 
 // protect names files that no output may replace.
 func (s *fileSet) protect(paths ...string) {
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil {
-			s.inputs = append(s.inputs, info)
+			s.inputs[info.Size()] = append(s.inputs[info.Size()], info)
 		}
 	}
 }
 
-// reserve checks that the file can be written.
-func (s *fileSet) reserve(path string) error {
-	target := resolve(path)
+// claim checks that the file is no input, no folder and no other output.
+func (s *fileSet) claim(path string) error {
+	target := identity(path)
 	if s.reserved[target] {
 		return usagef("%s is named as an output twice", path)
 	}
@@ -80,16 +82,21 @@ func (s *fileSet) reserve(path string) error {
 		if info.IsDir() {
 			return usagef("%s is a folder", path)
 		}
-		for _, input := range s.inputs {
+		for _, input := range s.inputs[info.Size()] {
 			if os.SameFile(info, input) {
 				return usagef("%s is an input, and would be overwritten", path)
 			}
 		}
 	}
-	if isStream(path) {
-		return nil
+	return nil
+}
+
+// reserve claims the file, and checks that it can be written.
+func (s *fileSet) reserve(path string) error {
+	if err := s.claim(path); err != nil || isStream(path) {
+		return err
 	}
-	temporary, err := writeBeside(target, nil)
+	temporary, err := writeBeside(resolve(path), nil)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s: the folder %s does not exist", path, filepath.Dir(path))
 	}
@@ -158,6 +165,14 @@ func resolve(path string) string {
 		return absolute
 	}
 	return path
+}
+
+// identity is the same for two names of one file. The usual disks of macOS and Windows ignore case.
+func identity(path string) string {
+	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" {
+		return strings.ToLower(resolve(path))
+	}
+	return resolve(path)
 }
 
 // writeBeside writes a temporary file in the target's folder, with the target's permissions.

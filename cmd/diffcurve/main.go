@@ -9,7 +9,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strconv"
+	"strings"
 	"syscall"
+	"unicode"
 
 	_ "github.com/diffcurve/diffcurve/internal/heap" // makes a small job a fifth faster
 )
@@ -23,7 +26,7 @@ type command struct {
 var commands = []command{
 	{"serve", "Run the HTTP API, with a worker and, unless given Redis, an embedded queue.", runServe},
 	{"worker", "Run jobs from a shared Redis.", runWorker},
-	{"convert", "Fit curves to an image, to SVG artwork or to a sequence of frames.", runConvert},
+	{"convert", "Fit curves to an image, to SVG artwork, to a folder of them or to a sequence of frames.", runConvert},
 	{"render", "Draw a curve document, or write it in another format.", runRender},
 }
 
@@ -42,10 +45,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
 	}
-	say(stderr, "diffcurve: %v\n", err)
 	if errors.As(err, new(usageError)) {
+		say(stderr, "diffcurve: %s\n", printable(err.Error()))
 		return 2
 	}
+	say(stderr, "diffcurve: %v\n", err)
 	return 1
 }
 
@@ -79,6 +83,19 @@ func printCommands(w io.Writer) {
 		say(w, "  %-9s %s\n", c.name, c.summary)
 	}
 	say(w, "\ndiffcurve COMMAND --help lists a command's flags; diffcurve --version tells the build.\n")
+}
+
+// printable spells out control characters, with which a file's name could break a line or steer the terminal.
+func printable(text string) string {
+	var line strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) {
+			line.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			line.WriteRune(r)
+		}
+	}
+	return line.String()
 }
 
 // say prints to a terminal stream, where a failed write has nowhere to be reported.

@@ -31,19 +31,30 @@ func newProgressBar(out io.Writer, frames int) *progressBar {
 }
 
 func (b *progressBar) show(p solver.Progress) {
+	var words string
+	if b.frames > 1 {
+		words = fmt.Sprintf("%d/%d  ", p.Frame+1, b.frames)
+	}
+	if p.RMSE > 0 {
+		words += fmt.Sprintf("RMSE %.4f  complexity %.1f  ", p.RMSE, p.Complexity)
+	}
+	b.fill(p.Fraction, words+p.Stage)
+}
+
+func (b *progressBar) fill(fraction float64, words string) {
 	const cells, interval = 20, 50 * time.Millisecond
 	if b.columns == 0 || time.Since(b.drawn) < interval {
 		return
 	}
 	b.drawn = time.Now()
-	line := fmt.Sprintf("[%-*s] %3.0f%%  ", cells, strings.Repeat("=", int(p.Fraction*cells)), 100*p.Fraction)
-	if b.frames > 1 {
-		line += fmt.Sprintf("%d/%d  ", p.Frame+1, b.frames)
-	}
-	if p.RMSE > 0 {
-		line += fmt.Sprintf("RMSE %.4f  complexity %.1f  ", p.RMSE, p.Complexity)
-	}
-	b.draw(line + p.Stage)
+	b.draw(fmt.Sprintf("[%-*s] %3.0f%%  %s", cells, strings.Repeat("=", int(fraction*cells)), 100*fraction, words))
+}
+
+// interject prints a line where the bar was. The bar comes back below it.
+func (b *progressBar) interject(line string) {
+	b.clear()
+	say(b.out, "%s\n", printable(line))
+	b.drawn = time.Time{}
 }
 
 // draw keeps off the last column, since a line that wraps cannot be drawn over.

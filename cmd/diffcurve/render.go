@@ -36,7 +36,7 @@ func runRender(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", inputs[0], err)
 	}
-	if err := out.stage(ctx, files, 0, doc, nil); err != nil {
+	if err := out.stage(ctx, files, func(pattern string) string { return numbered(pattern, 0) }, doc, nil); err != nil {
 		return err
 	}
 	return files.commit()

@@ -20,8 +20,8 @@ var (
 	// forDevelopers matches the commands that a page may show without their being run.
 	forDevelopers = regexp.MustCompile(`^(#|$|(\w+=\S* +)*(go (test|install|build|vet|run \./internal/)|git |cd |docker |npm |npx |golangci-lint |\.ci/run))`)
 	loopback      = regexp.MustCompile(`(?:127\.0\.0\.1|localhost):(\d+)`)
-	outputFlag    = regexp.MustCompile(`\s-o +([\w./%-]+)`)
-	frameNumber   = regexp.MustCompile(`%\d*d`)
+	outputFlag    = regexp.MustCompile(`\s-o +'?([\w./%{}-]+)`)
+	frameNumber   = regexp.MustCompile(`%\d*d|\{name\}`)
 	packagePath   = regexp.MustCompile(`\s\./([\w/]+)`)
 	relativeLink  = regexp.MustCompile(`\]\(([^:)#]*)(?:#([^)]*))?\)`)
 	heading       = regexp.MustCompile(`(?m)^#+ (.*)`)
