@@ -187,10 +187,14 @@ paths:
       tags: [Pictures]
       summary: Draw a curve document
       description: |
-        Draws the curve document in the body at once: our JSON, an SVG of ours or Orzan XML. It makes no job, stores
-        nothing and does not count against the rate limit. `Accept` chooses the format, which is SVG by default.
+        Draws the curve document in the body at once: our JSON, an SVG of ours, edited strokes or Orzan XML. It makes no
+        job, stores nothing and does not count against the rate limit. `Accept` chooses the format, which is SVG by default.
       parameters:
         - $ref: "#/components/parameters/Width"
+        - name: as
+          in: query
+          description: The file to make, by the name that it has in a job. It takes the place of `Accept`.
+          schema: {type: string, enum: [result.svg, result.pdf, render.png, curves.json, curves.svg, curves.xml]}
       requestBody:
         required: true
         content:
@@ -198,11 +202,13 @@ paths:
           application/octet-stream: {schema: {type: string, format: binary}}
       responses:
         "200":
-          description: The picture.
+          description: The picture, or the file that `as` names.
           content:
             image/svg+xml: {schema: {type: string, format: binary}}
             image/png: {schema: {type: string, format: binary}}
             application/pdf: {schema: {type: string, format: binary}}
+            application/json: {schema: {$ref: "#/components/schemas/CurveDocument"}}
+            application/xml: {schema: {type: string, format: binary}}
         "400": {$ref: "#/components/responses/Invalid"}
         "406": {$ref: "#/components/responses/NotAcceptable"}
         "408": {$ref: "#/components/responses/TooSlow"}
@@ -375,7 +381,7 @@ paths:
       operationId: getCurvesSVG
       tags: [Files]
       summary: The curves as strokes
-      description: Named, grouped strokes that can be selected in an SVG editor.
+      description: Named, grouped strokes for an SVG editor. The edited file is read back as a curve document.
       security: [{key: []}, {token: []}, {}]
       parameters:
         - $ref: "#/components/parameters/ID"

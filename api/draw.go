@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"math"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/diffcurve/diffcurve/internal/job"
@@ -21,11 +24,12 @@ type encoder func(ctx context.Context, doc *solver.Document, width int) ([]byte,
 
 // encoders holds the files that can be made from a curve document.
 var encoders = map[string]encoder{
-	job.ResultSVG: func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.SVG(ctx) },
-	job.ResultPDF: func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.PDF(ctx) },
-	job.RenderPNG: func(ctx context.Context, doc *solver.Document, width int) ([]byte, error) { return doc.PNG(ctx, width) },
-	job.CurvesSVG: func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.StrokesSVG(), nil },
-	job.CurvesXML: func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.OrzanXML() },
+	job.ResultSVG:  func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.SVG(ctx) },
+	job.ResultPDF:  func(ctx context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.PDF(ctx) },
+	job.RenderPNG:  func(ctx context.Context, doc *solver.Document, width int) ([]byte, error) { return doc.PNG(ctx, width) },
+	job.CurvesJSON: func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.JSON(), nil },
+	job.CurvesSVG:  func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.StrokesSVG(), nil },
+	job.CurvesXML:  func(_ context.Context, doc *solver.Document, _ int) ([]byte, error) { return doc.OrzanXML() },
 }
 
 // drawingPlan is a file to be made. Only a PNG has a width and pixels.
@@ -73,18 +77,18 @@ func (s *Server) draw(ctx context.Context, plan drawingPlan, load func() (*solve
 
 // render draws the curve document in a request. It needs neither Redis nor a worker.
 func (s *Server) render(w http.ResponseWriter, r *http.Request, _ string) error {
-	file, err := acceptedPicture(w, r)
+	file, err := askedFile(w, r)
 	if err != nil {
 		return err
 	}
 	for name := range r.URL.Query() {
-		if name != "width" {
-			return invalid("unknown parameter %.40q; the only parameter is width", name)
+		if name != "width" && name != "as" {
+			return invalid("unknown parameter %.40q; the only parameters are width and as", name)
 		}
 	}
 	up := s.newUpload()
 	defer up.close()
-	if err := up.read(r, "width"); err != nil {
+	if err := up.read(r, "width", "as"); err != nil {
 		return err
 	}
 	if len(up.files) > 1 || len(up.given) > 0 || up.webhook != "" {
@@ -95,6 +99,18 @@ func (s *Server) render(w http.ResponseWriter, r *http.Request, _ string) error 
 		return err
 	}
 	return download{mediaType: mediaTypeOf(file), open: func() (io.ReadCloser, int64, error) { return openBytes(picture, nil) }}.serve(w, r)
+}
+
+// askedFile returns the file that the parameter as names, or else the picture that Accept chooses.
+func askedFile(w http.ResponseWriter, r *http.Request) (string, error) {
+	if !r.URL.Query().Has("as") {
+		return acceptedPicture(w, r)
+	}
+	file := r.URL.Query().Get("as")
+	if encoders[file] == nil {
+		return "", invalid("as is %.40q, but must be one of %s", file, strings.Join(slices.Sorted(maps.Keys(encoders)), ", "))
+	}
+	return file, nil
 }
 
 func (s *Server) drawUpload(r *http.Request, upload *uploadedFile, file string) ([]byte, error) {

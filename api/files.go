@@ -118,7 +118,7 @@ func (s *Server) result(name string) jobHandler {
 		}
 		d := download{mediaType: mediaTypeOf(name), name: downloadName(j, frame, name), tag: fmt.Sprint(j.ID, "-", frame, "-", name)}
 		d.open = func() (io.ReadCloser, int64, error) { return s.store.OpenOutput(r.Context(), j, frame, name) }
-		if encoders[name] == nil || name == job.ResultSVG { // it is stored
+		if encoders[name] == nil || name == job.ResultSVG || name == job.CurvesJSON { // it is stored
 			return d.serve(w, r)
 		}
 		plan, err := s.planDrawing(r, name, j.Result.Frames[frame].Width, j.Result.Frames[frame].Height)

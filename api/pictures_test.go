@@ -107,6 +107,20 @@ func TestRenderDrawsAtOnceAndKeepsNothing(t *testing.T) {
 	}
 }
 
+func TestRenderMakesTheFileThatIsNamed(t *testing.T) {
+	s := start(t, nil)
+	doc, err := solver.ReadDocument(Document(32))
+	Must(t, err)
+	orzan, err := doc.OrzanXML()
+	Must(t, err)
+	for name, want := range map[string][]byte{"curves.json": doc.JSON(), "curves.svg": doc.StrokesSVG(), "curves.xml": orzan} {
+		if got := s.do(http.StatusOK, "POST /v1/render?as="+name, doc.StrokesSVG(), "Accept: image/png"); !bytes.Equal(got.has("Content-Type", mediaTypeOf(name)).body, want) {
+			t.Errorf("%s holds %s", name, got.body)
+		}
+	}
+	s.do(http.StatusBadRequest, "POST /v1/render?as=error.png", Document(32)).says("invalid", "curves.svg")
+}
+
 func TestEachFramesPDFIsTheLibrarys(t *testing.T) {
 	s := start(t, nil).work(QuickConvert)
 	frames, header := form(t, part{"file", "a.png", picture}, part{"file", "b.png", picture})

@@ -2,9 +2,11 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc/strokes"
 	"github.com/diffcurve/diffcurve/solver/internal/fault"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
 	"github.com/diffcurve/diffcurve/solver/internal/output/pdffile"
@@ -22,15 +24,24 @@ type Document struct {
 	curves *curvedoc.Document
 }
 
-// ReadDocument reads a curve document: our JSON, an SVG of ours, or Orzan XML. An invalid one
-// gets an *[InputError] that gives the place in the document.
+// ReadDocument reads a curve document: our JSON, an SVG of ours, strokes that may have been
+// edited, or Orzan XML. An invalid one gets an *[InputError] that gives the place in it.
 func ReadDocument(data []byte) (doc *Document, err error) {
 	defer guard(&err)
-	curves, err := curvedoc.Read(data)
+	curves, err := readCurves(data)
 	if err != nil {
 		return nil, err
 	}
 	return &Document{curves}, nil
+}
+
+// readCurves reads a document in any of its forms. Other SVG gets curvedoc.ErrArtwork.
+func readCurves(data []byte) (*curvedoc.Document, error) {
+	doc, err := curvedoc.Read(data)
+	if errors.Is(err, curvedoc.ErrArtwork) {
+		return strokes.Read(data)
+	}
+	return doc, err
 }
 
 // DocumentSchema returns the JSON Schema of the curve document.
@@ -42,8 +53,9 @@ func (d *Document) Size() (width, height float64) { return d.curves.Width, d.cur
 // JSON returns the curve document.
 func (d *Document) JSON() []byte { return d.curves.JSON() }
 
-// StrokesSVG returns the curves as named, grouped strokes, for looking at them in an SVG editor.
-func (d *Document) StrokesSVG() []byte { return d.curves.StrokesSVG() }
+// StrokesSVG returns the curves as named, grouped strokes, for an SVG editor. [ReadDocument] reads
+// them back with what was changed there.
+func (d *Document) StrokesSVG() []byte { return strokes.SVG(d.curves) }
 
 // OrzanXML returns the curves in the format of Orzan's editor. That has no alpha, so colours are
 // written as they look over white. A document of the gradient domain is an *[InputError].

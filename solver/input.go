@@ -60,7 +60,7 @@ func (in Input) checkAllButFrames(o Options) (initial *curvedoc.Document, err er
 	}{
 		{"boundaries", in.Boundaries, checkBoundaries},
 		{"depth", in.Depth, checkDepth},
-		{"initial", in.Initial, func(data []byte) (err error) { initial, err = curvedoc.Read(data); return err }},
+		{"initial", in.Initial, func(data []byte) (err error) { initial, err = readCurves(data); return err }},
 	} {
 		if len(extra.data) > 0 {
 			if err := checkFile(extra.data, extra.check); err != nil {
@@ -99,7 +99,7 @@ func checkFrame(data []byte) error {
 	if !textfile.IsMarkup(data) {
 		return pixels.Check(data)
 	}
-	_, err := curvedoc.Read(data)
+	_, err := readCurves(data)
 	if errors.Is(err, curvedoc.ErrArtwork) {
 		return svg.Check(data)
 	}

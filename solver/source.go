@@ -30,7 +30,7 @@ func openSource(ctx context.Context, data []byte, o Options) (source, error) {
 	if !textfile.IsMarkup(data) {
 		return openPixels(ctx, data, o)
 	}
-	doc, err := curvedoc.Read(data)
+	doc, err := readCurves(data)
 	if errors.Is(err, curvedoc.ErrArtwork) {
 		return openArtwork(ctx, data, o.MaxSize)
 	}

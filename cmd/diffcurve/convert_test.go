@@ -66,7 +66,9 @@ func TestConvertWritesEveryFormatAndRenderReadsThemBack(t *testing.T) {
 	}
 	wantFolder(t, "a.png b.png c.PNG c.json c.pdf c.svg c.xml e.png s.svg")
 	runLine(t, "render c.svg -o d.json -o d.svg -o d.png -o d.pdf", 0)
-	for first, second := range map[string]string{"c.json": "d.json", "c.svg": "d.svg", "c.PNG": "d.png", "c.pdf": "d.pdf"} {
+	runLine(t, "render s.svg -o s.png", 0)
+	runLine(t, "convert s.svg -o s.json", 0)
+	for first, second := range map[string]string{"c.json": "d.json", "c.svg": "d.svg", "c.PNG": "d.png", "c.pdf": "d.pdf", "d.png": "s.png", "d.json": "s.json"} {
 		if !bytes.Equal(testenv.Read(t, first), testenv.Read(t, second)) {
 			t.Errorf("%s and %s differ", first, second)
 		}

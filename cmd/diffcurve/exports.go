@@ -34,7 +34,7 @@ func (e *exports) addFlags(flags *flag.FlagSet) {
 	}
 	flags.Func("o", "Write `OUT`: the picture (.svg, .pdf, .png), the curve document (.json) or Orzan XML (.xml).\n"+
 		"      May be repeated. A %d or %03d in it becomes the frame number, from 0.", output)
-	flags.Func("strokes", "Write the curves as named, grouped strokes to the SVG `FILE`.", func(name string) error {
+	flags.Func("strokes", "Write the curves as strokes to the SVG `FILE`, which render reads back after editing.", func(name string) error {
 		e.list = append(e.list, export{name, "strokes"})
 		return nil
 	})

@@ -111,7 +111,7 @@ func TestASanitizedSVGStillOpens(t *testing.T) {
 }
 
 func TestOtherSVGIsArtwork(t *testing.T) {
-	for _, svg := range []string{"<svg><g>" + string(inSVG(version1())) + "</g></svg>", `<svg id="curve_set">&illustrator;</svg>`, string(version1().StrokesSVG()),
+	for _, svg := range []string{"<svg><g>" + string(inSVG(version1())) + "</g></svg>", `<svg id="curve_set">&illustrator;</svg>`,
 		"<svg><metadata>diffusion-curves</metadata>&illustrator;</svg>", "<svg><text>" + string(version1().JSON()) + "</text></svg>"} {
 		if _, err := Read([]byte(svg)); !errors.Is(err, ErrArtwork) {
 			t.Errorf("%.40s: got %v", svg, err)

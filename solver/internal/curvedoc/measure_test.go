@@ -1,7 +1,6 @@
 package curvedoc
 
 import (
-	"encoding/xml"
 	"math"
 	"reflect"
 	"testing"
@@ -44,35 +43,5 @@ func TestScalingCopiesAndKeepsTheFrameOnTheEdge(t *testing.T) {
 	}
 	if scaled.Curves[0].Left[0].R = 99; !reflect.DeepEqual(d, version1()) {
 		t.Error("the original changed")
-	}
-}
-
-func TestStrokesAreNamedAndGrouped(t *testing.T) {
-	d := version1()
-	d.Curves[1].ID = `"><script>&`
-	type path struct {
-		Label string `xml:"http://www.inkscape.org/namespaces/inkscape label,attr"`
-		D     string `xml:"d,attr"`
-	}
-	var svg struct {
-		Layers []struct {
-			ID    string `xml:"id,attr"`
-			Paths []path `xml:"path"`
-		} `xml:"g"`
-	}
-	if err := xml.Unmarshal(d.StrokesSVG(), &svg); err != nil {
-		t.Fatal(err)
-	}
-	got := map[string][]path{}
-	for _, layer := range svg.Layers {
-		got[layer.ID] = layer.Paths
-	}
-	want := map[string][]path{
-		"frame":    {{"frame 0", "M0,0C32,0 64,0 96,0"}},
-		"boundary": {{d.Curves[1].ID, "M10,20C30,5 60,5 80,20 60,50.25 30,50 10,20Z"}},
-		"interior": {{"interior 2", "M30,25C40,20 50,30 60,25"}},
-	}
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got %v", got)
 	}
 }

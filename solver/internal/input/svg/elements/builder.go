@@ -24,7 +24,11 @@ const (
 	drawing   purpose = iota
 	measuring         // as drawing, but images are not decoded
 	tracing           // only the centre lines of shapes are wanted
+	listing           // as tracing, but the shapes are wanted with their paints
 )
+
+// paints reports whether the walk makes a picture.
+func (p purpose) paints() bool { return p == drawing || p == measuring }
 
 // job is what a document shares with the documents embedded in it.
 type job struct {
@@ -38,6 +42,7 @@ type job struct {
 	omitted omissions
 	sampled bool
 	paths   []geom.Polyline
+	shapes  []Shape
 	seams   coons.Seams
 	shaper  typeset.Shaper
 	// filterSteps is the most that any filter takes inside the element being drawn.
@@ -187,7 +192,7 @@ func (b *builder) draw(n *xmltree.Node, f frame) ([]scene.Layer, plane.Box) {
 		f = f.under(m)
 	}
 	_, invertible := f.toCanvas.Invert()
-	if !invertible || f.fraction(opacity) == 0 && !f.clipping && b.purpose != tracing {
+	if !invertible || f.fraction(opacity) == 0 && !f.clipping && b.purpose.paints() {
 		return nil, m.Bounds(b.geometry(n, f).Bounds())
 	}
 	beside := b.filterSteps

@@ -12,7 +12,7 @@ import (
 // An element with none of these leaves its layers apart, so that they blend with what is under it.
 func (b *builder) applyEffects(layers []scene.Layer, box plane.Box, f frame) []scene.Layer {
 	var mode scene.BlendMode
-	if !f.clipping && b.purpose != tracing {
+	if !f.clipping && b.purpose.paints() {
 		layers, mode = b.filter(layers, box, f) // which may paint where there is nothing
 	}
 	if len(layers) == 0 {

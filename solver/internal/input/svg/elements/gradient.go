@@ -36,7 +36,7 @@ func (b *builder) paint(which, alpha property, f frame, box plane.Box) scene.Lay
 			if ink := b.gradient(b.templateOf(server, gradientKinds...), f, box); ink != nil {
 				return scene.Fade(ink, opacity)
 			}
-		case server.Name == "pattern":
+		case server.Name == "pattern" && b.purpose.paints():
 			if ink := b.pattern(b.templateOf(server, "pattern"), f, box); ink != nil {
 				return scene.Fade(ink, opacity)
 			}

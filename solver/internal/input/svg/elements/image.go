@@ -139,7 +139,7 @@ func (b *builder) pixels(e *embedded, across float64) *field.Raster {
 
 // image draws the file that an element names into a port. A negative side is one that was not given.
 func (b *builder) image(n *xmltree.Node, f frame, port plane.Box) ([]scene.Layer, plane.Box) {
-	if f.clipping || b.purpose == tracing || f.is(visibility, "hidden", "collapse") {
+	if f.clipping || !b.purpose.paints() || f.is(visibility, "hidden", "collapse") {
 		return nil, port
 	}
 	e, size, across := b.embeddedIn(n), port.Size(), math.Inf(1)

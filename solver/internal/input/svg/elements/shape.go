@@ -98,6 +98,9 @@ func (b *builder) paintPath(n *xmltree.Node, p path.Path, f frame, box plane.Box
 	case b.purpose == tracing:
 		b.paths = append(b.paths, b.flatten(p, f)...)
 		return nil
+	case b.purpose == listing:
+		b.list(n, p, f, box)
+		return nil
 	case f.clipping:
 		return b.fillRegion(nil, paint.Solid(css.Color{R: 1, G: 1, B: 1, A: 1}), b.flatten(p, f), f.is(clipRule, "evenodd"))
 	}

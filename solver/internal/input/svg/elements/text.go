@@ -55,7 +55,7 @@ type paragraph struct {
 }
 
 func (b *builder) text(n *xmltree.Node, f frame) (layers []scene.Layer, box plane.Box) {
-	if b.purpose == tracing {
+	if !b.purpose.paints() {
 		return nil, plane.BoxOf()
 	}
 	p := paragraph{builder: b}
