@@ -1,5 +1,5 @@
-// Package samples holds the pictures that the playground offers: three 3D renderings, and a
-// gradient mesh with a thumbnail, since browsers draw no meshes.
+// Package samples holds the pictures that the playground offers: a logo, three 3D renderings,
+// and a gradient mesh with a thumbnail, since browsers draw no meshes.
 package samples
 
 import (

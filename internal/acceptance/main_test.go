@@ -35,13 +35,13 @@ func TestMain(m *testing.M) {
 }
 
 // serve starts the program in embedded mode, and returns its URL.
-func serve(t *testing.T, address string, flags ...string) string {
+func serve(t testing.TB, address string, flags ...string) string {
 	StartProcess(t, address, nil, append([]string{program, "serve", "--listen", address, "--storage", t.TempDir()}, flags...)...)
 	return "http://" + address
 }
 
 // run fails the test unless the command succeeds. What the command leaves running ends with the test.
-func run(t *testing.T, folder string, env []string, command ...string) {
+func run(t testing.TB, folder string, env []string, command ...string) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
 	defer cancel()
@@ -61,12 +61,12 @@ func run(t *testing.T, folder string, env []string, command ...string) {
 }
 
 // npmTool returns a program that `npm ci` installs.
-func npmTool(t *testing.T, name string) string {
+func npmTool(t testing.TB, name string) string {
 	return testenv.Tool(t, filepath.Join(root, "node_modules", ".bin", name))
 }
 
 // workspace returns a copy of a folder of testdata, in which Node.js finds the repository's packages.
-func workspace(t *testing.T, name string) string {
+func workspace(t testing.TB, name string) string {
 	folder := t.TempDir()
 	Must(t, os.CopyFS(folder, os.DirFS(filepath.Join("testdata", name))))
 	for _, shared := range []string{"node_modules", "package.json"} {

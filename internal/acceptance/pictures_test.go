@@ -24,7 +24,7 @@ const triangleScene = `{"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"no
 "buffers": [{"byteLength": 36, "uri": "data:application/octet-stream;base64,AACAvwAAgL8AAIDAAACAPwAAgL8AAIDAAAAAAAAAgD8AAIDA"}]}`
 
 // writePictures fills a folder with samples/, and with small stand-ins for the files that examples name.
-func writePictures(t *testing.T, folder string) {
+func writePictures(t testing.TB, folder string) {
 	const size = 64
 	Must(t, os.CopyFS(filepath.Join(folder, "samples"), samples.Files()))
 	photo, err := png.Decode(bytes.NewReader(PNG(size, 0)))

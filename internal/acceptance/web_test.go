@@ -4,6 +4,7 @@ package acceptance
 
 import (
 	"path/filepath"
+	"strconv"
 	"testing"
 
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
@@ -11,7 +12,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver"
 )
 
-func chromium(t *testing.T) string {
+func chromium(t testing.TB) string {
 	return testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 }
 
@@ -24,6 +25,25 @@ func TestThePlaygroundInChromium(t *testing.T) {
 		"OPEN_SERVICE=" + serve(t, FreeAddress(t)),
 		"KEYED_SERVICE=" + serve(t, FreeAddress(t), "--api-keys", "sesame"),
 	}, testenv.Tool(t, "node"), "--test-reporter=spec", "playground.js")
+}
+
+func TestEditingInChromium(t *testing.T) {
+	t.Parallel()
+	npmTool(t, "playwright-core")
+	run(t, workspace(t, "browser"), []string{"CHROMIUM=" + chromium(t), "OPEN_SERVICE=" + serve(t, FreeAddress(t))},
+		testenv.Tool(t, "node"), "--test-reporter=spec", "editing.js")
+}
+
+func BenchmarkDraggingInChromium(b *testing.B) {
+	npmTool(b, "playwright-core")
+	folder := workspace(b, "browser")
+	env := []string{"CHROMIUM=" + chromium(b), "OPEN_SERVICE=" + serve(b, FreeAddress(b)), "DOCUMENT=" + filepath.Join(root, "internal/systemtest/testdata/knot.json")}
+	for b.Loop() {
+		run(b, folder, env, testenv.Tool(b, "node"), "--test-reporter=dot", "dragspeed.js")
+	}
+	rate, err := strconv.ParseFloat(string(testenv.Read(b, filepath.Join(folder, "rate"))), 64)
+	Must(b, err)
+	b.ReportMetric(rate, "pictures/s")
 }
 
 func TestAGeneratedClientRunsAJob(t *testing.T) {

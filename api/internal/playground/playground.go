@@ -44,6 +44,7 @@ var (
 type sample struct{ Title, File, Thumbnail string }
 
 var offered = []sample{
+	{"Logo", "logo.png", "logo.png"},
 	{"Knot", "knot.png", "knot.png"},
 	{"Torus", "torus.png", "torus.png"},
 	{"Box", "box.png", "box.png"},

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
-import { KEYED_SERVICE, boxOf, button, download, drag, meanColour, pick, redrawn, statusSays, visit } from "./visit.js";
+import { KEYED_SERVICE, boxOf, button, download, drag, meanColour, pick, redrawn, savedDocument, screenOf, statusSays, visit } from "./visit.js";
 
 const photo = readFileSync("photo.png");
 const twoCurves = Buffer.from(JSON.stringify({
@@ -15,7 +15,7 @@ const twoCurves = Buffer.from(JSON.stringify({
 }));
 
 /** @param {Page} page */
-const savedCurves = async (page) => JSON.parse(String((await download(page, "Curve JSON")).data)).curves;
+const savedCurves = async (page) => (await savedDocument(page)).curves;
 
 /** @param {Page} page */
 const shownJob = async (page) => (await page.request.get(`/v1/jobs/${page.url().split("job=")[1]}`)).json();
@@ -58,25 +58,26 @@ visit("a file is uploaded, compared, edited and downloaded", {}, async (page) =>
 
   const fitted = await savedCurves(page);
   await button(page, "Edit").click();
+  await button(page, "Points").click();
   await redrawn(page, () => drag(page, "#handles .anchor", 30, 40));
   const point = Number((await page.locator("#handles :focus").getAttribute("aria-label"))?.split(" ")[1]) - 1;
   const moved = await savedCurves(page);
   const index = parseInt((await page.locator("#curve-name").textContent()) ?? "") - 1;
   const shift = [0, 1].map((k) => Math.round(((moved[index].points[point][k] - fitted[index].points[point][k]) * whole.width) / 64));
   assert.deepEqual(shift, [30, 40]);
-  await redrawn(page, () => page.getByLabel("paint all stops").first().fill("#0000ff"));
+  await redrawn(page, () => page.getByLabel("all stops").first().fill("#0000ff"));
   assert((await meanColour(page, "#result-image"))[2] > result[2] + 3, "the picture is no bluer");
   assert.equal(String((await download(page, "PNG")).data.subarray(1, 4)), "PNG");
 
   await page.reload();
-  await statusSays(page, "Done");
+  await statusSays(page, "Redrawn");
   assert.equal(await page.locator("#detail-name").textContent(), "Simple");
-  await page.locator("#recent-list li", { hasText: "-edited" }).waitFor(); // which fails on more than one
 });
 
 visit("curves appear and move while a job runs, and it can be canceled", {}, async (page) => {
   await page.getByText("More options").click();
   await page.getByLabel("Reuse").uncheck();
+  await page.getByLabel("Several files are frames").check();
   await page.locator("#files").setInputFiles(Array(50).fill("samples/knot.png")); // far more work than the test waits for
   const sketch = page.locator("#curves g:last-child .casing");
   await sketch.waitFor();
@@ -112,6 +113,7 @@ visit("a dropped sequence is shown by frame, and pasted artwork with its warning
     document.dispatchEvent(type === "drop" ? new DragEvent(type, { dataTransfer: data }) : new ClipboardEvent(type, { clipboardData: data }));
   }, { type, files: files.map(([name, data]) => ({ name, bytes: [...data] })) });
 
+  await page.getByLabel("Several files are frames").check();
   await hand("drop", [["f10.png", readFileSync("frame-2.png")], ["f9.png", readFileSync("frame-0.png")]]);
   await statusSays(page, "Done");
   const first = await meanColour(page, "#result-image");
@@ -129,6 +131,17 @@ visit("a dropped sequence is shown by frame, and pasted artwork with its warning
   await page.locator("#recent-list").getByText("sign.svg").waitFor({ state: "detached" });
   await page.locator("#recent-list").getByText("f9.png").click();
   await statusSays(page, "Done");
+});
+
+visit("several files are separate jobs, and a bad one stops no other", { refusals: [415] }, async (page) => {
+  const files = { "one.png": photo, "three.txt": Buffer.from("words"), "two.json": twoCurves };
+  await page.locator("#files").setInputFiles(Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: "application/octet-stream" })));
+  await page.getByText("2 files became separate jobs").waitFor();
+  await page.getByRole("alert").filter({ hasText: "three.txt" }).waitFor();
+  await statusSays(page, "Done. 64 ×");
+  assert.equal((await shownJob(page)).frames, 1);
+  await page.locator("#recent-list li", { hasText: "two.json" }).getByText("2 curves").click();
+  await statusSays(page, "Done. 100 ×");
 });
 
 visit("with an API key, curves are edited by keyboard alone", { baseURL: KEYED_SERVICE, refusals: [401] }, async (page) => {
@@ -150,13 +163,14 @@ visit("with an API key, curves are edited by keyboard alone", { baseURL: KEYED_S
   await page.keyboard.press("[");
   await redrawn(page, () => page.keyboard.press("Shift+ArrowDown"));
   const [wave, tail] = await savedCurves(page);
-  assert(wave.points[3][1] > 31);
-  assert.deepEqual(tail.points[0], wave.points[3], "the junction came apart");
-  await redrawn(page, () => page.keyboard.press("Control+z"));
+  assert(tail.points[0][1] > 31);
+  assert.deepEqual(tail.points[0], wave.points.at(-1), "the junction came apart");
+  await page.keyboard.press("Control+z");
+  await statusSays(page, "Done");
   assert.deepEqual((await savedCurves(page))[0].points[3], [90, 30]);
 });
 
-visit("at phone width nothing overflows, and a tap selects a curve", { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: "dark" }, async (page) => {
+visit("at phone width nothing overflows, downloads are in reach, and a finger selects and bends", { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, colorScheme: "dark" }, async (page) => {
   const fits = async () => assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   await fits();
   await pick(page, `${"long".repeat(30)}.json`, twoCurves);
@@ -168,6 +182,24 @@ visit("at phone width nothing overflows, and a tap selects a curve", { viewport:
   await page.locator("#curve-name", { hasText: "2 of 2" }).waitFor();
   assert.deepEqual((await savedCurves(page))[0].right, [[0, 0, 0, 200], [1, 0, 255, 0]]);
   await fits();
+  for (const scroll of [0, 400, 1e4]) {
+    await page.evaluate((y) => scrollTo(0, y), scroll);
+    for (const choice of await page.locator("[data-file]").all()) {
+      const box = await choice.boundingBox();
+      assert(box && box.y > 0 && box.y + box.height <= 740 && box.width >= 44, `a download is out of reach at ${JSON.stringify(box)}`);
+    }
+  }
+  await page.evaluate(() => scrollTo(0, 0));
+  const screen = await screenOf(page, 100);
+  /** @param {number[]} point */
+  const touchPoints = (point) => [{ x: screen(point)[0], y: screen(point)[1] }];
+  const finger = await page.context().newCDPSession(page);
+  await redrawn(page, async () => {
+    await finger.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: touchPoints([50, 80]) });
+    await finger.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: touchPoints([40, 80]) });
+    await finger.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  });
+  assert.equal(Math.round((await savedCurves(page))[1].points.at(-1)?.[0] ?? 0), 40);
   await page.getByRole("link", { name: "API", exact: true }).tap();
   await page.getByRole("heading", { name: "Submit a job" }).waitFor();
   await fits();

@@ -26,6 +26,7 @@ visit("the playground converts, redraws and downloads", {}, async (page) => {
   await statusSays(page, "Done");
   assert((await page.locator("#curl").textContent())?.endsWith(`${OPEN_SERVICE}v1/convert`));
   await button(page, "Edit").click();
+  await button(page, "Points").click();
   await redrawn(page, () => drag(page, "#handles .anchor", 30, 40));
   assert.match(String((await download(page, "SVG")).data), /<\/svg>/);
   const pdf = await download(page, "PDF");

@@ -59,7 +59,7 @@ export async function pick(page, name, buffer) {
 
 /** @param {Page} page @param {string} label */
 export async function download(page, label) {
-  const [file] = await Promise.all([page.waitForEvent("download"), button(page, label).click()]);
+  const [file] = await Promise.all([page.waitForEvent("download"), page.locator("#downloads").getByRole("button", { name: new RegExp(`^${label}`) }).click()]);
   return { name: file.suggestedFilename(), data: await readFile(await file.path()) };
 }
 
@@ -99,4 +99,16 @@ export async function drag(page, selector, dx, dy) {
   await page.mouse.down();
   await page.mouse.move(x + dx, y + dy, { steps: 3 });
   await page.mouse.up();
+}
+
+/** @param {Page} page @returns {Promise<import("../../../../api/internal/playground/static/js/types.js").CurveDocument>} */
+export const savedDocument = async (page) => JSON.parse(String((await download(page, "Curve JSON")).data));
+
+/**
+ * Returns a function that gives the place on the screen of a point of the picture.
+ * @param {Page} page @param {number} width the picture's
+ */
+export async function screenOf(page, width) {
+  const box = await boxOf(page, ".result-side .sheet");
+  return (/** @type {number[]} */ [x, y]) => /** @type {[number, number]} */ ([box.x + (x * box.width) / width, box.y + (y * box.width) / width]);
 }

@@ -1,6 +1,6 @@
 /** Every call to the service. This file knows nothing of the page, so a web app can start from it. */
 /* Its paths are relative to the page, so that it works under any prefix. */
-/** @import {Job, Pass, Progress, Sketch} from "./types.js" */
+/** @import {CurveDocument, Job, Pass, Progress, Sketch} from "./types.js" */
 
 /** A refusal, with a message that is fit to show. The status is 0 if there was no answer. */
 export class Problem extends Error {
@@ -60,8 +60,22 @@ export function submit(files, options, signal) {
   return json("v1/jobs", { method: "POST", body, signal });
 }
 
-/** Draws a curve document at once, with no job. @type {(curves: string) => Promise<Blob>} */
-export const render = async (curves) => (await request("v1/render", { method: "POST", body: curves })).blob();
+/**
+ * Makes a file from a curve document at once, with no job.
+ * @param {CurveDocument} doc
+ * @param {string} name such as "result.svg"
+ * @param {AbortSignal} [signal]
+ * @param {number} [width] of a PNG
+ */
+export async function render(doc, name, signal, width) {
+  return blobOf(await request(`v1/render?as=${name}${width ? `&width=${width}` : ""}`, { method: "POST", body: JSON.stringify(doc), signal }), signal);
+}
+
+/** @type {(response: Response, signal?: AbortSignal) => Promise<Blob>} */
+export const blobOf = (response, signal) => response.blob().catch(() => {
+  signal?.throwIfAborted();
+  throw new Problem("the answer broke off", 0);
+});
 
 /** @type {(id: string) => Promise<Job>} */
 export const get = (id) => json(jobPath(id));
@@ -75,8 +89,8 @@ export const remove = (id) => request(jobPath(id), { method: "DELETE" });
 /** @type {(limit: number) => Promise<Job[]>} */
 export const list = async (limit) => (await json(`v1/jobs?limit=${limit}`)).jobs;
 
-/** @type {(job: Job, name: string, frame: number) => Promise<Response>} */
-export const file = (job, name, frame) => request(`${jobPath(job.id)}/${name}?frame=${frame}`);
+/** @type {(job: Job, name: string, frame: number, signal?: AbortSignal) => Promise<Response>} */
+export const file = (job, name, frame, signal) => request(`${jobPath(job.id)}/${name}?frame=${frame}`, { signal });
 
 /** @param {Job} job */
 export const hasEnded = (job) => job.status !== "queued" && job.status !== "running";

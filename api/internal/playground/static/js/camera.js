@@ -1,5 +1,5 @@
 /** Zooming and panning, by mouse, touch and keyboard. All layers of the picture move together. */
-/** @import {Point, Size} from "./types.js" */
+/** @import {Gesture, Point, Size} from "./types.js" */
 import { arrows, button, byId, find } from "./dom.js";
 
 const viewport = byId("viewport");
@@ -84,21 +84,46 @@ function panBy(dx, dy) {
 const pointers = new Map();
 let travelled = 0;
 
+/** @type {Gesture | undefined} */
+let gesture;
+/** @type {(point: Point, target: HTMLElement) => Gesture | undefined} */
+let grab = () => undefined;
+/** @type {(point: Point) => void} */
+let tap = () => {};
+let spaceHeld = false;
+
 /**
- * Calls back for a click on the picture that was no drag.
- * @param {(point: Point) => void} listener
+ * Calls back for a click on the picture that was no drag, and for Enter, which taps the middle of the view.
+ * @param {typeof tap} listener
  */
 export function onTap(listener) {
-  viewport.addEventListener("click", (event) => {
-    if (event.target === viewport && travelled < clickSlop) listener(toPicture(event));
-  });
+  tap = listener;
 }
 
+/**
+ * Offers each press to a listener. If that gives a gesture, the drag is its, and does not pan.
+ * @param {typeof grab} listener
+ */
+export function onGrab(listener) {
+  grab = listener;
+}
+
+function cancelGesture() {
+  if (travelled >= clickSlop) gesture?.cancel();
+  gesture = undefined;
+}
+
+viewport.addEventListener("click", (event) => {
+  if (event.target === viewport && travelled < clickSlop) tap(toPicture(event));
+});
 viewport.addEventListener("pointerdown", (event) => {
-  if (event.target !== viewport || event.button !== 0) return;
-  viewport.setPointerCapture(event.pointerId);
+  const { target } = event;
+  if (!(target instanceof HTMLElement) || (target !== viewport && !target.dataset.point) || event.button > 1) return;
+  target.setPointerCapture(event.pointerId);
   pointers.set(event.pointerId, event);
-  travelled = 0;
+  cancelGesture(); // a second finger begins a pinch
+  travelled = pointers.size > 1 ? clickSlop : 0;
+  if (pointers.size === 1 && event.button === 0 && !spaceHeld) gesture = grab(toPicture(event), target);
 });
 viewport.addEventListener("pointermove", (event) => {
   const before = pointers.get(event.pointerId);
@@ -106,6 +131,11 @@ viewport.addEventListener("pointermove", (event) => {
   pointers.set(event.pointerId, event);
   const [dx, dy] = [event.clientX - before.clientX, event.clientY - before.clientY];
   travelled += Math.hypot(dx, dy);
+  if (gesture) {
+    viewport.classList.add("grabbed");
+    if (travelled >= clickSlop) gesture.move(toPicture(event));
+    return;
+  }
   panBy(dx / pointers.size, dy / pointers.size);
   const other = [...pointers.values()].find((pointer) => pointer !== event);
   if (!other) return;
@@ -113,7 +143,23 @@ viewport.addEventListener("pointermove", (event) => {
   const spread = (finger) => Math.max(1, Math.hypot(finger.clientX - other.clientX, finger.clientY - other.clientY));
   zoomBy(spread(event) / spread(before), toPicture({ clientX: (event.clientX + other.clientX) / 2, clientY: (event.clientY + other.clientY) / 2 }));
 });
-viewport.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId));
+viewport.addEventListener("pointercancel", cancelGesture);
+// A handle that is removed while it is held loses its capture on the document.
+document.addEventListener("lostpointercapture", (event) => {
+  if (!pointers.delete(event.pointerId)) return;
+  viewport.classList.remove("grabbed");
+  if (travelled >= clickSlop) gesture?.end();
+  gesture = undefined;
+});
+document.addEventListener("keydown", (event) => {
+  const undoes = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z";
+  if (!gesture || !(undoes || ["Escape", "Delete", "Backspace"].includes(event.key))) return;
+  event.stopPropagation();
+  cancelGesture();
+  viewport.classList.remove("grabbed");
+  pointers.clear();
+}, { capture: true });
+for (const type of ["keyup", "blur"]) window.addEventListener(type, () => (spaceHeld = false));
 
 viewport.addEventListener("wheel", (event) => {
   event.preventDefault();
@@ -129,6 +175,8 @@ viewport.addEventListener("keydown", (event) => {
   else if (event.key === "+" || event.key === "=") zoomBy(1.5);
   else if (event.key === "-") zoomBy(1 / 1.5);
   else if (event.key === "0") fit();
+  else if (event.key === " " && event.target === viewport) spaceHeld = true;
+  else if (event.key === "Enter" && event.target === viewport) tap([centre.x, centre.y]);
   else return;
   event.preventDefault();
 });

@@ -3,7 +3,7 @@ import { attempt } from "./alert.js";
 import { request } from "./api.js";
 import { all, find } from "./dom.js";
 
-/** @param {(files: File[]) => void} receive gets the frames of a sequence in the order of their names */
+/** @param {(files: File[]) => void} receive gets the files in the order of their names */
 export function setUpIntake(receive) {
   /** @param {FileList | null | undefined} files */
   const take = (files) => {

@@ -60,6 +60,33 @@ export async function showImage(layer, url, signal) {
   return drawable ? image : undefined;
 }
 
+/**
+ * @param {Blob} picture
+ * @param {AbortSignal} signal
+ */
+export async function showResult(picture, signal) {
+  const old = images.result.src;
+  const url = URL.createObjectURL(picture);
+  try {
+    await showImage("result", url, signal);
+  } finally {
+    URL.revokeObjectURL(images.result.src === url ? old : url);
+  }
+}
+
+/**
+ * Returns a function that gives the red, green, blue and alpha that the result now has at a point.
+ * @param {import("./types.js").Size} size
+ */
+export function resultColours({ width, height }) {
+  const side = 1024;
+  const canvas = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(side, side).getContext("2d", { willReadFrequently: true }));
+  canvas.drawImage(images.result, 0, 0, side, side);
+  /** @param {number} share */
+  const pixel = (share) => Math.min(Math.max(Math.floor(share * side), 0), side - 1);
+  return (/** @type {number[]} */ [x, y]) => [...canvas.getImageData(pixel(x / width), pixel(y / height), 1, 1).data];
+}
+
 /** @param {Partial<typeof present>} layers */
 export function setPresent(layers) {
   Object.assign(present, layers);

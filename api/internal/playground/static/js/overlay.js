@@ -1,6 +1,6 @@
 /** The curves, drawn over the picture. */
 /** @import {Curve, CurveKind, Sketch} from "./types.js" */
-import { pathData } from "./bezier.js";
+import { pathData } from "./edit/bezier.js";
 import { find, svg } from "./dom.js";
 
 const layer = find("curves", SVGGElement);

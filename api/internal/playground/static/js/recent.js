@@ -3,11 +3,18 @@
 import { attempt } from "./alert.js";
 import * as api from "./api.js";
 import { byId, capitalized, html, icon } from "./dom.js";
+import { forgetEdits } from "./edit/history.js";
 import { askForKey } from "./key.js";
 
 const list = byId("recent-list");
-const longest = 8;
+/** The most that the API lists at once, so that a folder of files can all be reached. */
+const longest = 200;
+/** How often, in milliseconds, the list is asked for while a job in it is unfinished. */
+const interval = 1500;
 let asked = 0;
+let timer = 0;
+/** Entries are kept while their jobs stay as they are, and with them their thumbnails and the focus. @type {Map<string, HTMLElement>} */
+let entries = new Map();
 
 /** Returns the id of the job that the page's address names, or "". */
 export const addressedJob = () => new URLSearchParams(location.hash.slice(1)).get("job") ?? "";
@@ -20,8 +27,16 @@ export async function refreshRecent() {
   });
   if (turn !== asked) return;
   const focused = [...list.querySelectorAll("button")].findIndex((button) => button === document.activeElement);
-  list.replaceChildren(...jobs.map(makeEntry));
-  list.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
+  entries = new Map(jobs.map((job) => {
+    const state = String([job.id, job.status, job.id === addressedJob()]);
+    return [state, entries.get(state) ?? makeEntry(job)];
+  }));
+  const kept = new Set(/** @type {Iterable<Element>} */ (entries.values()));
+  for (const entry of [...list.children]) if (!kept.has(entry)) entry.remove();
+  [...kept].forEach((entry, i) => list.children[i] === entry || list.insertBefore(entry, list.children[i] ?? null));
+  if (!list.contains(document.activeElement)) list.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
+  clearTimeout(timer);
+  if (!jobs.every(api.hasEnded)) timer = window.setTimeout(refreshRecent, interval);
   byId("recent").hidden = jobs.length === 0;
 }
 
@@ -30,7 +45,7 @@ function makeEntry(job) {
   const name = job.file_name || "Unnamed";
   const time = new Date(job.created_at).toLocaleTimeString([], { timeStyle: "short" });
   const state = job.result ? `${job.result.curves} ${job.result.curves === 1 ? "curve" : "curves"}` : capitalized(job.status);
-  const thumbnail = job.result ? html("img", { src: api.link(job, "result_svg", 0), alt: "" }) : html("span", {});
+  const thumbnail = job.result ? html("img", { loading: "lazy", src: api.link(job, "result_svg", 0), alt: "" }) : html("span", {});
   thumbnail.className = "thumbnail";
   const open = html("button", { className: "open", title: name, ariaCurrent: String(job.id === addressedJob()) },
     thumbnail, html("span", { className: "words" }, html("span", {}, name), html("span", { className: "quiet" }, `${state} · ${time}`)));
@@ -44,5 +59,6 @@ function makeEntry(job) {
 async function forget(job) {
   if (job.id === addressedJob()) location.hash = "";
   await api.remove(job.id);
+  await forgetEdits(job.id);
   await refreshRecent();
 }

@@ -1,61 +1,59 @@
-/** Redrawing edited curves. Each version is drawn at once, and then kept as a job, which has the other files. */
-/** @import {Job} from "./types.js" */
+/** The loop of an editor: the picture follows the document as fast as the service draws, and no job is made. */
+/** @import {CurveDocument} from "./types.js" */
 import * as api from "./api.js";
 
+/** Bounds on a picture's longest side, in pixels. Below the least, a smaller picture is hardly quicker. */
+const leastSide = 512;
+const mostSide = 2048;
+/** Pictures grow while they take less than this, in milliseconds, and shrink while they take more. */
+const goal = 80;
+
 export class Redrawer {
-  /** @type {string | undefined} */
+  /** @type {CurveDocument | undefined} */
   #newest;
   /** @type {Promise<void> | undefined} */
   #work;
-  /** @type {Job | undefined} */
-  #kept;
-  #picture = "";
+  #side = leastSide;
 
   /**
-   * @param {string} name for the edited file
-   * @param {(url: string) => Promise<unknown>} showPicture
-   * @param {(job: Job) => void} showJob is called when the job of the latest version has ended
+   * @param {(picture: Blob) => Promise<unknown>} show
+   * @param {() => number} density gives the device's pixels to one of the picture's
+   * @param {AbortSignal} signal
    */
-  constructor(name, showPicture, showJob) {
-    this.name = name;
-    this.showPicture = showPicture;
-    this.showJob = showJob;
+  constructor(show, density, signal) {
+    this.show = show;
+    this.density = density;
+    this.signal = signal;
   }
 
   /**
-   * Resolves when the picture has caught up. Versions that pile up behind a drawing are skipped.
-   * @param {string} json
+   * Resolves when the picture has caught up. Versions that pile up behind a drawing are skipped, so there is
+   * one request at a time.
+   * @param {CurveDocument} doc
    */
-  draw(json) {
-    this.#newest = json;
+  draw(doc) {
+    this.#newest = doc;
     return (this.#work ??= this.#catchUp().finally(() => (this.#work = undefined)));
   }
 
-  /** Returns the job that holds the latest edits, if there are any. */
-  async latest() {
-    if (this.#newest !== undefined) await this.draw(this.#newest);
-    return this.#kept && api.follow(this.#kept, {});
-  }
-
   async #catchUp() {
-    while (this.#newest !== undefined) {
-      const json = this.#newest;
-      const picture = URL.createObjectURL(await api.render(json));
-      await this.showPicture(picture);
-      URL.revokeObjectURL(this.#picture);
-      this.#picture = picture;
-      if (this.#newest === json) await this.#keep(json);
-      if (this.#newest === json) this.#newest = undefined;
+    /** @type {CurveDocument | undefined} */
+    let doc;
+    /** @type {Blob | undefined} */
+    let picture;
+    // A picture is decoded while the next is drawn.
+    while (doc !== this.#newest || picture) {
+      const next = doc === this.#newest ? undefined : (doc = this.#newest);
+      [picture] = await Promise.all([next && this.#quickPicture(next), picture && this.show(picture)]);
     }
   }
 
-  /** @param {string} json */
-  async #keep(json) {
-    const outdated = this.#kept;
-    const job = (this.#kept = await api.submit([new File([json], this.name)], []));
-    // The job may wait behind others. If it cannot be followed, a download says so.
-    api.follow(job, {}).then((ended) => job === this.#kept && this.showJob(ended), () => {});
-    // Only the last version stays among the recent jobs. One that cannot be removed will expire.
-    if (outdated) await api.remove(outdated.id).catch(() => {});
+  /** @param {CurveDocument} doc */
+  async #quickPicture(doc) {
+    const began = performance.now();
+    const width = doc.width * Math.min(this.density(), this.#side / Math.max(doc.width, doc.height));
+    const picture = await api.render(doc, "render.png", this.signal, Math.max(Math.floor(width), 1));
+    this.#side = Math.min(Math.max(this.#side * Math.sqrt(goal / (performance.now() - began)), leastSide), mostSide);
+    return picture;
   }
 }

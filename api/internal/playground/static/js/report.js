@@ -26,10 +26,10 @@ const stopReasons = {
 let status = { words: "" };
 let cancellable = false;
 /** An upload covers the status of the job on the stage, which is back if the file is refused. */
-let uploading = false;
+let uploading = "";
 
 function updateStatus() {
-  const { words, busy, fraction } = uploading ? { words: "Uploading…", busy: true } : status;
+  const { words, busy, fraction } = uploading ? { words: uploading, busy: true } : status;
   if (byId("status").textContent !== words) byId("status").textContent = words; // a screen reader hears each change
   bar.hidden = !busy;
   if (fraction === undefined) bar.removeAttribute("value");
@@ -60,9 +60,9 @@ export function offerCancel(possible) {
   updateStatus();
 }
 
-/** @param {boolean} underWay */
-export function showUpload(underWay) {
-  uploading = underWay;
+/** @param {string} words or "" when no upload is under way */
+export function showUpload(words) {
+  uploading = words;
   updateStatus();
 }
 
@@ -92,4 +92,11 @@ export function showOutcome(figures, drawn = false) {
   showFigures({ ...figures, ...(drawn && { rmse: undefined }) });
   byId("verdict").textContent = drawn ? "Drawn from the curves as they were given." : (stopReasons[figures?.stop_reason ?? ""] ?? "");
   byId("warnings").replaceChildren(...(figures?.warnings ?? []).map((warning) => html("li", {}, capitalized(warning))));
+}
+
+/** @param {number} curves */
+export function showEdited(curves) {
+  showOutcome(undefined);
+  showFigures({ curves });
+  byId("verdict").textContent = "Edited, and so no longer measured against the input.";
 }

@@ -1,17 +1,19 @@
 /** One job on the stage: watched while it runs, then shown and edited frame by frame. */
 /** @import {Job, Pass} from "./types.js" */
-import { attempt, clearAlert, showAlert } from "./alert.js";
+import { attempt, showAlert } from "./alert.js";
 import * as api from "./api.js";
 import * as camera from "./camera.js";
 import { byId, capitalized, find } from "./dom.js";
-import { offerDownloads, stem } from "./downloads.js";
-import { closeDocument, endStep, loadDocument } from "./editor.js";
+import { offerDownloads } from "./downloads.js";
+import { closeDocument, loadDocument } from "./edit/editor.js";
+import { History } from "./edit/history.js";
+import "./edit/tools.js";
 import { clearLayers, setPresent, showImage, stopComparing } from "./layers.js";
 import { showCurves, showSketch } from "./overlay.js";
 import { showPlot } from "./plot.js";
 import { refreshRecent } from "./recent.js";
-import { Redrawer } from "./redraw.js";
 import { offerCancel, showBusy, showFigures, showOutcome, showProgress, showStatus } from "./report.js";
+import { Versions } from "./versions.js";
 
 const frameSlider = find("frame", HTMLInputElement);
 
@@ -28,9 +30,9 @@ export class Session {
   }
 
   close() {
+    closeDocument();
     this.#open.abort();
     this.#frame.abort();
-    closeDocument();
     clearLayers();
     showCurves([]);
     showPlot([]);
@@ -129,8 +131,9 @@ export class Session {
 
   /** @param {number} frame */
   async #showResult(frame) {
-    const signal = this.#nextFrame();
     closeDocument();
+    const signal = this.#nextFrame();
+    offerDownloads(undefined);
     showBusy("Loading the result…");
     byId("frame-name").textContent = `Frame ${frame + 1} of ${this.job.frames}`;
     const job = (this.job = await api.renewed(this.job));
@@ -141,50 +144,19 @@ export class Session {
     camera.setSize(figures);
     const history = job.history?.filter((pass) => pass.frame === frame) ?? [];
     const drawn = figures.rmse === 0 && history.length < 2 && !/^image\/(?!svg)/.test(this.inputs[frame].media_type);
-    const [json] = await Promise.all([
-      api.file(job, "curves.json", frame).then((response) => response.text()),
-      showImage("result", api.link(job, "result_svg", frame), signal),
+    const [original] = await Promise.all([
+      api.file(job, "curves.json", frame).then((response) => response.json()),
       drawn || showImage("error", api.link(job, "error_png", frame), signal),
       this.#showInput(frame, signal),
-    ]).finally(() => signal.aborted || showStatus(""));
+    ]).catch((error) => {
+      if (!signal.aborted) showStatus("");
+      throw error;
+    });
+    const steps = new History(job, frame, original);
+    await steps.restore();
     signal.throwIfAborted();
-    setPresent({ sketch: false });
-    showPlot(history);
-    showOutcome(figures, drawn);
-    showStatus(`Done. ${Math.round(figures.width)} × ${Math.round(figures.height)} px.`);
-    this.#allowEdits(json, frame, signal);
-  }
-
-  /** @param {string} json @param {number} frame @param {AbortSignal} signal */
-  #allowEdits(json, frame, signal) {
-    const redrawer = new Redrawer(`${stem(this.inputs[frame].name).replace(/-edited$/, "")}-edited.json`, async (url) => {
-      if (signal.aborted) return;
-      await showImage("result", url, signal);
-      setPresent({ error: false });
-      showOutcome(undefined, true);
-      showPlot([]);
-    }, (job) => {
-      if (!signal.aborted) showOutcome(job.result, true);
-      void refreshRecent();
-    });
-    /** @param {string} edited */
-    const redraw = async (edited) => {
-      clearAlert();
-      showBusy("Redrawing…");
-      let outcome = "Not redrawn.";
-      try {
-        await redrawer.draw(edited);
-        outcome = "Redrawn with your edits.";
-      } finally {
-        if (!signal.aborted) showStatus(outcome);
-        void refreshRecent();
-      }
-    };
-    loadDocument(json, (edited) => attempt(redraw(edited), "Could not redraw"));
-    offerDownloads(async () => {
-      endStep();
-      const job = await redrawer.latest();
-      return job ? { job, frame: 0 } : { job: this.job, frame };
-    });
+    const versions = new Versions({ job, frame, figures, passes: history, drawn }, steps, signal);
+    loadDocument(steps, (doc, finished) => attempt(versions.show(doc, finished), "Could not redraw"));
+    await versions.open();
   }
 }

@@ -1,4 +1,4 @@
-/** The parts of openapi.yaml that the page uses. */
+/** The parts of openapi.yaml that the page uses, and then the editor's own types. */
 
 /**
  * @typedef {[number, number]} Point
@@ -19,6 +19,7 @@
  * @property {Input[]} inputs
  * @property {Record<string, number | string | boolean>} options
  * @property {string} created_at
+ * @property {string} [expires_at]
  * @property {Progress} progress
  * @property {Pass[]} [history]
  * @property {Figures & {frames: (Figures & Size)[]}} [result]
@@ -27,7 +28,15 @@
  * @property {string} [links_expire_at]
  *
  * @typedef {number[]} Stop [t, r, g, b] or [t, r, g, b, a]
- * @typedef {{kind?: CurveKind, points: Point[], left: Stop[], right?: Stop[]}} Curve
- * @typedef {Size & {curves: Curve[]}} CurveDocument
+ * @typedef {{kind?: CurveKind, points: Point[], left: Stop[], right?: Stop[], blur?: Stop[], left_gradient?: Stop[], right_gradient?: Stop[]}} Curve
+ * @typedef {Size & {domain?: string, curves: Curve[]}} CurveDocument
+ */
+
+/**
+ * @typedef {{left: number, top: number, right: number, bottom: number}} Box
+ * @typedef {"left" | "right"} Side
+ * @typedef {{curve: number, side: Side, from: number, to: number, length: number, component: number}} Stretch a part of one side of a curve
+ * @typedef {(by: Point) => CurveDocument} Drag gives the document once the pointer has come so far
+ * @typedef {{move: (point: Point) => void, end: () => void, cancel: () => void}} Gesture
  */
 export {};
