@@ -197,6 +197,7 @@ visit("at phone width nothing overflows, downloads are in reach, and a finger se
   await redrawn(page, async () => {
     await finger.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: touchPoints([50, 80]) });
     await finger.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: touchPoints([40, 80]) });
+    await page.waitForTimeout(300); // lifted in motion it would be a fling, and Chromium spends the next tap on stopping that
     await finger.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   });
   assert.equal(Math.round((await savedCurves(page))[1].points.at(-1)?.[0] ?? 0), 40);
