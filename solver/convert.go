@@ -119,7 +119,7 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 // draw makes the document's picture and the map of its error against the target.
 // With no target, the document is the input: it has no error, and is yet to be solved.
 func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raster) (frame Frame, err error) {
-	doc := outcome.Document
+	doc, drawn := outcome.Document, outcome.Picture
 	frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{RMSE: outcome.RMSE, Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
 	if target == nil {
 		if outcome.Solution, err = render.Solve(ctx, doc); err != nil {
@@ -131,7 +131,7 @@ func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raste
 	frame.Components = outcome.Solution.Components()
 	var pictureErr, mapErr error
 	par.Do(
-		func() { frame.SVG, pictureErr = svgfile.SVG(ctx, doc, outcome.Solution) },
+		func() { frame.SVG, pictureErr = svgfile.SVG(ctx, doc, outcome.Solution, drawn) },
 		func() { frame.errorPNG, mapErr = pngfile.ErrorMap(outcome.Picture, target) },
 	)
 	return frame, cmp.Or(pictureErr, mapErr)

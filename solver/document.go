@@ -74,7 +74,7 @@ func (d *Document) SVG(ctx context.Context) (svg []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return svgfile.SVG(ctx, d.curves, solution)
+	return svgfile.SVG(ctx, d.curves, solution, nil)
 }
 
 // PDF returns the picture as a vector PDF of one page, on which a pixel is 1/96 inch.

@@ -71,31 +71,31 @@ func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 
 // cut returns the cells, the cell of each triangle, and the price that a cell of shading came to.
 func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price float64) {
-	members := make([][]int32, m.components)
-	for t := range m.triangles {
-		own := &members[m.componentOf[m.triangles[t].source]]
-		*own = append(*own, int32(t))
-	}
+	members := grouped(m.componentOf, m.components)
 	whole := make([]cell, len(members))
 	par.Ranges(len(members), 16, func(lo, hi int) {
-		f := &fitter{}
+		f := fitters.Get().(*fitter)
+		defer fitters.Put(f)
 		for i := lo; i < hi && ctx.Err() == nil; i++ {
 			whole[i] = m.paintWhole(f, members[i])
 		}
 	})
-	label = make([]int32, len(m.triangles))
-	var shaded []int32
-	for i, triangles := range members {
-		if whole[i].paint.stops == nil {
-			shaded = append(shaded, triangles...)
-			continue
+	cellOf := make([]int32, len(whole))
+	for i, c := range whole {
+		if cellOf[i] = none; c.paint.stops != nil {
+			cellOf[i] = int32(len(cells))
+			cells = append(cells, c)
 		}
-		for _, t := range triangles {
-			label[t] = int32(len(cells))
-		}
-		cells = append(cells, whole[i])
 	}
-	cells, price = m.mergeCells(ctx, shaded, cells, label)
+	m.refine(func(t *triangle) bool { return cellOf[m.componentOf[t.source]] == none })
+	label = make([]int32, len(m.triangles))
+	for t := range label {
+		label[t] = cellOf[m.componentOf[m.triangles[t].source]]
+	}
+	if price = leastPrice; len(cells) < len(whole) {
+		cells, price = m.mergeCells(ctx, cells, label)
+		m.sketch(ctx, cells, label, price)
+	}
 	count := make([]int, m.components)
 	for t, c := range label {
 		cells[c].area += m.area(&m.triangles[t])
@@ -108,6 +108,26 @@ func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price floa
 		cells[i].whole = count[cells[i].component] == 1
 	}
 	return cells, label, price
+}
+
+// grouped returns the indices that have each label, of which there are count. The label none is left out.
+func grouped(labels []int32, count int) [][]int32 {
+	sizes, groups := make([]int, count), make([][]int32, count)
+	for _, l := range labels {
+		if l != none {
+			sizes[l]++
+		}
+	}
+	room := make([]int32, len(labels))
+	for l, size := range sizes {
+		groups[l], room = room[:0:size], room[size:]
+	}
+	for i, l := range labels {
+		if l != none {
+			groups[l] = append(groups[l], int32(i))
+		}
+	}
+	return groups
 }
 
 // paintWhole returns a component as one cell, which has no paint if none is faithful to it.
@@ -157,7 +177,7 @@ func (p *paint) isFaithful(samples []sample) bool {
 		s := &samples[i]
 		painted := p.at(s.at)
 		area += s.weight
-		squared += s.weight * painted.squaredDistance(s.tone)
+		squared += s.weight * painted.sub(s.tone).square()
 		if painted.contrast(s.tone) > stain {
 			stained += s.weight
 		}
@@ -186,7 +206,7 @@ func (m *mesh) evenSamples(triangles []int32) []sample {
 		if due -= m.area(own); due > 0 {
 			continue
 		}
-		p := m.patch(own)
+		e := m.element(own.source)
 		a, b, c := m.corners(own)
 		for ; due <= 0 && len(samples) < count; due += weight {
 			_, s := math.Modf(0.5 + stepS*float64(len(samples)))
@@ -195,7 +215,7 @@ func (m *mesh) evenSamples(triangles []int32) []sample {
 				s, t = 1-s, 1-t
 			}
 			at := a.Add(b.Sub(a).Mul(s)).Add(c.Sub(a).Mul(t))
-			samples = append(samples, sample{at, weight, p.at(at)})
+			samples = append(samples, e.sampleAt(at, weight))
 		}
 	}
 	return samples

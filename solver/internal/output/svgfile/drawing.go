@@ -21,7 +21,7 @@ type cell struct {
 	whole     bool // it is all of its component
 	area      float64
 	samples   []sample
-	forms     [2]form // of shading: the best linear form so far, and the best radial one
+	forms     []form // of shading: the best form so far, and that of the other kind if it is nearly as good
 	paint     paint
 	sides     []side
 
@@ -34,6 +34,8 @@ type border struct {
 	right, left int32    // cells; the left one may be none
 	ends        [2]int32 // the mesh's points
 	line        geom.Polyline
+	start       int32      // the solution's triangle in which it starts
+	rim         []rimPoint // of a soft border
 	// A sharp border follows a curve between two parameters. Others have the curve none.
 	curve    int32
 	from, to float64

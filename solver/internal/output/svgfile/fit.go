@@ -3,6 +3,7 @@ package svgfile
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -32,6 +33,8 @@ type fitter struct {
 	histogram histogram
 }
 
+var fitters = sync.Pool{New: func() any { return new(fitter) }}
+
 func (f *fitter) load(parts ...[]sample) {
 	f.samples = f.samples[:0]
 	for _, part := range parts {
@@ -45,14 +48,14 @@ func (f *fitter) load(parts ...[]sample) {
 		s := &f.samples[i]
 		area += s.weight
 		centre = centre.Add(s.at.Mul(s.weight))
-		mean.add(s.weight, &s.tone)
+		mean = mean.plus(s.weight, s.tone)
 	}
 	centre, mean = centre.Mul(1/area), mean.times(1/area)
 	var xx, xy, yy float64
 	for i := range f.samples {
 		s := &f.samples[i]
-		s.tone.add(-1, &mean)
-		variance += s.weight * s.tone.dot(&s.tone)
+		s.tone = s.tone.sub(mean)
+		variance += s.weight * s.tone.dot(s.tone)
 		d := s.at.Sub(centre)
 		xx += s.weight * d.X * d.X
 		xy += s.weight * d.X * d.Y
@@ -74,9 +77,16 @@ func (f *fitter) deviation(n geom.Point) float64 {
 // project sets the samples' offsets, and returns their range.
 func (f *fitter) project(form *form) (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
+	origin, u, v, radial := form.origin, form.u, form.v, form.radial
+	offsets := f.offsets[:len(f.samples)]
 	for i := range f.samples {
-		t := form.offset(f.samples[i].at)
-		if f.offsets[i] = t; t < low {
+		d := f.samples[i].at.Sub(origin)
+		t := u.Dot(d)
+		if radial {
+			across := v.Dot(d)
+			t = math.Sqrt(t*t + across*across)
+		}
+		if offsets[i] = t; t < low {
 			low = t
 		}
 		if t > high {
@@ -97,7 +107,8 @@ func (f *fitter) try(form *form, intervals int) float64 {
 }
 
 // rough returns the paint of a form with a ramp of equal intervals.
-func (f *fitter) rough(form form, intervals int) paint {
+func (f *fitter) rough(form form) paint {
+	intervals := intervalsFor(len(f.samples))
 	if math.IsInf(f.try(&form, intervals), 1) {
 		return f.flat()
 	}
@@ -107,7 +118,7 @@ func (f *fitter) rough(form form, intervals int) paint {
 // restored adds the mean tone back to a paint.
 func (f *fitter) restored(p paint) paint {
 	for i := range p.stops {
-		p.stops[i].tone.add(1, &f.mean)
+		p.stops[i].tone = p.stops[i].tone.add(f.mean)
 	}
 	return p
 }
@@ -164,8 +175,8 @@ func (f *fitter) step() (change [5]float64) {
 	var slopes [mostIntervals]tone
 	var steepness [mostIntervals]float64
 	for i := range intervals {
-		slopes[i] = h.tones[i+1].plus(-1, h.tones[i])
-		steepness[i] = slopes[i].dot(&slopes[i])
+		slopes[i] = h.tones[i+1].sub(h.tones[i])
+		steepness[i] = slopes[i].dot(slopes[i])
 	}
 	var bins [mostIntervals]struct {
 		w, t, tt float64
@@ -189,7 +200,7 @@ func (f *fitter) step() (change [5]float64) {
 			stretch *= max(f.offsets[i], h.width/2)
 		}
 		w := s.weight * steepness[k] / (stretch * stretch)
-		y := stretch * ((s.tone.dot(&slopes[k])-h.tones[k].dot(&slopes[k]))/steepness[k] - t)
+		y := stretch * ((s.tone.dot(slopes[k])-h.tones[k].dot(slopes[k]))/steepness[k] - t)
 		d := s.at.Sub(f.centre)
 		z := [6]float64{d.X, d.Y, d.X * d.X, d.X * d.Y, d.Y * d.Y, y}
 		bin := &bins[k]

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
@@ -46,78 +45,81 @@ type link struct {
 	offered int32 // the sum of the regions' versions when their union was last priced
 }
 
-// mergeCells groups triangles into cells, which it appends, and labels the triangles with them. It
-// also returns the price that a cell came to.
+// mergeCells groups the triangles that have no label into cells, which it appends, and labels the
+// triangles with them. It also returns the price that a cell came to.
 //
 // Nearby triangles first merge in parallel batches, judged by their moments, as long as a linear
-// gradient serves. Then radial ones are fitted to samples.
-func (m *mesh) mergeCells(ctx context.Context, triangles []int32, cells []cell, label []int32) ([]cell, float64) {
-	const batchSize = 1024 // of the solution's triangles, whose numbers follow a space-filling curve
-	batchOf := func(t int32) int32 { return m.triangles[t].source / batchSize }
-	batches := make([][]int32, (len(m.Space.Elements)+batchSize-1)/batchSize)
-	for _, t := range triangles {
-		label[t] = int32(len(batches[batchOf(t)]))
-		batches[batchOf(t)] = append(batches[batchOf(t)], t)
+// gradient serves. The batches' regions go on so while they are far too many. Then radial gradients
+// are fitted to samples.
+func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]cell, float64) {
+	const batchSize = 512 // of the solution's triangles, whose numbers follow a space-filling curve
+	batchOf := slices.Repeat([]int32{none}, len(label))
+	for t := range label {
+		if label[t] == none {
+			batchOf[t] = m.triangles[t].source / batchSize
+		}
 	}
-	merged, within := make([][]region, len(batches)), make([][]int32, len(batches))
+	batches, regionOf := grouped(batchOf, (len(m.Space.Elements)+batchSize-1)/batchSize), slices.Clone(batchOf)
+	m.samples = make([][3]sample, len(m.triangles))
+	merged := make([][]region, len(batches))
 	spare := sync.Pool{New: func() any { return &merger{mesh: m} }}
 	par.For(len(batches), func(b int) {
 		g := spare.Get().(*merger)
 		defer spare.Put(g)
-		g.regions = append(g.regions[:0], make([]region, len(batches[b]))...)
-		g.offers = g.offers[:0]
-		links := make([]link, 4*len(g.regions))
-		for i, t := range batches[b] {
-			m.integrate(&m.triangles[t], &g.regions[i].moments)
-			g.regions[i].links = links[4*i : 4*i : 4*i+4]
-			g.connect(t, label, func(u int32) bool { return int(batchOf(u)) == b })
-		}
-		g.run(ctx, math.Inf(1))
-		merged[b], within[b] = g.survivors()
-		sizes := make([]int, len(merged[b]))
-		for _, r := range within[b] {
-			sizes[r] += 3
-		}
-		for i, t := range batches[b] {
-			r := &merged[b][within[b][i]]
-			r.samples = slices.Grow(r.samples, sizes[within[b][i]]-len(r.samples))
-			r.samples = m.appendSamples(r.samples, &m.triangles[t])
-		}
+		merged[b] = g.mergeBatch(ctx, batches[b], regionOf, func(u int32) bool { return int(batchOf[u]) == b })
 	})
 
-	g, first := &merger{mesh: m, sampled: true, regions: slices.Concat(merged...)}, 0
+	g, first := &merger{mesh: m, regions: slices.Concat(merged...)}, int32(0)
 	for b, batch := range batches {
-		for i, t := range batch {
-			label[t] = int32(first) + within[b][i]
+		for _, t := range batch {
+			regionOf[t] += first
 		}
-		first += len(merged[b])
+		first += int32(len(merged[b]))
 	}
-	for _, t := range triangles {
-		g.connect(t, label, func(int32) bool { return true })
+	g.link(slices.Concat(batches...), regionOf, func(int32) bool { return true })
+	usual := m.usualCells()
+	const farTooMany = 1.4
+	g.run(ctx, farTooMany*usual)
+	g.compact(regionOf)
+	g.sampled = true
+	members := grouped(regionOf, len(g.regions))
+	g.each(len(members), func(f *fitter, i int) { g.regions[i].samples = f.gather(m, members[i], mostMergedSamples) })
+	price := g.run(ctx, usual)
+	g.compact(regionOf)
+	for t, r := range regionOf {
+		if r != none {
+			label[t] = int32(len(cells)) + r
+		}
 	}
-	price := g.run(ctx, usualCells(m.doc))
-	regions, regionOf := g.survivors()
-	for _, t := range triangles {
-		label[t] = int32(len(cells)) + regionOf[label[t]]
-	}
-	for i := range regions {
-		r := &regions[i]
+	for i := range g.regions {
+		r := &g.regions[i]
 		_, direction := r.fit()
-		cells = append(cells, cell{samples: r.samples, forms: [2]form{linearForm(direction), r.form}})
+		cells = append(cells, cell{forms: []form{linearForm(direction), r.form}})
 	}
 	return cells, price
 }
 
-// appendSamples adds the points of a quadrature rule of degree two.
-func (m *mesh) appendSamples(samples []sample, t *triangle) []sample {
-	p, weight := m.patch(t), m.area(t)/3
-	a, b, c := m.corners(t)
-	centre := a.Add(b).Add(c).Mul(1.0 / 3)
-	for _, corner := range [3]geom.Point{a, b, c} {
-		at := centre.Lerp(corner, 0.5)
-		samples = append(samples, sample{at, weight, p.at(at)})
+// mergeBatch returns the regions of some triangles, unlinked, and labels the triangles with them.
+func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, present func(triangle int32) bool) []region {
+	g.regions = append(g.regions[:0], make([]region, len(triangles))...)
+	for i, t := range triangles {
+		label[t] = int32(i)
+		g.sample(t)
+		r := &g.regions[i]
+		for k := range g.samples[t] {
+			r.add(&g.samples[t][k], g.size.Mul(0.5))
+		}
+		for k, slope := range g.triangles[t].slopes {
+			r.slopes[k] = r.area() * float64(slope)
+		}
 	}
-	return samples
+	g.link(triangles, label, present)
+	g.run(ctx, math.Inf(1))
+	number := g.dropMerged()
+	for _, t := range triangles {
+		label[t] = number[label[t]]
+	}
+	return slices.Clone(g.regions)
 }
 
 // merger greedily merges the two neighbours whose union adds the least cost.
@@ -126,23 +128,49 @@ type merger struct {
 	sampled bool
 	regions []region
 	merged  disjoint.Sets
-	offers  offerHeap
-	forms   []form // of the offers, if sampled
-	fitter  fitter
+	links   []link // room for the regions'
+
+	offers offerHeap
+	forms  []form // of the offers, if sampled
+	// These wait to be priced: the regions that have changed, and the offers that are out of date.
+	changed []int32
+	waiting []offer
 }
 
-// connect adds a triangle's edges to the borders of its region.
-func (g *merger) connect(t int32, label []int32, present func(triangle int32) bool) {
-	own, r := &g.triangles[t], &g.regions[label[t]]
-	for k, u := range own.across {
-		linked := u != none && present(u) && g.componentOf[g.triangles[u].source] == g.componentOf[own.source]
-		if linked && label[u] == label[t] {
-			continue
+// each calls work in parallel, if it is on samples. Moments are quick, and their batches are parallel.
+func (g *merger) each(count int, work func(f *fitter, i int)) {
+	share := 64
+	if !g.sampled {
+		share = max(count, 1)
+	}
+	par.Ranges(count, share, func(lo, hi int) {
+		f := fitters.Get().(*fitter)
+		defer fitters.Put(f)
+		for i := lo; i < hi; i++ {
+			work(f, i)
 		}
-		a, b := own.ends(k)
-		length := g.points[a].Dist(g.points[b])
-		if r.perimeter += length; linked {
-			r.addLink(link{other: label[u], sharp: g.isSharp(own.wall[k]), length: float32(length)})
+	})
+}
+
+// link finds the regions' borders, given the region of each triangle.
+func (g *merger) link(triangles, label []int32, present func(triangle int32) bool) {
+	const room = 8 // links, which few regions outgrow
+	g.links = slices.Grow(g.links[:0], room*len(g.regions))
+	for i := range g.regions {
+		g.regions[i].links, g.regions[i].perimeter = g.links[room*i:room*i:room*(i+1)], 0
+	}
+	for _, t := range triangles {
+		own, r := &g.triangles[t], &g.regions[label[t]]
+		for k, u := range own.across {
+			linked := u != none && present(u)
+			if linked && label[u] == label[t] {
+				continue
+			}
+			a, b := own.ends(k)
+			length := g.points[a].Dist(g.points[b])
+			if r.perimeter += length; linked && g.componentOf[g.triangles[u].source] == g.componentOf[own.source] {
+				r.addLink(link{other: label[u], sharp: g.isSharp(own.wall[k]), length: float32(length)})
+			}
 		}
 	}
 }
@@ -180,94 +208,101 @@ func (r *region) takeLink(other int32) link {
 // every cell costs a viewer time.
 //
 // A union seldom gets cheaper as its parts grow. So an offer that is out of date is priced again
-// only when its old price comes up.
+// only when its old price comes up, and on samples, together with the next few such.
 func (g *merger) run(ctx context.Context, usual float64) float64 {
-	price := leastPrice
-	g.merged = disjoint.New(len(g.regions))
-	g.makeOffers(ctx, price)
-	// Sharp walls alone can force many regions, which must not ruin the rest.
-	const mostExcess = 4
-	for count, turn := len(g.regions), 0; len(g.offers) > 0 && (turn%256 != 0 || ctx.Err() == nil); turn++ {
-		o := g.offers.pop()
-		if excess := min(float64(count)/usual, mostExcess); float64(o.rank) > max(price, leastPrice*excess*excess*excess) {
-			break
-		}
-		ends := pair(g.merged.Root(o.a), g.merged.Root(o.b))
-		a, b := &g.regions[ends[0]], &g.regions[ends[1]]
-		versions := a.version + b.version
-		if ends == [2]int32{o.a, o.b} && versions == o.versions {
-			price = max(price, float64(o.rank))
-			g.merge(o)
-			count--
-		} else if l := a.linkTo(ends[1]); l != nil && !l.sharp && l.offered != versions {
-			l.offered = versions
-			g.push(g.offer(&g.fitter, ends[0], *l, price))
+	const (
+		// Sharp walls alone can force many regions, which must not ruin the rest.
+		mostExcess = 4
+		// One region in this many may wait with an offer, while dearer ones are taken.
+		patience = 6
+	)
+	price, count := leastPrice, len(g.regions)
+	g.start()
+	for len(g.waiting) > 0 && ctx.Err() == nil {
+		g.priceWaiting()
+		for len(g.offers) > 0 && len(g.waiting) <= count/patience {
+			if excess := min(float64(count)/usual, mostExcess); float64(g.offers[0].rank) > max(price, leastPrice*excess*excess*excess) {
+				break
+			}
+			o := g.offers.pop()
+			ends := pair(g.merged.Root(o.a), g.merged.Root(o.b))
+			a, b := &g.regions[ends[0]], &g.regions[ends[1]]
+			versions := a.version + b.version
+			if ends == [2]int32{o.a, o.b} && versions == o.versions {
+				price = max(price, float64(o.rank))
+				g.merge(o)
+				count--
+			} else if l := a.linkTo(ends[1]); l != nil && !l.sharp && l.offered != versions {
+				l.offered = versions
+				if o := (offer{a: ends[0], b: ends[1], versions: versions}); g.sampled {
+					g.waiting = append(g.waiting, o)
+				} else {
+					g.price(nil, &o)
+					g.offers.push(o)
+				}
+			}
 		}
 	}
 	return price
 }
 
-func (g *merger) makeOffers(ctx context.Context, price float64) {
-	const share = 128 // regions to a task
-	par.Ranges(len(g.regions), share, func(lo, hi int) {
-		f := &fitter{}
-		for i := lo; i < hi; i++ {
-			r := &g.regions[i]
-			r.samples = thinned(r.samples)
-			r.estimate = g.estimate(f, &r.moments, r, &region{}, 0, price)
-		}
-	})
-	type priced struct {
-		offer
-		form form
-	}
-	offers := make([][]priced, (len(g.regions)+share-1)/share)
-	par.Ranges(len(g.regions), share, func(lo, hi int) {
-		f := &fitter{}
-		offers[lo/share] = make([]priced, 0, 2*share)
-		for i := lo; i < hi && ctx.Err() == nil; i++ {
-			for _, l := range g.regions[i].links {
-				if l.other > int32(i) && !l.sharp {
-					o, form := g.offer(f, int32(i), l, price)
-					offers[lo/share] = append(offers[lo/share], priced{o, form})
-				}
+// start makes every region and every possible merge wait to be priced.
+func (g *merger) start() {
+	g.merged = disjoint.New(len(g.regions))
+	g.offers, g.changed, g.waiting = g.offers[:0], g.changed[:0], g.waiting[:0]
+	for i := range int32(len(g.regions)) {
+		r := &g.regions[i]
+		r.version = 0
+		g.changed = append(g.changed, i)
+		for k, l := range r.links {
+			if r.links[k].offered = 0; l.other > i && !l.sharp {
+				g.waiting = append(g.waiting, offer{a: i, b: l.other})
 			}
 		}
+	}
+}
+
+func (g *merger) priceWaiting() {
+	g.each(len(g.changed), func(f *fitter, i int) {
+		r := &g.regions[g.changed[i]]
+		r.samples = thinned(r.samples, mostMergedSamples)
+		r.estimate = g.estimate(f, &r.moments, r, &region{})
 	})
-	for _, list := range offers {
-		for _, p := range list {
-			g.push(p.offer, p.form)
-		}
-	}
-}
-
-func (g *merger) push(o offer, f form) {
+	first := len(g.forms)
 	if g.sampled {
-		o.form = int32(len(g.forms))
-		g.forms = append(g.forms, f)
+		g.forms = append(g.forms, make([]form, len(g.waiting))...)
 	}
-	g.offers.push(o)
+	g.each(len(g.waiting), func(f *fitter, i int) {
+		// One whose region has changed meanwhile has the rank zero, and comes up again at once.
+		if o := &g.waiting[i]; g.regions[o.a].version+g.regions[o.b].version == o.versions {
+			o.form = int32(first + i)
+			g.price(f, o)
+		}
+	})
+	for _, o := range g.waiting {
+		g.offers.push(o)
+	}
+	g.changed, g.waiting = g.changed[:0], g.waiting[:0]
 }
 
-func (g *merger) offer(f *fitter, i int32, l link, price float64) (offer, form) {
-	a, b := &g.regions[i], &g.regions[l.other]
+func (g *merger) price(f *fitter, o *offer) {
+	a, b := &g.regions[o.a], &g.regions[o.b]
 	var union moments
 	union.setSum(&a.moments, &b.moments)
-	e := g.estimate(f, &union, a, b, a.cost+b.cost, price)
+	e := g.estimate(f, &union, a, b)
 	// The area's term makes flat colour merge evenly, rather than into one region with many links.
 	rank := max(e.cost-a.cost-b.cost, 0) + 1e-10*union.area()
 	// A merge along a short border makes a ragged outline, which takes more bytes.
 	const shapeWeight = 0.12
-	rank *= 1 - 4*shapeWeight + shapeWeight*min(a.perimeter, b.perimeter)/float64(l.length)
-	return offer{rank: float32(rank), cost: float32(e.cost), a: i, b: l.other, versions: a.version + b.version}, e.form
+	rank *= 1 - 4*shapeWeight + shapeWeight*min(a.perimeter, b.perimeter)/float64(a.linkTo(o.b).length)
+	if o.rank, o.cost = float32(rank), float32(e.cost); g.sampled {
+		g.forms[o.form] = e.form
+	}
 }
 
-// estimate prices the union of two regions, which cost `apart` as they are.
-func (g *merger) estimate(f *fitter, union *moments, a, b *region, apart, price float64) estimate {
-	const (
-		extra    = (radialShare + shearShare) * leastPrice
-		hopeless = 6 // prices, by which a first guess may miss and still be improved
-	)
+// estimate prices the union of two regions. Its radial form is that of its moments, or that of the larger region.
+func (g *merger) estimate(f *fitter, union *moments, a, b *region) estimate {
+	const extra = (radialShare + shearShare) * leastPrice
 	cost, direction := union.fit()
 	best := estimate{cost, linearForm(direction)}
 	if !g.sampled || cost < extra {
@@ -278,46 +313,57 @@ func (g *merger) estimate(f *fitter, union *moments, a, b *region, apart, price 
 	if a.area() < b.area() {
 		a = b
 	}
-	f.polish(f.ellipse(union.bestQuadric(g.size.Mul(0.5))), intervals, 0)
-	if a.form.radial {
-		if e := f.try(&a.form, intervals); e < f.error {
-			f.form, f.error = a.form, e
-		} else if f.error < apart+hopeless*price {
-			f.try(&f.form, intervals)
+	for _, form := range [2]form{f.ellipse(union.bestQuadric(g.size.Mul(0.5))), a.form} {
+		if !form.radial {
+			continue
 		}
-	}
-	if f.error < apart+hopeless*price {
-		f.descend(intervals, 1)
-	}
-	if cost := f.error + extra + float64(intervals-1)*stopShare*leastPrice/2; cost < best.cost {
-		best = estimate{cost, f.form}
+		if cost := f.try(&form, intervals) + extra + float64(intervals-1)*stopShare*leastPrice/2; cost < best.cost {
+			best = estimate{cost, form}
+		}
 	}
 	return best
 }
 
 // intervalsFor returns how many intervals of a ramp a number of samples can settle.
-func intervalsFor(samples int) int { return min(2+samples/32, 6) }
+func intervalsFor(samples int) int { return min(2+samples/16, 6) }
 
-// thinned bounds the number of samples, by systematic resampling of the lighter ones.
-func thinned(samples []sample) []sample {
-	const most = 256
+// mostMergedSamples bounds the samples of a region.
+const mostMergedSamples = 48
+
+// gather returns up to the given number of the triangles' samples.
+func (f *fitter) gather(m *mesh, triangles []int32, most int) []sample {
+	f.samples = f.samples[:0]
+	for _, t := range triangles {
+		f.samples = append(f.samples, m.samples[t][:]...)
+	}
+	return slices.Clone(thinned(f.samples, most))
+}
+
+// thinned bounds the number of samples, by systematic resampling. Light ones lie where the picture is
+// rough, so the chance of each to stay goes only by the root of its weight.
+func thinned(samples []sample, most int) []sample {
 	if len(samples) <= most {
 		return samples
 	}
-	share := 0.0
+	var area, roots, keptArea float64
 	for i := range samples {
-		share += samples[i].weight / (most * 3 / 4)
+		area += samples[i].weight
+		roots += math.Sqrt(samples[i].weight)
 	}
-	kept, due := samples[:0], share/2
+	kept, due := samples[:0], 0.5
 	for _, s := range samples {
-		if s.weight < share {
-			if due -= s.weight; due > 0 {
+		if chance := math.Sqrt(s.weight) * float64(most) / roots; chance < 1 {
+			if due -= chance; due > 0 {
 				continue
 			}
-			due += share
-			s.weight = share
+			due++
+			s.weight /= chance
 		}
 		kept = append(kept, s)
+		keptArea += s.weight
+	}
+	for i := range kept {
+		kept[i].weight *= area / keptArea
 	}
 	return kept
 }
@@ -337,26 +383,43 @@ func (g *merger) merge(o offer) {
 	a.setSum(&a.moments, &b.moments)
 	a.cost = float64(o.cost)
 	a.version++
+	b.version++
 	b.links = nil
 	g.merged.Join(o.b, o.a)
 	if !g.sampled {
 		return
 	}
 	a.form = g.forms[o.form]
-	all := slices.Concat(a.samples, b.samples)
-	if a.samples = thinned(all); len(a.samples) < len(all) {
-		a.estimate = g.estimate(&g.fitter, &a.moments, a, &region{}, a.cost, leastPrice)
+	if a.samples = append(a.samples, b.samples...); len(a.samples) > mostMergedSamples*5/4 {
+		g.changed = append(g.changed, o.a)
 	}
 }
 
-// survivors returns the regions that are left, unlinked, and which of them each of the first ones is in.
-func (g *merger) survivors() (left []region, label []int32) {
-	label, count := g.merged.Labels()
-	left = make([]region, 0, count)
+// dropMerged leaves the regions that are not part of another, and returns which of them each old one is in.
+func (g *merger) dropMerged() (number []int32) {
+	number, _ = g.merged.Labels()
+	left := g.regions[:0]
 	for i := range g.regions {
-		if r := &g.regions[i]; g.merged[i] == int32(i) {
-			left = append(left, region{moments: r.moments, estimate: r.estimate, samples: r.samples})
+		if g.merged[i] == int32(i) {
+			left = append(left, g.regions[i])
 		}
 	}
-	return left, label
+	g.regions = left
+	return number
+}
+
+// compact is dropMerged for regions that are to stay linked, and for the triangles' labels.
+func (g *merger) compact(label []int32) {
+	number := g.dropMerged()
+	for i := range g.regions {
+		for k := range g.regions[i].links {
+			l := &g.regions[i].links[k]
+			l.other = number[l.other]
+		}
+	}
+	for t, r := range label {
+		if r != none {
+			label[t] = number[r]
+		}
+	}
 }

@@ -16,6 +16,9 @@ type triangle struct {
 	across [3]int32 // none at the canvas edge
 	wall   [3]int32 // of the solution, or none
 	source int32    // the solution's triangle that it is part of
+
+	slopes    [3]float32 // the structure tensor at its centre: xx, xy, yy
+	roughness float32    // the squared error of a two-stop gradient on it; negative if that is yet to be found
 }
 
 func (t *triangle) ends(k int) (from, to int32) { return t.corner[next[k]], t.corner[previous[k]] }
@@ -26,6 +29,7 @@ type mesh struct {
 	*source
 	points    []geom.Point
 	triangles []triangle
+	samples   [][3]sample // by triangle of shading
 
 	componentOf []int32 // by triangle of the solution
 	components  int
@@ -43,44 +47,51 @@ func (m *mesh) area(t *triangle) float64 {
 	return b.Sub(a).Cross(c.Sub(a)) / 2
 }
 
-func (m *mesh) patch(t *triangle) patch {
-	a, b, c := m.corners(t)
-	return m.patchWithin(t.source, a, b, c)
-}
-
-func refine(s *source) *mesh {
-	m := copyMesh(s)
-	m.findComponents()
-	// Past the limit cells are dear, so they are large and finer triangles would not help.
-	limit := len(m.triangles) + int(64*usualCells(s.doc))
-	var judged [][3]int32 // by triangle: its corners when it was last judged
+// refine halves triangles until a two-stop gradient would paint each with a small share of a cell's error.
+func (m *mesh) refine(shaded func(*triangle) bool) {
+	const smallest = 1 // square pixels
+	var allowed float32
+	limit := len(m.triangles) + int(64*m.usualCells())
 	for before := 0; before < len(m.triangles) && len(m.triangles) < limit; {
 		before = len(m.triangles)
-		judged = append(judged, make([][3]int32, before-len(judged))...)
-		coarse := make([]bool, before)
 		par.Ranges(before, 2048, func(lo, hi int) {
 			for t := lo; t < hi; t++ {
-				coarse[t] = judged[t] != m.triangles[t].corner && m.isCoarse(&m.triangles[t])
-				judged[t] = m.triangles[t].corner
+				if own := &m.triangles[t]; own.roughness < 0 && shaded(own) {
+					m.measure(own)
+				}
 			}
 		})
+		if allowed == 0 {
+			allowed = float32(m.allowedRoughness())
+		}
 		for t := 0; t < before && len(m.triangles) < limit; t++ {
-			if coarse[t] && judged[t] == m.triangles[t].corner {
+			if own := &m.triangles[t]; own.roughness > allowed && m.area(own) > smallest {
 				m.bisectTowards(int32(t))
 			}
 		}
 	}
-	return m
+}
+
+// allowedRoughness grows where cells will be dear, since they are then large and finer triangles would not
+// help. Roughness goes by the square of the area, so a triangle must be cut in √(roughness/allowed) parts.
+func (m *mesh) allowedRoughness() float64 {
+	const partsPerCell = 24
+	roots := 0.0
+	for t := range m.triangles {
+		roots += math.Sqrt(float64(max(m.triangles[t].roughness, 0)))
+	}
+	root := roots / (partsPerCell * m.usualCells())
+	return max(leastPrice/16, root*root)
 }
 
 func copyMesh(s *source) *mesh {
 	from := s.Space.Mesh
-	m := &mesh{source: s, points: make([]geom.Point, len(from.Points)), triangles: make([]triangle, len(from.Triangles))}
+	m := &mesh{source: s, points: make([]geom.Point, len(from.Points)), triangles: make([]triangle, len(from.Triangles), 2*len(from.Triangles))}
 	for v := range m.points {
 		m.points[v] = s.point(int32(v))
 	}
 	for t := range m.triangles {
-		m.triangles[t] = triangle{from.Triangles[t], from.Neighbors[t], [3]int32{none, none, none}, int32(t)}
+		m.triangles[t] = triangle{from.Triangles[t], from.Neighbors[t], [3]int32{none, none, none}, int32(t), [3]float32{}, -1}
 	}
 	for wall := range s.Space.Walls {
 		t, k := m.edgeOf(wall)
@@ -95,27 +106,30 @@ func (m *mesh) edgeOf(wall int) (*triangle, int) {
 	return t, previous[slices.Index(t.corner[:], m.Space.Walls[wall].From)]
 }
 
-// isCoarse reports whether a two-stop gradient would paint a triangle with more than a small share
-// of a cell's error. Such a gradient misses the lesser of the colour's two principal slopes, an
-// error of slope²·area²/12, and the curvature.
-func (m *mesh) isCoarse(t *triangle) bool {
-	const (
-		smallest = 1 // square pixels
-		allowed  = leastPrice / 16
-	)
-	area := m.area(t)
-	if area < smallest {
-		return false
-	}
-	p := m.patch(t)
+// measure sets a triangle's slopes and roughness. A two-stop gradient misses the lesser of the colour's
+// two principal slopes, an error of slope²·area²/12, and the curvature.
+func (m *mesh) measure(t *triangle) {
 	a, b, c := m.corners(t)
+	e, area := m.element(t.source), m.area(t)
+	p := e.patchOn(a, b, c)
 	dx, dy := p.gradient(a.Add(b).Add(c).Mul(1.0 / 3))
-	xx, xy, yy := dx.dot(&dx), dx.dot(&dy), dy.dot(&dy)
+	xx, xy, yy := dx.square(), dx.dot(dy), dy.square()
 	lesser := (xx+yy)/2 - math.Sqrt((xx-yy)*(xx-yy)/4+xy*xy)
-	third := p.terms[3].plus(1, p.terms[5]).plus(-1, p.terms[4])
-	bend := p.terms[3].dot(&p.terms[3]) + p.terms[5].dot(&p.terms[5]) + third.dot(&third)
+	bend := p.terms[3].square() + p.terms[5].square() + p.terms[3].add(p.terms[5]).sub(p.terms[4]).square()
 	share := area / p.Area
-	return lesser*area*area/12 > allowed || bend*share*share*area/400 > allowed
+	t.slopes = [3]float32{float32(xx), float32(xy), float32(yy)}
+	t.roughness = float32(max(lesser*area*area/12, bend*share*share*area/400))
+}
+
+// sample sets a triangle's samples, at the points of a quadrature rule of degree two.
+func (m *mesh) sample(t int32) {
+	own := &m.triangles[t]
+	e, weight := m.element(own.source), m.area(own)/3
+	a, b, c := m.corners(own)
+	centre := a.Add(b).Add(c).Mul(1.0 / 3)
+	for k, corner := range [3]geom.Point{a, b, c} {
+		m.samples[t][k] = e.sampleAt(centre.Lerp(corner, 0.5), weight)
+	}
 }
 
 func (m *mesh) longestEdge(t int32) (edge int, squared float64) {
@@ -164,6 +178,7 @@ func (m *mesh) bisect(t int32, k int) {
 // halve leaves t with the first half of its edge k and returns a new triangle with the second.
 func (m *mesh) halve(t int32, k int, middle int32) int32 {
 	index := int32(len(m.triangles))
+	m.triangles[t].roughness = -1
 	m.triangles = append(m.triangles, m.triangles[t])
 	first, second, i, j := &m.triangles[t], &m.triangles[index], next[k], previous[k]
 	first.corner[j], first.across[i], first.wall[i] = middle, index, none

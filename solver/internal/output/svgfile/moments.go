@@ -15,38 +15,20 @@ type moments struct {
 	slopes [3]float64  // of the structure tensor: xx, xy, yy
 }
 
-// quadrature is Dunavant's rule of degree four: two barycentric coordinates and a weight.
-var quadrature = func() (rule [6][3]float64) {
-	for i, orbit := range [2][2]float64{{0.445948490915965, 0.223381589678011}, {0.091576213509771, 0.109951743655322}} {
-		a, w := orbit[0], orbit[1]
-		rule[3*i], rule[3*i+1], rule[3*i+2] = [3]float64{a, a, w}, [3]float64{a, 1 - 2*a, w}, [3]float64{1 - 2*a, a, w}
-	}
-	return rule
-}()
-
-func (m *mesh) integrate(t *triangle, to *moments) {
-	p, area := m.patch(t), m.area(t)
-	a, b, c := m.corners(t)
-	for _, q := range &quadrature {
-		at := a.Add(b.Sub(a).Mul(q[0])).Add(c.Sub(a).Mul(q[1]))
-		to.add(&sample{at, q[2] * area, p.at(at)}, m.size.Mul(0.5))
-	}
-	dx, dy := p.gradient(a.Add(b).Add(c).Mul(1.0 / 3))
-	to.slopes = [3]float64{area * dx.dot(&dx), area * dx.dot(&dy), area * dy.dot(&dy)}
-}
-
 // add takes in a sample, but for its slopes.
 func (m *moments) add(s *sample, origin geom.Point) {
 	x, y := s.at.X-origin.X, s.at.Y-origin.Y
-	xx, xy, yy := x*x, x*y, y*y
-	powers := [15]float64{1, x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, xx * xx, xx * xy, xx * yy, xy * yy, yy * yy}
-	for i := range powers {
-		m.shape[i] += s.weight * powers[i]
+	w := s.weight
+	wx, wy := w*x, w*y
+	wxx, wxy, wyy := wx*x, wx*y, wy*y
+	xx, yy := x*x, y*y
+	for i, v := range &[15]float64{w, wx, wy, wxx, wxy, wyy, wxx * x, wxx * y, wyy * x, wyy * y, wxx * xx, wxy * xx, wxx * yy, wxy * yy, wyy * yy} {
+		m.shape[i] += v
 	}
-	for i := range m.tones {
-		m.tones[i].add(s.weight*powers[i], &s.tone)
+	for i, v := range &[6]float64{w, wx, wy, wxx, wxy, wyy} {
+		m.tones[i] = m.tones[i].plus(v, s.tone)
 	}
-	m.energy += s.weight * s.tone.dot(&s.tone)
+	m.energy += w * s.tone.square()
 }
 
 func (m *moments) setSum(a, b *moments) {
@@ -54,11 +36,12 @@ func (m *moments) setSum(a, b *moments) {
 		m.shape[i] = a.shape[i] + b.shape[i]
 	}
 	for i := range m.tones {
-		s, u, v := &m.tones[i], &a.tones[i], &b.tones[i]
-		s[0], s[1], s[2], s[3] = u[0]+v[0], u[1]+v[1], u[2]+v[2], u[3]+v[3]
+		m.tones[i] = a.tones[i].add(b.tones[i])
 	}
 	m.energy = a.energy + b.energy
-	m.slopes = [3]float64{a.slopes[0] + b.slopes[0], a.slopes[1] + b.slopes[1], a.slopes[2] + b.slopes[2]}
+	for i := range m.slopes {
+		m.slopes[i] = a.slopes[i] + b.slopes[i]
+	}
 }
 
 func (m *moments) area() float64 { return m.shape[0] }
@@ -102,7 +85,7 @@ func (m *moments) bestPlane() geom.Point {
 	x, y := s[1]/s[0], s[2]/s[0]
 	cxx, cxy, cyy := s[3]-x*s[1], s[4]-x*s[2], s[5]-y*s[2]
 	u, v := m.tones[1].plus(-x, m.tones[0]), m.tones[2].plus(-y, m.tones[0])
-	bxx, bxy, byy := u.dot(&u), u.dot(&v), v.dot(&v)
+	bxx, bxy, byy := u.dot(u), u.dot(v), v.dot(v)
 	return leadingVector(cyy*bxx-cxy*bxy, cyy*bxy-cxy*byy, cxx*bxy-cxy*bxx, cxx*byy-cxy*bxy)
 }
 
@@ -123,16 +106,11 @@ func (m *moments) fitAlong(n geom.Point) float64 {
 	skew := third * perVariance
 	perBend := 1 / (max(fourth-skew*third-variance*variance, 0) + floor)
 
-	var flat, ramp, bend float64
-	for k := range 4 {
-		b0, b1 := m.tones[0][k], n.X*m.tones[1][k]+n.Y*m.tones[2][k]
-		b2 := xx*m.tones[3][k] + xy*m.tones[4][k] + yy*m.tones[5][k] - 2*mean*b1 + square*b0
-		b1 -= mean * b0
-		b2 -= skew*b1 + variance*b0
-		flat += b0 * b0 * inverse
-		ramp += b1 * b1 * inverse * perVariance
-		bend += b2 * b2 * inverse * perBend
-	}
+	b0, b1 := m.tones[0], m.tones[1].times(n.X).plus(n.Y, m.tones[2])
+	b2 := m.tones[3].times(xx).plus(xy, m.tones[4]).plus(yy, m.tones[5]).plus(-2*mean, b1).plus(square, b0)
+	b1 = b1.plus(-mean, b0)
+	b2 = b2.plus(-skew, b1).plus(-variance, b0)
+	flat, ramp, bend := b0.square()*inverse, b1.square()*inverse*perVariance, b2.square()*inverse*perBend
 	// A third stop takes fifteen sixteenths of a parabola's error, and more stops take more.
 	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/40)
 }
@@ -151,8 +129,8 @@ func (m *moments) bestQuadric(origin geom.Point) quadric {
 			gram[i][j] = m.shape[product[i+1][j+1]] - mean*m.shape[j+1]
 		}
 		gram[i][i] *= 1 + 1e-11 // above the rounding error of taking out the mean
-		for k := range sides {
-			sides[k][i] = m.tones[i+1][k] - mean*m.tones[0][k]
+		for k, v := range m.tones[i+1].plus(-mean, m.tones[0]).channels() {
+			sides[k][i] = v
 		}
 	}
 	gram.factor(5)

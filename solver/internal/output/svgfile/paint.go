@@ -75,20 +75,37 @@ func (p *paint) at(x geom.Point) tone {
 // continued is like at, but carries the gradient on past its ends, as it will be once its cell has grown.
 func (p *paint) continued(x geom.Point) tone { return p.atOffset(p.form.offset(x)) }
 
-func (p *paint) atOffset(offset float64) tone {
+// withSlope is continued, with the square of the slope there.
+func (p *paint) withSlope(x geom.Point) (tone, float64) {
 	if len(p.stops) == 1 {
-		return p.stops[0].tone
+		return p.stops[0].tone, 0
 	}
+	f, offset := &p.form, p.form.offset(x)
+	rate := f.u
+	if d := x.Sub(f.origin); f.radial && offset > 0 {
+		rate = f.u.Mul(f.u.Dot(d) / offset).Add(f.v.Mul(f.v.Dot(d) / offset))
+	}
+	a, b := p.around(offset)
+	slope := b.tone.sub(a.tone).times(1 / (b.offset - a.offset))
+	return a.tone.plus(offset-a.offset, slope), slope.square() * rate.Dot(rate)
+}
+
+// around returns the two stops that give the tone at an offset.
+func (p *paint) around(offset float64) (a, b *stop) {
 	i := 1
 	for i < len(p.stops)-1 && offset > p.stops[i].offset {
 		i++
 	}
-	a, b := &p.stops[i-1], &p.stops[i]
+	return &p.stops[i-1], &p.stops[i]
+}
+
+func (p *paint) atOffset(offset float64) tone {
+	if len(p.stops) == 1 {
+		return p.stops[0].tone
+	}
+	a, b := p.around(offset)
 	share := (offset - a.offset) / (b.offset - a.offset)
-	c := a.tone
-	c.add(-share, &a.tone)
-	c.add(share, &b.tone)
-	return c
+	return a.tone.plus(share, b.tone.sub(a.tone))
 }
 
 // tier is how much a paint hides. Tiers are stacked in this order.

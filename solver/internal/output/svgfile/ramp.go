@@ -1,7 +1,6 @@
 package svgfile
 
 import (
-	"math"
 	"slices"
 )
 
@@ -40,16 +39,16 @@ func (h *histogram) fill(samples []sample, offsets []float64, start, width float
 		bin.w += s.weight
 		bin.t += wt
 		bin.tt += wt * t
-		bin.v.add(s.weight, &s.tone)
-		bin.tv.add(wt, &s.tone)
+		bin.v = bin.v.plus(s.weight, s.tone)
+		bin.tv = bin.tv.plus(wt, s.tone)
 	}
 	for i := 1; i <= bins; i++ {
 		bin, last := &h.before[i], &h.before[i-1]
 		bin.w += last.w
 		bin.t += last.t
 		bin.tt += last.tt
-		bin.v.add(1, &last.v)
-		bin.tv.add(1, &last.tv)
+		bin.v = bin.v.add(last.v)
+		bin.tv = bin.tv.add(last.tv)
 	}
 	all := &h.before[bins]
 	mean := all.t / all.w
@@ -82,31 +81,26 @@ func (h *histogram) solve(knots []int) (explained float64) {
 		h.diagonal[i-1] += w - 2*u + uu + stiffness
 		h.diagonal[i] = uu + stiffness
 		h.beside[i] = u - uu - stiffness
-		for k := range 4 {
-			v := to.v[k] - from.v[k]
-			h.tones[i][k] = (to.tv[k] - from.tv[k] - start*v) * scale
-			h.tones[i-1][k] += v - h.tones[i][k]
-		}
+		v := to.v.sub(from.v)
+		h.tones[i] = to.tv.sub(from.tv).plus(-start, v).times(scale)
+		h.tones[i-1] = h.tones[i-1].add(v).sub(h.tones[i])
 	}
-	h.tones[len(knots)-1].add(h.stiffness, &h.trend)
-	explained = -h.stiffness * h.trend.dot(&h.trend) * float64(len(h.before)-1)
+	h.tones[len(knots)-1] = h.tones[len(knots)-1].plus(h.stiffness, h.trend)
+	explained = -h.stiffness * h.trend.dot(h.trend) * float64(len(h.before)-1)
 	for i := range knots {
-		c := &h.tones[i]
 		if i > 0 {
 			factor := h.beside[i] * h.diagonal[i-1]
 			h.diagonal[i] -= factor * h.beside[i]
-			c.add(-factor, &h.tones[i-1])
+			h.tones[i] = h.tones[i].plus(-factor, h.tones[i-1])
 		}
 		h.diagonal[i] = 1 / h.diagonal[i]
-		explained += c.dot(c) * h.diagonal[i]
+		explained += h.tones[i].square() * h.diagonal[i]
 	}
 	for i := len(knots) - 1; i >= 0; i-- {
 		if i+1 < len(knots) {
-			h.tones[i].add(-h.beside[i+1], &h.tones[i+1])
+			h.tones[i] = h.tones[i].plus(-h.beside[i+1], h.tones[i+1])
 		}
-		for k := range 4 {
-			h.tones[i][k] *= h.diagonal[i]
-		}
+		h.tones[i] = h.tones[i].times(h.diagonal[i])
 	}
 	return explained
 }
@@ -124,52 +118,78 @@ func (h *histogram) stops(knots []int) []stop {
 // the price of those.
 func (h *histogram) best(price float64) ([]stop, float64) {
 	last := len(h.before) - 1
-	most := h.solve(everyKnot[:last+1])
-	knots := []int{0, last}
+	var room [2][mostBins + 1]int
+	knots := append(room[0][:0], 0, last)
 	explained := h.solve(knots)
-	for most-explained > price {
-		grown, gain := h.bestAddition(knots)
+	for len(knots) < last {
+		grown := h.withBestKnot(append(room[1][:0], knots...))
+		gain := h.slide(grown, h.solve(grown))
 		if gain-explained < price {
 			// An S-shaped profile gains from two stops, but hardly from one.
-			if grown, gain = h.bestAddition(grown); gain-explained < 2*price {
+			grown = h.withBestKnot(grown)
+			if gain = h.slide(grown, h.solve(grown)); gain-explained < 2*price {
 				break
 			}
 		}
-		knots, explained = grown, h.slide(grown, gain)
+		knots = append(knots[:0], grown...)
+		explained = gain
 	}
 	// A stop that came early may have been made idle by those after it.
 	for i := len(knots) - 2; i > 0 && len(knots) > 3; i-- {
-		fewer := slices.Delete(slices.Clone(knots), i, i+1)
+		fewer := append(append(room[1][:0], knots[:i]...), knots[i+1:]...)
 		if e := h.solve(fewer); explained-e < price {
-			knots, explained = fewer, e
+			knots, explained = append(knots[:0], fewer...), e
 		}
 	}
 	explained = h.solve(knots)
 	return h.stops(knots), explained - price*float64(len(knots)-2)
 }
 
-func (h *histogram) bestAddition(knots []int) (best []int, explained float64) {
-	best, explained = slices.Clone(knots), math.Inf(-1)
-	trial := slices.Insert(slices.Clone(knots), 1, 0)
-	for knot, i := 1, 1; knot < len(h.before)-1; knot++ {
-		if trial[i] = knot; knot == trial[i+1] {
-			i++
-		} else if e := h.solve(trial); e > explained {
-			best, explained = append(best[:0], trial...), e
+// withBestKnot adds the knot whose hat function, taken apart from the
+// straight line between its neighbours, explains most between them. There must be room for one.
+func (h *histogram) withBestKnot(knots []int) []int {
+	best, place, most := 0, 0, -1.0
+	for i := 1; i < len(knots); i++ {
+		a, b := float64(knots[i-1]), float64(knots[i])
+		from, to := &h.before[knots[i-1]], &h.before[knots[i]]
+		// The bend is (t − knot)₊. What a line explains of it is taken out, as in Gram and Schmidt's method.
+		w := to.w - from.w + 1e-12
+		mean := (to.t - from.t) / w
+		spread := to.tt - from.tt - mean*mean*w + h.stiffness*(b-a)
+		level := to.v.sub(from.v).times(1 / w)
+		slope := to.tv.sub(from.tv).plus(-mean*w, level).times(1 / spread)
+		for knot := knots[i-1] + 1; knot < knots[i]; knot++ {
+			at, k := &h.before[knot], float64(knot)
+			w1, t1, tt1 := to.w-at.w, to.t-at.t, to.tt-at.tt
+			sum := t1 - k*w1
+			moment := tt1 - k*t1 - mean*sum
+			norm := tt1 - k*t1 - k*sum - sum*sum/w - moment*moment/spread + h.stiffness*(k-a)*(b-k)/(b-a)
+			r := to.tv.sub(at.tv).plus(-k, to.v.sub(at.v)).plus(-sum, level).plus(-moment, slope)
+			if gain := r.square() / norm; gain > most || best == 0 {
+				best, place, most = knot, i, gain
+			}
 		}
 	}
-	return best, explained
+	return slices.Insert(knots, place, best)
 }
 
-// slide moves each inner knot for as long as that explains more.
+// slide moves each inner knot, with any that it pushes, for as long as that explains more.
 func (h *histogram) slide(knots []int, explained float64) float64 {
-	for i := 1; i < len(knots)-1 && len(knots) > 3; i++ {
+	for i := 1; i < len(knots)-1; i++ {
 		for _, way := range [2]int{-1, 1} {
-			for knots[i]+way != knots[i+way] {
-				knots[i] += way
+			for {
+				last := i
+				for last > 0 && last < len(knots)-1 && knots[last]+way == knots[last+way] {
+					last += way
+				}
+				if last == 0 || last == len(knots)-1 {
+					break
+				}
+				moved := knots[min(i, last) : max(i, last)+1]
+				shift(moved, way)
 				e := h.solve(knots)
 				if !(e > explained) {
-					knots[i] -= way
+					shift(moved, -way)
 					break
 				}
 				explained = e
@@ -177,4 +197,10 @@ func (h *histogram) slide(knots []int, explained float64) float64 {
 		}
 	}
 	return explained
+}
+
+func shift(knots []int, by int) {
+	for i := range knots {
+		knots[i] += by
+	}
 }

@@ -12,26 +12,36 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
-// leastBlur, in working pixels, is the sigma under which an edge is drawn sharp. Antialiasing is as wide.
-const leastBlur = 0.3
+// leastBlur, in working pixels, is the sigma under which an edge is drawn sharp. Antialiasing is nearly as wide.
+const leastBlur = 0.45
 
 // source is the solution, seen in working pixels.
 type source struct {
 	*render.Solution
-	doc     *curvedoc.Document
-	pixel   float64       // a working pixel, in the document's
-	zoom    float64       // how many times finer that is than the canvas calls for
-	size    geom.Point    // of the canvas
+	doc   *curvedoc.Document
+	pixel float64    // a working pixel, in the document's
+	zoom  float64    // how many times finer that is than the canvas calls for
+	size  geom.Point // of the canvas
+
 	blurred *field.Raster // the finished picture, if the document has blur
+	density geom.Point    // its pixels in a working pixel
 }
 
-func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Solution) (s *source, err error) {
+func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Solution, drawn *field.Raster) (s *source, err error) {
 	pixel, ofCanvas := workingPixel(doc, solution)
 	s = &source{Solution: solution, doc: doc, pixel: pixel, zoom: ofCanvas / pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
-	if s.Sigma != nil && slices.Max(s.Sigma) > leastBlur*pixel {
-		const mostPixels = 1 << 22
-		scale := min(2, math.Sqrt(mostPixels/(s.size.X*s.size.Y)))
-		s.blurred, err = s.Raster(ctx, int(math.Ceil(scale*s.size.X)), int(math.Ceil(scale*s.size.Y)))
+	if s.Sigma == nil || slices.Max(s.Sigma) <= leastBlur*pixel {
+		return s, nil
+	}
+	// The document's own pixels serve, unless they are far from working ones. A fit has drawn those already.
+	scale := 1.0
+	if pixel < 0.75 || pixel > 2 {
+		scale = 1 / pixel
+	}
+	w, h := max(int(math.Round(scale*doc.Width)), 1), max(int(math.Round(scale*doc.Height)), 1)
+	s.density = geom.Pt(float64(w)/s.size.X, float64(h)/s.size.Y)
+	if s.blurred = drawn; drawn == nil || drawn.W != w || drawn.H != h {
+		s.blurred, err = s.Raster(ctx, w, h)
 	}
 	return s, err
 }
@@ -49,18 +59,16 @@ type patch struct {
 
 // newPatch takes the tones at the corners, and then at the middles of the edges opposite them.
 func newPatch(chart fem.Chart, u *[6]tone) patch {
-	p := patch{Chart: chart}
-	for k := range 4 {
-		a, b, c := u[0][k], u[1][k], u[2][k]
-		bc, ca, ab := u[3][k], u[4][k], u[5][k]
-		p.terms[0][k] = a
-		p.terms[1][k] = 4*ab - 3*a - b
-		p.terms[2][k] = 4*ca - 3*a - c
-		p.terms[3][k] = 2*(a+b) - 4*ab
-		p.terms[4][k] = 4 * (a + bc - ab - ca)
-		p.terms[5][k] = 2*(a+c) - 4*ca
-	}
-	return p
+	a, b, c := u[0], u[1], u[2]
+	bc, ca, ab := u[3], u[4], u[5]
+	return patch{chart, [6]tone{
+		a,
+		ab.times(4).plus(-3, a).sub(b),
+		ca.times(4).plus(-3, a).sub(c),
+		a.add(b).plus(-2, ab).times(2),
+		a.add(bc).sub(ab).sub(ca).times(4),
+		a.add(c).plus(-2, ca).times(2),
+	}}
 }
 
 // sharpPatch returns the picture before blurring, on one of the solution's triangles.
@@ -73,42 +81,72 @@ func (s *source) sharpPatch(triangle int32) patch {
 	return newPatch(fem.NewChart(s.point(v[0]), s.point(v[1]), s.point(v[2])), &u)
 }
 
-// patchWithin returns the finished picture on the triangle abc, which is part of one of the solution's.
-func (s *source) patchWithin(triangle int32, a, b, c geom.Point) patch {
-	sharp := s.sharpPatch(triangle)
-	if s.blurred == nil {
-		return sharp
+// element is the finished picture on one of the solution's triangles.
+type element struct {
+	*source
+	sharp patch
+	sigma [6]float64 // at its nodes, over the least that blurs; zero if none does
+}
+
+func (s *source) element(triangle int32) element {
+	e := element{source: s, sharp: s.sharpPatch(triangle)}
+	if s.blurred != nil {
+		for k, node := range s.Space.Elements[triangle] {
+			e.sigma[k] = s.Sigma[node] / (leastBlur * s.pixel)
+		}
+	}
+	return e
+}
+
+func (e *element) isBlurredAt(p geom.Point) bool {
+	if e.blurred == nil {
+		return false
+	}
+	w, u := fem.Basis(e.sharp.Coordinates(p)), &e.sigma
+	return w[0]*u[0]+w[1]*u[1]+w[2]*u[2]+w[3]*u[3]+w[4]*u[4]+w[5]*u[5] > 1
+}
+
+func (e *element) at(p geom.Point) tone {
+	if e.isBlurredAt(p) {
+		return toneOf(e.blurred.At(geom.Pt(p.X*e.density.X, p.Y*e.density.Y)))
+	}
+	return e.sharp.at(p)
+}
+
+// patchOn returns the picture on the triangle abc, which is part of the element.
+func (e *element) patchOn(a, b, c geom.Point) patch {
+	if !slices.ContainsFunc(e.sigma[:], func(sigma float64) bool { return sigma > 1 }) {
+		return e.sharp
 	}
 	var u [6]tone
 	for i, p := range [6]geom.Point{a, b, c, b.Lerp(c, 0.5), c.Lerp(a, 0.5), a.Lerp(b, 0.5)} {
-		sigma := 0.0
-		for k, w := range fem.Basis(sharp.Coordinates(p)) {
-			sigma += w * s.Sigma[s.Space.Elements[triangle][k]]
-		}
-		if u[i] = sharp.at(p); sigma > leastBlur*s.pixel {
-			u[i] = toneOf(s.blurred.At(geom.Pt(p.X/s.size.X*float64(s.blurred.W), p.Y/s.size.Y*float64(s.blurred.H))))
-		}
+		u[i] = e.at(p)
 	}
 	return newPatch(fem.NewChart(a, b, c), &u)
 }
 
-func (p *patch) at(x geom.Point) (c tone) {
-	s, t := p.Coordinates(x)
-	for k := range c {
-		c[k] = p.terms[0][k] + s*(p.terms[1][k]+s*p.terms[3][k]+t*p.terms[4][k]) + t*(p.terms[2][k]+t*p.terms[5][k])
+// sampleAt returns a sample at p or, where the picture is blurred, at the nearest pixel's centre, since
+// interpolating would blur it more.
+func (e *element) sampleAt(p geom.Point, weight float64) sample {
+	if !e.isBlurredAt(p) {
+		return sample{p, weight, e.sharp.at(p)}
 	}
-	return c
+	r := e.blurred
+	x, y := min(max(int(p.X*e.density.X), 0), r.W-1), min(max(int(p.Y*e.density.Y), 0), r.H-1)
+	centre := geom.Pt((float64(x)+0.5)/e.density.X, (float64(y)+0.5)/e.density.Y)
+	return sample{centre, weight, toneOf(field.Widen(r.Pix[y*r.W+x]))}
+}
+
+func (p *patch) at(x geom.Point) tone {
+	s, t := p.Coordinates(x)
+	return p.terms[0].plus(s, p.terms[1]).plus(t, p.terms[2]).plus(s*s, p.terms[3]).plus(s*t, p.terms[4]).plus(t*t, p.terms[5])
 }
 
 func (p *patch) gradient(x geom.Point) (dx, dy tone) {
 	s, t := p.Coordinates(x)
-	for k := range dx {
-		byS := p.terms[1][k] + 2*s*p.terms[3][k] + t*p.terms[4][k]
-		byT := p.terms[2][k] + 2*t*p.terms[5][k] + s*p.terms[4][k]
-		dx[k] = byS*p.DS.X + byT*p.DT.X
-		dy[k] = byS*p.DS.Y + byT*p.DT.Y
-	}
-	return dx, dy
+	byS := p.terms[1].plus(2*s, p.terms[3]).plus(t, p.terms[4])
+	byT := p.terms[2].plus(2*t, p.terms[5]).plus(s, p.terms[4])
+	return byS.times(p.DS.X).plus(p.DT.X, byT), byS.times(p.DS.Y).plus(p.DT.Y, byT)
 }
 
 // contrast is how the picture changes across a wall, in the channel where it changes most.

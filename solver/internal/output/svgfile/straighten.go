@@ -11,7 +11,6 @@ import (
 // between round coordinates. A corner must save the price of a cell, since the paints will adapt to
 // a straight border. No border comes to cross another.
 func (d *drawing) straighten() {
-	d.sketch()
 	edges, step := d.newEdgeGrid(), d.cellNotation().coarse
 	par.Ranges(len(d.borders), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -27,6 +26,7 @@ func (d *drawing) straighten() {
 					b.line[k] = roundTo(p, step)
 				}
 			}
+			d.sampleRim(b)
 		}
 	})
 }
@@ -35,14 +35,14 @@ func (d *drawing) straighten() {
 // error of giving what lies between them to the other cell, and the growth of the step.
 func (d *drawing) straighteningCost(b *border, part geom.Polyline) (cost float64) {
 	right, left := &d.cells[b.right].paint, &d.cells[b.left].paint
-	mismatch := func(p geom.Point) float64 { return right.continued(p).squaredDistance(left.continued(p)) }
+	mismatch := func(p geom.Point) float64 { return right.continued(p).sub(left.continued(p)).square() }
 	from, to := part[0], part[len(part)-1]
 	for k := 1; k < len(part)-1; k++ {
 		p := part[k]
 		foot := from.Lerp(to, p.Project(from, to))
 		length, step := part[k-1].Dist(part[k+1])/2, mismatch(foot)
 		// The two cells' errors are about equal on the border, so the difference grows from zero there.
-		cost += length * (p.Dist(foot)*(step/3+1e-7) + seamWidth*(step-mismatch(p)))
+		cost += length * (p.Dist(foot)*(step/3+1e-7) + seamWidth(0)*(step-mismatch(p)))
 	}
 	return cost
 }

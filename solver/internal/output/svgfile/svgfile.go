@@ -15,15 +15,17 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
 const none = -1
 
-// SVG returns the picture of doc, which s must solve, with doc itself in its metadata.
-func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution) ([]byte, error) {
-	d, err := draw(ctx, doc, s)
+// SVG returns the picture of doc, which s must solve, with doc itself in its metadata. drawn is a raster
+// of s, or nil. It may save drawing one, and does not change the result.
+func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn *field.Raster) ([]byte, error) {
+	d, err := draw(ctx, doc, s, drawn)
 	if err != nil {
 		return nil, err
 	}
@@ -36,12 +38,13 @@ func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution) ([]byt
 }
 
 // draw cuts the picture into painted cells.
-func draw(ctx context.Context, doc *curvedoc.Document, s *render.Solution) (*drawing, error) {
-	src, err := newSource(ctx, doc, s)
+func draw(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn *field.Raster) (*drawing, error) {
+	src, err := newSource(ctx, doc, s, drawn)
 	if err != nil {
 		return nil, err
 	}
-	m := refine(src)
+	m := copyMesh(src)
+	m.findComponents()
 	cells, label, price := m.cut(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -93,16 +96,14 @@ func shadedSide(s *render.Solution) float64 {
 	return cmp.Or(longest, math.Inf(1))
 }
 
-// usualCells is the number of cells of shading past which their price rises. It grows with the
-// colours that the document holds, so the picture's size stays in step with the document's.
-func usualCells(doc *curvedoc.Document) float64 {
+// usualCells is the number of cells of shading past which their price rises. It grows with the area, and
+// with the length of the curves.
+func (s *source) usualCells() float64 {
 	const (
-		stopsPerCell = 6
-		fewest, most = 600, 9600
+		areaPerCell   = 1000 // square pixels
+		lengthPerCell = 25   // pixels
+		fewest, most  = 500, 9600
 	)
-	stops := 0
-	for i := range doc.Curves {
-		stops += len(doc.Curves[i].Left) + len(doc.Curves[i].Right)
-	}
-	return min(max(float64(stops)/stopsPerCell, fewest), most)
+	length := s.doc.Complexity() * max(s.size.X, s.size.Y)
+	return min(max(s.size.X*s.size.Y/areaPerCell+length/lengthPerCell, fewest), most)
 }

@@ -98,7 +98,7 @@ func TestStopsWhenCanceled(t *testing.T) {
 	_, solution := drawn(t, doc)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := SVG(ctx, doc, solution); !errors.Is(err, context.Canceled) {
+	if _, err := SVG(ctx, doc, solution, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -107,7 +107,7 @@ func TestCellsTileTheCanvas(t *testing.T) {
 	for seed := range uint64(6) {
 		doc := scribble(seed, 256, 160, 2+5*int(seed), seed%3 == 0)
 		_, solution := drawn(t, doc)
-		d, err := draw(t.Context(), doc, solution)
+		d, err := draw(t.Context(), doc, solution, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -143,7 +143,7 @@ func TestFitterFindsAnEllipticalGradient(t *testing.T) {
 	}
 	for _, s := range samples {
 		if e := got.at(s.at).contrast(s.tone); !(e < level) {
-			t.Fatalf("%.1f levels off at %v", e/level, s.at)
+			t.Fatalf("%.1f levels off at %v, with %+v", e/level, s.at, got)
 		}
 	}
 }
@@ -179,7 +179,7 @@ func BenchmarkSVG(b *testing.B) {
 			_, solution := drawn(b, doc)
 			b.ReportAllocs()
 			for b.Loop() {
-				if _, err := SVG(b.Context(), doc, solution); err != nil {
+				if _, err := SVG(b.Context(), doc, solution, nil); err != nil {
 					b.Fatal(err)
 				}
 			}
@@ -194,7 +194,7 @@ func BenchmarkComponents(b *testing.B) {
 		_, solution := drawn(b, doc)
 		b.Run(strconv.Itoa(solution.Components()), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := SVG(b.Context(), doc, solution); err != nil {
+				if _, err := SVG(b.Context(), doc, solution, nil); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -12,7 +12,9 @@ const level = 1.0 / 255
 // tone is a premultiplied colour as luma, two chroma axes and half of alpha. For greys, squared
 // distance is the error of field.SquaredError. Chroma counts for less, since the eye is far less
 // sharp in it. So where a gradient cannot follow both, it follows the luma.
-type tone [4]float64
+//
+// It is a struct, since the compiler keeps those in registers.
+type tone struct{ luma, redGreen, blueYellow, halfAlpha float64 }
 
 const (
 	chromaWeight = 0.75
@@ -31,40 +33,43 @@ func toneOf(c fem.Value) tone {
 
 // premultiplied is the inverse of toneOf.
 func (a tone) premultiplied() fem.Value {
-	red := a[1] / perRedGreen // less green, as is blue
-	blue := (a[2]/perBlueYellow + red) / 2
-	green := a[0] + a[3] - lumaRed*red - lumaBlue*blue
+	red := a.redGreen / perRedGreen // less green, as is blue
+	blue := (a.blueYellow/perBlueYellow + red) / 2
+	green := a.luma + a.halfAlpha - lumaRed*red - lumaBlue*blue
 	return fem.Value{R: green + red, G: green, B: green + blue, A: a.alpha()}
 }
 
-func (a tone) alpha() float64 { return 2 * a[3] }
+func (a tone) alpha() float64 { return 2 * a.halfAlpha }
 
+func (a tone) channels() [4]float64 { return [4]float64{a.luma, a.redGreen, a.blueYellow, a.halfAlpha} }
+
+// plus returns a + k·b.
 func (a tone) plus(k float64, b tone) tone {
-	return tone{a[0] + k*b[0], a[1] + k*b[1], a[2] + k*b[2], a[3] + k*b[3]}
+	return tone{a.luma + k*b.luma, a.redGreen + k*b.redGreen, a.blueYellow + k*b.blueYellow, a.halfAlpha + k*b.halfAlpha}
 }
 
-// add is plus in place, which the inner loops need since Go keeps no array in registers.
-func (a *tone) add(k float64, b *tone) {
-	a[0] += k * b[0]
-	a[1] += k * b[1]
-	a[2] += k * b[2]
-	a[3] += k * b[3]
+func (a tone) add(b tone) tone {
+	return tone{a.luma + b.luma, a.redGreen + b.redGreen, a.blueYellow + b.blueYellow, a.halfAlpha + b.halfAlpha}
 }
 
-func (a tone) times(k float64) tone { return tone{k * a[0], k * a[1], k * a[2], k * a[3]} }
-func (a *tone) dot(b *tone) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] + a[3]*b[3] }
-
-func (a tone) squaredDistance(b tone) float64 {
-	a.add(-1, &b)
-	return a.dot(&a)
+func (a tone) sub(b tone) tone {
+	return tone{a.luma - b.luma, a.redGreen - b.redGreen, a.blueYellow - b.blueYellow, a.halfAlpha - b.halfAlpha}
 }
+
+func (a tone) times(k float64) tone {
+	return tone{k * a.luma, k * a.redGreen, k * a.blueYellow, k * a.halfAlpha}
+}
+
+func (a tone) dot(b tone) float64 {
+	return a.luma*b.luma + a.redGreen*b.redGreen + a.blueYellow*b.blueYellow + a.halfAlpha*b.halfAlpha
+}
+
+func (a tone) square() float64 { return a.dot(a) }
 
 // contrast returns the greatest difference in any channel.
-func (a tone) contrast(b tone) (most float64) {
-	for _, v := range a.plus(-1, b).premultiplied().Array() {
-		most = max(most, math.Abs(v))
-	}
-	return most
+func (a tone) contrast(b tone) float64 {
+	d := a.sub(b).premultiplied()
+	return max(math.Abs(d.R), math.Abs(d.G), math.Abs(d.B), math.Abs(d.A))
 }
 
 func unit(v float64) float64 { return min(max(v, 0), 1) }

@@ -139,7 +139,7 @@ func (t *tracer) sides(loop []halfEdge) (sides []side) {
 
 func (t *tracer) addBorder(edges []halfEdge) int32 {
 	first, last := edges[0], edges[len(edges)-1]
-	b := border{right: t.label[first/3], left: none, line: make(geom.Polyline, 1, len(edges)+1)}
+	b := border{right: t.label[first/3], left: none, start: t.triangles[first/3].source, line: make(geom.Polyline, 1, len(edges)+1)}
 	b.ends[0], _ = t.ends(first)
 	b.line[0] = t.points[b.ends[0]]
 	for _, h := range edges {

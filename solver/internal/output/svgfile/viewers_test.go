@@ -29,7 +29,7 @@ func drawn(t testing.TB, doc *curvedoc.Document) ([]byte, *render.Solution) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	svg, err := SVG(t.Context(), doc, solution)
+	svg, err := SVG(t.Context(), doc, solution, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -341,14 +341,14 @@ func TestEnlargedShadingHasOnlyFaintFacets(t *testing.T) {
 	for i := 1; i < len(got.Pix); i++ {
 		// Rounding to 8 bits makes steps of one level.
 		before, here := toneOf(miss(i-1)), toneOf(miss(i))
-		if math.Abs(here[0]-before[0]) > 2*level {
+		if math.Abs(here.luma-before.luma) > 2*level {
 			inLuma++
 		}
 		if here.contrast(before) > 5*level {
 			strong++
 		}
 	}
-	if t.Logf("%d false steps in luma, and %d strong ones in any channel", inLuma, strong); inLuma > 70 || strong > 100 {
-		t.Error("want at most 70 and 100")
+	if t.Logf("%d false steps in luma, and %d strong ones in any channel", inLuma, strong); inLuma > 50 || strong > 50 {
+		t.Error("want at most 50 of each")
 	}
 }
