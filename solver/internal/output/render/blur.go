@@ -48,7 +48,7 @@ func newLadder(most float64) ladder {
 			r.filter = gaussian(sigma)
 		default:
 			// Halving has added a variance of (cell²−1)/4, and interpolating back will add cell²/6.
-			r.filter = gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6)/cell)
+			r.filter = gaussian(math.Sqrt(sigma*sigma-(cell*cell-1)/4-cell*cell/6) / cell)
 		}
 		if cell == 1 {
 			r.alone = gaussian(2 * sigma)

@@ -56,8 +56,10 @@ func (n *network) subdivisionOf(space *fem.Space, crossings int) *subdivision {
 	var doubtful []int
 	hear := func(wall int) {
 		f, arc := &s.faces[faceOf[s.Walls[wall].Triangle]], s.arcs[wall]
-		f.color.add(n.colors.along(arc))
-		if n.blurs != nil {
+		if !f.color.varies {
+			f.color.add(n.colors.along(arc))
+		}
+		if n.blurs != nil && !f.blur.varies {
 			f.blur.add(n.blurs.along(arc))
 		}
 		for _, g := range n.gradient {
@@ -107,15 +109,17 @@ func (s *subdivision) beyond(wall fem.Wall) int32 {
 // unsettled reports whether a face, which may be −1, has to be solved for.
 func (s *subdivision) unsettled(face int32) bool { return face >= 0 && !s.faces[face].settled() }
 
-// settledShare returns the share of the walls that lie in settled faces.
-func (s *subdivision) settledShare() float64 {
+// isPartlySettled reports whether the settled faces are worth leaving out of the work. That takes
+// another mesh, which does not pay for a few specks.
+func (s *subdivision) isPartlySettled() bool {
+	const leastShare = 0.1 // of the walls
 	count := 0
 	for _, wall := range s.Walls {
 		if !s.unsettled(s.faceOf[wall.Triangle]) {
 			count++
 		}
 	}
-	return float64(count) / float64(len(s.Walls))
+	return float64(count) >= leastShare*float64(len(s.Walls))
 }
 
 // components counts the regions that boundary curves alone cut the canvas into. A sliver is none.
@@ -136,17 +140,17 @@ func (s *subdivision) components(doc *curvedoc.Document) (count int) {
 	return max(count, 1)
 }
 
-// unsettledPart returns the space of the faces that have to be solved for, and its walls' arcs.
+// unsettledPart returns a space with the faces that have to be solved for, and its walls' arcs.
 func (s *subdivision) unsettledPart() (*fem.Space, []Arc) {
+	if !s.isPartlySettled() {
+		return s.Space, s.arcs
+	}
 	number, kept := make([]int32, len(s.faceOf)), int32(0)
 	for t, f := range s.faceOf {
 		if number[t] = -1; s.unsettled(f) {
 			number[t] = kept
 			kept++
 		}
-	}
-	if int(kept) == len(number) {
-		return s.Space, s.arcs
 	}
 	rows := func() [][3]int32 { return make([][3]int32, kept) }
 	part := &cdt.Mesh{Points: s.Mesh.Points, Triangles: rows(), Neighbors: rows(), Segment: rows()}

@@ -18,7 +18,7 @@ import (
 
 // jump is a wall across which the colour changes.
 type jump struct {
-	first, last int32 // its ends, in outlines.points
+	first, last int32 // its ends, in its batch's points
 	// rise is the colour on its right less that on its left, at its start, middle and end.
 	rise [3]pixel
 }
@@ -44,11 +44,12 @@ func riseAcross(s *Solution, t int32, k int) (rise [3]pixel) {
 // antialias turns the samples of dst, density to a pixel each way, into means over their cells.
 func (o *outlines) antialias(dst *plane, density float64, triangles []int32) {
 	for _, t := range triangles {
-		for i := o.firstJump[t]; i < o.firstJump[t+1]; i++ {
-			j := &o.jumps[i]
+		b, t := &o.batches[t/batchTriangles], t%batchTriangles
+		for i := b.firstJump[t]; i < b.firstJump[t+1]; i++ {
+			j := &b.jumps[i]
 			span := 1 / float64(j.last-j.first)
 			for k := j.first; k < j.last; k++ {
-				j.cover(dst, o.points[k].Mul(density), o.points[k+1].Mul(density), float64(k-j.first)*span, span)
+				j.cover(dst, b.points[k].Mul(density), b.points[k+1].Mul(density), float64(k-j.first)*span, span)
 			}
 		}
 	}

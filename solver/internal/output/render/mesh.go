@@ -26,9 +26,7 @@ func (n *network) mesh(ctx context.Context) (*subdivision, error) {
 		return coarse, nil
 	}
 	in.Points = mesh.Points
-	// Leaving the settled faces out takes a third mesh, which does not pay for a few specks.
-	const fewSettled = 0.1
-	if coarse.settledShare() > fewSettled {
+	if coarse.isPartlySettled() {
 		added, err := n.refinementPoints(in, coarse)
 		if err != nil {
 			return nil, err

@@ -3,15 +3,23 @@ package render
 import (
 	"image"
 	"math"
+	"sort"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // outlines holds each triangle's outline at the size drawn, with its walls bent onto the curves.
 // Neighbours share the points between them exactly, so the outlines' winding numbers add up to one
 // everywhere and no sample is missed, however coarse the mesh.
 type outlines struct {
-	scale  geom.Point   // from the document's pixels to those drawn
+	scale   geom.Point // from the document's pixels to those drawn
+	batches []outlineBatch
+}
+
+// outlineBatch holds the outlines of batchTriangles triangles.
+type outlineBatch struct {
+	scale  geom.Point
 	start  []int32      // by triangle, into points
 	points []geom.Point // in the pixels drawn; each outline ends with its first point
 
@@ -19,20 +27,33 @@ type outlines struct {
 	jumps     []jump  // each is listed with one of its two triangles
 }
 
+const batchTriangles = 4096
+
 // bendAccuracy, in the pixels drawn, keeps what a pixel is covered by within one level of 255.
 const bendAccuracy = 0.005
 
 func newOutlines(s *Solution, w, h int) *outlines {
+	count := len(s.Space.Elements)
+	o := &outlines{geom.Pt(float64(w)/s.Width, float64(h)/s.Height), make([]outlineBatch, (count+batchTriangles-1)/batchTriangles)}
+	par.Ranges(count, batchTriangles, func(lo, hi int) {
+		b := &o.batches[lo/batchTriangles]
+		b.scale = o.scale
+		b.trace(s, lo, hi)
+	})
+	return o
+}
+
+func (o *outlineBatch) trace(s *Solution, lo, hi int) {
 	mesh, walls := s.Space.Mesh, s.Space.Walls
-	o := &outlines{
-		scale:     geom.Pt(float64(w)/s.Width, float64(h)/s.Height),
-		start:     make([]int32, 1, len(mesh.Triangles)+1),
-		points:    make([]geom.Point, 0, 4*len(mesh.Triangles)+4*len(walls)),
-		jumps:     make([]jump, 0, len(walls)/2),
-		firstJump: make([]int32, 1, len(mesh.Triangles)+1),
+	// Walls are in the order of their triangles.
+	firstOf := func(t int) int {
+		return sort.Search(len(walls), func(i int) bool { return int(walls[i].Triangle) >= t })
 	}
-	first := 0 // walls are in the order of their triangles
-	for t, corners := range mesh.Triangles {
+	first, count := firstOf(lo), firstOf(hi)-firstOf(lo)
+	o.start, o.firstJump = make([]int32, 1, hi-lo+1), make([]int32, 1, hi-lo+1)
+	o.points, o.jumps = make([]geom.Point, 0, 4*(hi-lo)+3*count), make([]jump, 0, count/2)
+	for t := lo; t < hi; t++ {
+		corners := mesh.Triangles[t]
 		end := first
 		for end < len(walls) && int(walls[end].Triangle) == t {
 			end++
@@ -57,16 +78,15 @@ func newOutlines(s *Solution, w, h int) *outlines {
 		first = end
 		o.start, o.firstJump = append(o.start, int32(len(o.points))), append(o.firstJump, int32(len(o.jumps)))
 	}
-	return o
 }
 
-func (o *outlines) add(p geom.Point) {
+func (o *outlineBatch) add(p geom.Point) {
 	o.points = append(o.points, geom.Pt(p.X*o.scale.X, p.Y*o.scale.Y))
 }
 
 // bend adds the points between a and b that follow the arc. Where a or b is a little off the
 // curve, as at a crossing of chords, the difference is spread along the way.
-func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
+func (o *outlineBatch) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
 	const mostSteps = 64
 	// Both sides work in the curve's direction, to get the same bits.
 	backwards := arc.From > arc.To
@@ -89,7 +109,8 @@ func (o *outlines) bend(spline geom.Spline, arc Arc, a, b geom.Point) {
 }
 
 func (o *outlines) of(triangle int32) []geom.Point {
-	return o.points[o.start[triangle]:o.start[triangle+1]]
+	b, i := &o.batches[triangle/batchTriangles], triangle%batchTriangles
+	return b.points[b.start[i]:b.start[i+1]]
 }
 
 // bounds returns the pixels that a triangle may reach.

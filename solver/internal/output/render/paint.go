@@ -22,7 +22,11 @@ func (r ramp) at(t, toward float64) fem.Value {
 	if len(r) == 0 {
 		return fem.Value{}
 	}
-	i := sort.Search(len(r), func(i int) bool { return r[i].t > t || r[i].t == t && toward < t })
+	return r.before(sort.Search(len(r), func(i int) bool { return r[i].t > t || r[i].t == t && toward < t }), t)
+}
+
+// before returns the value at t, given the first stop that lies after it.
+func (r ramp) before(i int, t float64) fem.Value {
 	if i == 0 || i == len(r) {
 		return r[max(i-1, 0)].value
 	}
@@ -122,6 +126,11 @@ func (p paint) along(a Arc) [3]fem.Value {
 	r, middle := p[a.Curve][0], (a.From+a.To)/2
 	if a.From < a.To {
 		r = p[a.Curve][1]
+	}
+	// An arc seldom spans a stop, and then one search serves.
+	i := sort.Search(len(r), func(i int) bool { return r[i].t > middle })
+	if len(r) > 0 && (i == 0 || r[i-1].t <= min(a.From, a.To)) && (i == len(r) || r[i].t >= max(a.From, a.To)) {
+		return [3]fem.Value{r.before(i, a.From), r.before(i, middle), r.before(i, a.To)}
 	}
 	return [3]fem.Value{r.at(a.From, middle), r.at(middle, middle), r.at(a.To, middle)}
 }

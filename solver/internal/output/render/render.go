@@ -13,6 +13,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/cdt"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Solution is a document's picture before blurring, in the document's pixels.
@@ -98,7 +99,7 @@ func solve(ctx context.Context, doc *curvedoc.Document, d detail) (*Solution, er
 				s.Sigma[node] = sigma
 			}
 		}
-		if !f.settled() {
+		if !f.settled() || len(part.colorNodes) == len(s.Space.Elements) {
 			solved++
 		}
 	}
@@ -116,15 +117,23 @@ func (n *network) solveUnsettled(ctx context.Context, whole *subdivision) (p par
 	if len(space.Elements) == 0 {
 		return p, nil
 	}
-	laplace, err := factor(ctx, space)
+	var laplace *fem.Laplace
+	par.Do(func() { laplace, err = factor(ctx, space) }, func() {
+		if n.blurs != nil {
+			p.sigma, p.sigmaNodes = n.blurs.onWalls(space, arcs), space.Elements
+		}
+		if n.doc.Domain != curvedoc.GradientDomain {
+			p.color = n.colors.onWalls(space, arcs)
+		}
+	})
 	if err != nil {
 		return p, err
 	}
-	if n.blurs != nil {
-		p.sigma, p.sigmaNodes = diffuse(laplace, arcs, n.blurs), space.Elements
+	if p.sigma != nil {
+		laplace.Harmonic(p.sigma)
 	}
-	if n.doc.Domain != curvedoc.GradientDomain {
-		p.color = diffuse(laplace, arcs, n.colors)
+	if p.color != nil {
+		laplace.Harmonic(p.color)
 	} else if space, p.color, err = n.integrate(ctx, laplace, arcs); err != nil {
 		return p, err
 	}

@@ -59,6 +59,11 @@ const bucketSide = 8
 
 func (d *drawing) newEdgeGrid() *edgeGrid {
 	g := &edgeGrid{columns: int(d.size.X/bucketSide) + 1, rows: int(d.size.Y/bucketSide) + 1}
+	count := 0
+	for i := range d.borders {
+		count += len(d.borders[i].line) - 1
+	}
+	g.edges = make([]edge, 0, count)
 	g.buckets = make([][]int32, g.columns*g.rows)
 	for i := range d.borders {
 		b := &d.borders[i]

@@ -84,23 +84,29 @@ func (s *source) sharpPatch(triangle int32) patch {
 // element is the finished picture on one of the solution's triangles.
 type element struct {
 	*source
-	sharp patch
-	sigma [6]float64 // at its nodes, over the least that blurs; zero if none does
+	sigma       [6]float64 // at its nodes, over the least that blurs
+	least, most float64    // of those
+	sharp       patch      // unless all of it is blurred
 }
 
-func (s *source) element(triangle int32) element {
-	e := element{source: s, sharp: s.sharpPatch(triangle)}
-	if s.blurred != nil {
+func (s *source) element(triangle int32) (e element) {
+	if e.source = s; s.blurred != nil {
+		e.least = math.Inf(1)
 		for k, node := range s.Space.Elements[triangle] {
 			e.sigma[k] = s.Sigma[node] / (leastBlur * s.pixel)
+			e.least = min(e.least, e.sigma[k])
+			e.most = max(e.most, e.sigma[k])
 		}
+	}
+	if e.least <= 1 {
+		e.sharp = s.sharpPatch(triangle)
 	}
 	return e
 }
 
 func (e *element) isBlurredAt(p geom.Point) bool {
-	if e.blurred == nil {
-		return false
+	if e.least > 1 || e.most <= 1 {
+		return e.least > 1
 	}
 	w, u := fem.Basis(e.sharp.Coordinates(p)), &e.sigma
 	return w[0]*u[0]+w[1]*u[1]+w[2]*u[2]+w[3]*u[3]+w[4]*u[4]+w[5]*u[5] > 1
@@ -115,7 +121,7 @@ func (e *element) at(p geom.Point) tone {
 
 // patchOn returns the picture on the triangle abc, which is part of the element.
 func (e *element) patchOn(a, b, c geom.Point) patch {
-	if !slices.ContainsFunc(e.sigma[:], func(sigma float64) bool { return sigma > 1 }) {
+	if e.most <= 1 {
 		return e.sharp
 	}
 	var u [6]tone

@@ -29,12 +29,14 @@ func (d *drawing) write(objects []*object) []byte {
 	for _, o := range objects {
 		w.object(o)
 	}
-	b := fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%s" height="%s" viewBox="0 0 %[1]s %[2]s">`+"\n%s\n",
-		plain(d.Width), plain(d.Height), metadata)
+	const frameBytes = 256
+	b := fmt.Appendf(make([]byte, 0, frameBytes+len(metadata)+len(w.defs)+len(w.body)), `<svg xmlns="http://www.w3.org/2000/svg" width="%s" height="%s" viewBox="0 0 %[1]s %[2]s">`+"\n",
+		plain(d.Width), plain(d.Height))
+	b = append(append(b, metadata...), '\n')
 	if len(w.defs) > 0 {
-		b = fmt.Appendf(b, "<defs>\n%s</defs>\n", w.defs)
+		b = append(append(append(b, "<defs>\n"...), w.defs...), "</defs>\n"...)
 	}
-	return fmt.Appendf(b, "%s</svg>\n", w.body)
+	return append(append(b, w.body...), "</svg>\n"...)
 }
 
 func (w *writer) object(o *object) {
