@@ -69,19 +69,18 @@ func (p *page) path(edges []region.Edge) string {
 	var text strings.Builder
 	straight := math.Pow10(-p.digits)
 	// Viewers widen a lone rectangle to whole pixels, unless one of its sides is written as a curve.
-	splines := p.regions.Trace(edges)
-	disguised := len(splines) == 1 && splines[0].Segments() == 4 && !fillsCanvas(edges)
-	for _, spline := range splines {
-		fmt.Fprintf(&text, "%s m\n", p.point(spline[0]))
-		for i := range spline.Segments() {
-			c := spline.Segment(i)
+	outlines := p.regions.Trace(edges)
+	disguised := len(outlines) == 1 && len(outlines[0]) == 4 && !fillsCanvas(edges)
+	for _, cubics := range outlines {
+		fmt.Fprintf(&text, "%s m\n", p.point(cubics[0][0]))
+		for i, c := range cubics {
 			if max(c[1].SegmentDist(c[0], c[3]), c[2].SegmentDist(c[0], c[3])) > straight || disguised && i == 0 {
 				fmt.Fprintf(&text, "%s %s %s c\n", p.point(c[1]), p.point(c[2]), p.point(c[3]))
 			} else {
 				fmt.Fprintf(&text, "%s l\n", p.point(c[3]))
 			}
 		}
-		if spline[0] == spline[len(spline)-1] {
+		if cubics[0][0] == cubics[len(cubics)-1][3] {
 			text.WriteString("h\n")
 		}
 	}

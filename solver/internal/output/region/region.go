@@ -20,6 +20,7 @@ type Map struct {
 
 	doc      *curvedoc.Document
 	solution *render.Solution
+	chainer  *Chainer[Edge]
 }
 
 // Region is a set of triangles that are connected by their edges.
@@ -42,6 +43,7 @@ type Edge struct {
 func New(doc *curvedoc.Document, s *render.Solution, apart func(triangle int32, k int) bool) *Map {
 	mesh := s.Space.Mesh
 	m := &Map{Of: slices.Repeat([]int32{None}, len(mesh.Triangles)), doc: doc, solution: s}
+	m.chainer = NewChainer(len(mesh.Points), func(e Edge) (from, to int32) { return e.From, e.To })
 	for seed := range int32(len(m.Of)) {
 		if m.Of[seed] != None {
 			continue

@@ -29,10 +29,10 @@ func faces(t *testing.T, doc *curvedoc.Document) (*Map, []Paint) {
 }
 
 // winding counts how often the splines go round p.
-func winding(splines []geom.Spline, p geom.Point) int {
+func winding(outlines [][]geom.Cubic, p geom.Point) int {
 	angle := 0.0
-	for _, spline := range splines {
-		line, _ := spline.Flatten(0.01)
+	for _, c := range slices.Concat(outlines...) {
+		line, _ := geom.Spline(c[:]).Flatten(0.01)
 		for i := 1; i < len(line); i++ {
 			a, b := line[i-1].Sub(p), line[i].Sub(p)
 			angle += math.Atan2(a.Cross(b), a.Dot(b))
@@ -97,11 +97,11 @@ func TestOutlineIsTheCurveItself(t *testing.T) {
 	m, _ := faces(t, &curvedoc.Document{Width: 100, Height: 100, Curves: []curvedoc.Curve{{Kind: curvedoc.Boundary, Points: leaf, Left: shaded[:1], Right: shaded}}})
 	inner := slices.MinFunc(m.Regions, func(a, b Region) int { return int(a.Area - b.Area) })
 	outline := m.Trace(inner.Border)
-	if len(outline) != 1 || len(outline[0]) != len(leaf) {
+	if len(outline) != 1 || len(outline[0]) != leaf.Segments() {
 		t.Fatalf("got %v", outline)
 	}
 	for _, want := range leaf {
-		if !slices.ContainsFunc(outline[0], func(p geom.Point) bool { return p.Dist(want) < 1e-9 }) {
+		if !slices.ContainsFunc(outline[0], func(c geom.Cubic) bool { return min(c[0].Dist(want), c[1].Dist(want), c[2].Dist(want)) < 1e-9 }) {
 			t.Errorf("%v is not in %v", want, outline[0])
 		}
 	}

@@ -4,15 +4,16 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
 // drawing is the canvas cut into cells: a planar map.
 type drawing struct {
 	*mesh
-	price   float64 // of a cell
-	cells   []cell
-	borders []border
-	after   []side // by side: the next one round its cell
+	price     float64 // of a cell
+	cells     []cell
+	borders   []border
+	junctions int // how many points borders end at
 }
 
 // cell is a part of the picture that has one paint.
@@ -32,7 +33,7 @@ type cell struct {
 // border is a stretch of outline between two cells, or between one and the canvas edge.
 type border struct {
 	right, left int32    // cells; the left one may be none
-	ends        [2]int32 // the mesh's points
+	ends        [2]int32 // junctions
 	line        geom.Polyline
 	start       int32      // the solution's triangle in which it starts
 	rim         []rimPoint // of a soft border
@@ -74,11 +75,16 @@ func (d *drawing) polyline(sides ...side) (line geom.Polyline) {
 
 // cellSet is a set of cells that keeps their order and is quick to empty.
 type cellSet struct {
-	list []int32
-	in   []bool
+	drawing *drawing
+	list    []int32
+	in      []bool
+	chainer *region.Chainer[side]
 }
 
-func (d *drawing) newCellSet() *cellSet { return &cellSet{in: make([]bool, len(d.cells))} }
+func (d *drawing) newCellSet() *cellSet {
+	ends := func(s side) (from, to int32) { return d.border(s).ends[s&1], d.border(s).ends[s.back()&1] }
+	return &cellSet{drawing: d, in: make([]bool, len(d.cells)), chainer: region.NewChainer(d.junctions, ends)}
+}
 
 func (s *cellSet) has(cell int32) bool { return cell != none && s.in[cell] }
 
@@ -100,24 +106,15 @@ func (s *cellSet) reset(cells ...int32) {
 	s.add(cells...)
 }
 
-// loops returns the outline of a union of cells. Its holes run anticlockwise.
-func (d *drawing) loops(union *cellSet) (loops [][]side) {
-	walked := map[side]bool{}
-	for _, c := range union.list {
-		for _, s := range d.cells[c].sides {
-			if union.has(d.beyond(s)) || walked[s] {
-				continue
+// loops returns the outline of the cells' union. Its holes run anticlockwise.
+func (s *cellSet) loops() [][]side {
+	var outline []side
+	for _, c := range s.list {
+		for _, side := range s.drawing.cells[c].sides {
+			if !s.has(s.drawing.beyond(side)) {
+				outline = append(outline, side)
 			}
-			var loop []side
-			for !walked[s] {
-				walked[s] = true
-				loop = append(loop, s)
-				for s = d.after[s]; union.has(d.beyond(s)); {
-					s = d.after[s.back()]
-				}
-			}
-			loops = append(loops, loop)
 		}
 	}
-	return loops
+	return s.chainer.Chains(outline)
 }

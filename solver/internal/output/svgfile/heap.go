@@ -1,12 +1,12 @@
 package svgfile
 
-// offer is a possible merge. It is out of date once either region has changed.
+// offer is a possible merge. It is out of date once either cluster has changed.
 type offer struct {
 	rank     float32 // what it adds to the cost, weighted by its shape
 	cost     float32 // of the union
 	form     int32   // of the union, among the merger's
 	a, b     int32
-	versions int32 // the sum of the two regions'
+	versions int32 // the sum of the two clusters'
 }
 
 // offerHeap is a binary heap, cheapest first. container/heap would allocate for each offer.

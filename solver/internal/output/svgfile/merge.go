@@ -21,8 +21,8 @@ const (
 	stopShare     = 0.15 // a stop past the second
 )
 
-// region is a connected set of triangles with no sharp wall inside.
-type region struct {
+// cluster is a connected set of triangles with no sharp wall inside.
+type cluster struct {
 	moments
 	estimate
 	samples   []sample // only while radial gradients are tried
@@ -31,25 +31,25 @@ type region struct {
 	version   int32
 }
 
-// estimate is roughly the best gradient for a region, and its error and price.
+// estimate is roughly the best gradient for a cluster, and its error and price.
 type estimate struct {
 	cost float64
 	form form
 }
 
-// link is the border between two regions.
+// link is the border between two clusters.
 type link struct {
 	other   int32
 	sharp   bool
 	length  float32
-	offered int32 // the sum of the regions' versions when their union was last priced
+	offered int32 // the sum of the clusters' versions when their union was last priced
 }
 
 // mergeCells groups the triangles that have no label into cells, which it appends, and labels the
 // triangles with them. It also returns the price that a cell came to.
 //
 // Nearby triangles first merge in parallel batches, judged by their moments, as long as a linear
-// gradient serves. The batches' regions go on so while they are far too many. Then radial gradients
+// gradient serves. The batches' clusters go on so while they are far too many. Then radial gradients
 // are fitted to samples.
 func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]cell, float64) {
 	const batchSize = 512 // of the solution's triangles, whose numbers follow a space-filling curve
@@ -59,53 +59,53 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 			batchOf[t] = m.triangles[t].source / batchSize
 		}
 	}
-	batches, regionOf := grouped(batchOf, (len(m.Space.Elements)+batchSize-1)/batchSize), slices.Clone(batchOf)
+	batches, clusterOf := grouped(batchOf, (len(m.Space.Elements)+batchSize-1)/batchSize), slices.Clone(batchOf)
 	m.samples = make([][3]sample, len(m.triangles))
-	merged := make([][]region, len(batches))
+	merged := make([][]cluster, len(batches))
 	spare := sync.Pool{New: func() any { return &merger{mesh: m} }}
 	par.For(len(batches), func(b int) {
 		g := spare.Get().(*merger)
 		defer spare.Put(g)
-		merged[b] = g.mergeBatch(ctx, batches[b], regionOf, func(u int32) bool { return int(batchOf[u]) == b })
+		merged[b] = g.mergeBatch(ctx, batches[b], clusterOf, func(u int32) bool { return int(batchOf[u]) == b })
 	})
 
-	g, first := &merger{mesh: m, regions: slices.Concat(merged...)}, int32(0)
+	g, first := &merger{mesh: m, clusters: slices.Concat(merged...)}, int32(0)
 	for b, batch := range batches {
 		for _, t := range batch {
-			regionOf[t] += first
+			clusterOf[t] += first
 		}
 		first += int32(len(merged[b]))
 	}
-	g.link(slices.Concat(batches...), regionOf, func(int32) bool { return true })
+	g.link(slices.Concat(batches...), clusterOf, func(int32) bool { return true })
 	usual := m.usualCells()
 	const farTooMany = 1.4
 	g.run(ctx, farTooMany*usual)
-	g.compact(regionOf)
+	g.compact(clusterOf)
 	g.sampled = true
-	members := grouped(regionOf, len(g.regions))
-	g.each(len(members), func(f *fitter, i int) { g.regions[i].samples = f.gather(m, members[i], mostMergedSamples) })
+	members := grouped(clusterOf, len(g.clusters))
+	g.each(len(members), func(f *fitter, i int) { g.clusters[i].samples = f.gather(m, members[i], mostMergedSamples) })
 	price := g.run(ctx, usual)
-	g.compact(regionOf)
-	for t, r := range regionOf {
+	g.compact(clusterOf)
+	for t, r := range clusterOf {
 		if r != none {
 			label[t] = int32(len(cells)) + r
 		}
 	}
-	for i := range g.regions {
-		r := &g.regions[i]
+	for i := range g.clusters {
+		r := &g.clusters[i]
 		_, direction := r.fit()
 		cells = append(cells, cell{forms: []form{linearForm(direction), r.form}})
 	}
 	return cells, price
 }
 
-// mergeBatch returns the regions of some triangles, unlinked, and labels the triangles with them.
-func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, present func(triangle int32) bool) []region {
-	g.regions = append(g.regions[:0], make([]region, len(triangles))...)
+// mergeBatch returns the clusters of some triangles, unlinked, and labels the triangles with them.
+func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, present func(triangle int32) bool) []cluster {
+	g.clusters = append(g.clusters[:0], make([]cluster, len(triangles))...)
 	for i, t := range triangles {
 		label[t] = int32(i)
 		g.sample(t)
-		r := &g.regions[i]
+		r := &g.clusters[i]
 		for k := range g.samples[t] {
 			r.add(&g.samples[t][k], g.size.Mul(0.5))
 		}
@@ -119,20 +119,20 @@ func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, prese
 	for _, t := range triangles {
 		label[t] = number[label[t]]
 	}
-	return slices.Clone(g.regions)
+	return slices.Clone(g.clusters)
 }
 
 // merger greedily merges the two neighbours whose union adds the least cost.
 type merger struct {
 	*mesh
-	sampled bool
-	regions []region
-	merged  disjoint.Sets
-	links   []link // room for the regions'
+	sampled  bool
+	clusters []cluster
+	merged   disjoint.Sets
+	links    []link // room for the clusters'
 
 	offers offerHeap
 	forms  []form // of the offers, if sampled
-	// These wait to be priced: the regions that have changed, and the offers that are out of date.
+	// These wait to be priced: the clusters that have changed, and the offers that are out of date.
 	changed []int32
 	waiting []offer
 }
@@ -152,15 +152,15 @@ func (g *merger) each(count int, work func(f *fitter, i int)) {
 	})
 }
 
-// link finds the regions' borders, given the region of each triangle.
+// link finds the clusters' borders, given the cluster of each triangle.
 func (g *merger) link(triangles, label []int32, present func(triangle int32) bool) {
-	const room = 8 // links, which few regions outgrow
-	g.links = slices.Grow(g.links[:0], room*len(g.regions))
-	for i := range g.regions {
-		g.regions[i].links, g.regions[i].perimeter = g.links[room*i:room*i:room*(i+1)], 0
+	const room = 8 // links, which few clusters outgrow
+	g.links = slices.Grow(g.links[:0], room*len(g.clusters))
+	for i := range g.clusters {
+		g.clusters[i].links, g.clusters[i].perimeter = g.links[room*i:room*i:room*(i+1)], 0
 	}
 	for _, t := range triangles {
-		own, r := &g.triangles[t], &g.regions[label[t]]
+		own, r := &g.triangles[t], &g.clusters[label[t]]
 		for k, u := range own.across {
 			linked := u != none && present(u)
 			if linked && label[u] == label[t] {
@@ -175,7 +175,7 @@ func (g *merger) link(triangles, label []int32, present func(triangle int32) boo
 	}
 }
 
-func (r *region) linkTo(other int32) *link {
+func (r *cluster) linkTo(other int32) *link {
 	for i := range r.links {
 		if r.links[i].other == other {
 			return &r.links[i]
@@ -184,7 +184,7 @@ func (r *region) linkTo(other int32) *link {
 	return nil
 }
 
-func (r *region) addLink(l link) {
+func (r *cluster) addLink(l link) {
 	old := r.linkTo(l.other)
 	if old == nil {
 		l.offered = 0
@@ -196,7 +196,7 @@ func (r *region) addLink(l link) {
 	old.offered = 0
 }
 
-func (r *region) takeLink(other int32) link {
+func (r *cluster) takeLink(other int32) link {
 	place, last := r.linkTo(other), len(r.links)-1
 	l := *place
 	*place, r.links = r.links[last], r.links[:last]
@@ -204,19 +204,19 @@ func (r *region) takeLink(other int32) link {
 }
 
 // run merges while that costs less than the price of a cell, and returns the last price. Past the
-// usual number of regions the price rises with its cube: a busy picture hides larger errors, and
+// usual number of clusters the price rises with its cube: a busy picture hides larger errors, and
 // every cell costs a viewer time.
 //
 // A union seldom gets cheaper as its parts grow. So an offer that is out of date is priced again
 // only when its old price comes up, and on samples, together with the next few such.
 func (g *merger) run(ctx context.Context, usual float64) float64 {
 	const (
-		// Sharp walls alone can force many regions, which must not ruin the rest.
+		// Sharp walls alone can force many clusters, which must not ruin the rest.
 		mostExcess = 4
-		// One region in this many may wait with an offer, while dearer ones are taken.
+		// One cluster in this many may wait with an offer, while dearer ones are taken.
 		patience = 6
 	)
-	price, count := leastPrice, len(g.regions)
+	price, count := leastPrice, len(g.clusters)
 	g.start()
 	for len(g.waiting) > 0 && ctx.Err() == nil {
 		g.priceWaiting()
@@ -226,7 +226,7 @@ func (g *merger) run(ctx context.Context, usual float64) float64 {
 			}
 			o := g.offers.pop()
 			ends := pair(g.merged.Root(o.a), g.merged.Root(o.b))
-			a, b := &g.regions[ends[0]], &g.regions[ends[1]]
+			a, b := &g.clusters[ends[0]], &g.clusters[ends[1]]
 			versions := a.version + b.version
 			if ends == [2]int32{o.a, o.b} && versions == o.versions {
 				price = max(price, float64(o.rank))
@@ -246,12 +246,12 @@ func (g *merger) run(ctx context.Context, usual float64) float64 {
 	return price
 }
 
-// start makes every region and every possible merge wait to be priced.
+// start makes every cluster and every possible merge wait to be priced.
 func (g *merger) start() {
-	g.merged = disjoint.New(len(g.regions))
+	g.merged = disjoint.New(len(g.clusters))
 	g.offers, g.changed, g.waiting = g.offers[:0], g.changed[:0], g.waiting[:0]
-	for i := range int32(len(g.regions)) {
-		r := &g.regions[i]
+	for i := range int32(len(g.clusters)) {
+		r := &g.clusters[i]
 		r.version = 0
 		g.changed = append(g.changed, i)
 		for k, l := range r.links {
@@ -264,17 +264,17 @@ func (g *merger) start() {
 
 func (g *merger) priceWaiting() {
 	g.each(len(g.changed), func(f *fitter, i int) {
-		r := &g.regions[g.changed[i]]
+		r := &g.clusters[g.changed[i]]
 		r.samples = thinned(r.samples, mostMergedSamples)
-		r.estimate = g.estimate(f, &r.moments, r, &region{})
+		r.estimate = g.estimate(f, &r.moments, r, &cluster{})
 	})
 	first := len(g.forms)
 	if g.sampled {
 		g.forms = append(g.forms, make([]form, len(g.waiting))...)
 	}
 	g.each(len(g.waiting), func(f *fitter, i int) {
-		// One whose region has changed meanwhile has the rank zero, and comes up again at once.
-		if o := &g.waiting[i]; g.regions[o.a].version+g.regions[o.b].version == o.versions {
+		// One whose cluster has changed meanwhile has the rank zero, and comes up again at once.
+		if o := &g.waiting[i]; g.clusters[o.a].version+g.clusters[o.b].version == o.versions {
 			o.form = int32(first + i)
 			g.price(f, o)
 		}
@@ -286,11 +286,11 @@ func (g *merger) priceWaiting() {
 }
 
 func (g *merger) price(f *fitter, o *offer) {
-	a, b := &g.regions[o.a], &g.regions[o.b]
+	a, b := &g.clusters[o.a], &g.clusters[o.b]
 	var union moments
 	union.setSum(&a.moments, &b.moments)
 	e := g.estimate(f, &union, a, b)
-	// The area's term makes flat colour merge evenly, rather than into one region with many links.
+	// The area's term makes flat colour merge evenly, rather than into one cluster with many links.
 	rank := max(e.cost-a.cost-b.cost, 0) + 1e-10*union.area()
 	// A merge along a short border makes a ragged outline, which takes more bytes.
 	const shapeWeight = 0.12
@@ -300,8 +300,8 @@ func (g *merger) price(f *fitter, o *offer) {
 	}
 }
 
-// estimate prices the union of two regions. Its radial form is that of its moments, or that of the larger region.
-func (g *merger) estimate(f *fitter, union *moments, a, b *region) estimate {
+// estimate prices the union of two clusters. Its radial form is that of its moments, or that of the larger cluster.
+func (g *merger) estimate(f *fitter, union *moments, a, b *cluster) estimate {
 	const extra = (radialShare + shearShare) * leastPrice
 	cost, direction := union.fit()
 	best := estimate{cost, linearForm(direction)}
@@ -327,7 +327,7 @@ func (g *merger) estimate(f *fitter, union *moments, a, b *region) estimate {
 // intervalsFor returns how many intervals of a ramp a number of samples can settle.
 func intervalsFor(samples int) int { return min(2+samples/16, 6) }
 
-// mostMergedSamples bounds the samples of a region.
+// mostMergedSamples bounds the samples of a cluster.
 const mostMergedSamples = 48
 
 // gather returns up to the given number of the triangles' samples.
@@ -368,16 +368,16 @@ func thinned(samples []sample, most int) []sample {
 	return kept
 }
 
-// merge joins the second region of an offer to the first.
+// merge joins the second cluster of an offer to the first.
 func (g *merger) merge(o offer) {
-	a, b := &g.regions[o.a], &g.regions[o.b]
+	a, b := &g.clusters[o.a], &g.clusters[o.b]
 	a.perimeter += b.perimeter - 2*float64(a.takeLink(o.b).length)
 	for _, l := range b.links {
 		if l.other != o.a {
 			a.addLink(l)
-			back := g.regions[l.other].takeLink(o.b)
+			back := g.clusters[l.other].takeLink(o.b)
 			back.other = o.a
-			g.regions[l.other].addLink(back)
+			g.clusters[l.other].addLink(back)
 		}
 	}
 	a.setSum(&a.moments, &b.moments)
@@ -395,25 +395,25 @@ func (g *merger) merge(o offer) {
 	}
 }
 
-// dropMerged leaves the regions that are not part of another, and returns which of them each old one is in.
+// dropMerged leaves the clusters that are not part of another, and returns which of them each old one is in.
 func (g *merger) dropMerged() (number []int32) {
 	number, _ = g.merged.Labels()
-	left := g.regions[:0]
-	for i := range g.regions {
+	left := g.clusters[:0]
+	for i := range g.clusters {
 		if g.merged[i] == int32(i) {
-			left = append(left, g.regions[i])
+			left = append(left, g.clusters[i])
 		}
 	}
-	g.regions = left
+	g.clusters = left
 	return number
 }
 
-// compact is dropMerged for regions that are to stay linked, and for the triangles' labels.
+// compact is dropMerged for clusters that are to stay linked, and for the triangles' labels.
 func (g *merger) compact(label []int32) {
 	number := g.dropMerged()
-	for i := range g.regions {
-		for k := range g.regions[i].links {
-			l := &g.regions[i].links[k]
+	for i := range g.clusters {
+		for k := range g.clusters[i].links {
+			l := &g.clusters[i].links[k]
 			l.other = number[l.other]
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// moments are integrals over a region. They add up when regions merge, and are enough to tell how
-// well a gradient could paint the region. Positions are taken from the middle of the canvas.
+// moments are integrals over a cluster. They add up when clusters merge, and are enough to tell how
+// well a gradient could paint the cluster. Positions are taken from the middle of the canvas.
 type moments struct {
 	shape  [15]float64 // of 1, x, y, x², xy, y², x³, … y⁴
 	tones  [6]tone     // of the tone times 1, x, y, x², xy, y²
@@ -48,7 +48,7 @@ func (m *moments) area() float64 { return m.shape[0] }
 
 // fit returns the cost of the best tone that varies along one direction as a parabola, which stands
 // in for a linear gradient: its squared error, and the price of a third stop if that pays. The
-// direction is that of the steepest slopes or that of the best plane, which differ in a long region.
+// direction is that of the steepest slopes or that of the best plane, which differ in a long cluster.
 func (m *moments) fit() (cost float64, direction geom.Point) {
 	direction = principalAxis(m.slopes[0], m.slopes[1], m.slopes[2])
 	if cost = m.fitAlong(direction); cost < leastPrice/64 {

@@ -2,20 +2,19 @@ package svgfile
 
 import (
 	"context"
-	"iter"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
+	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
 // outliner writes the data of paths.
 type outliner struct {
 	*drawing
 	edges        *edgeGrid
-	junctions    map[int32]geom.Point
+	junctions    []junction
 	union, flood *cellSet
 }
 
@@ -46,25 +45,29 @@ func (d *drawing) outline(ctx context.Context, objects []*object) {
 	each(len(paths), func(o *outliner, i int) { paths[i].data = o.stacked(paths[i]) })
 }
 
-// junctionsOnCurves returns where to draw the ends of sharp borders, since the mesh has them on
-// chords. Where curves meet, that is the mean of what each says.
-func (d *drawing) junctionsOnCurves() map[int32]geom.Point {
-	places, counts := map[int32]geom.Point{}, map[int32]float64{}
+// junction is where to draw the end of sharp borders, since the mesh has it on their chords.
+type junction struct {
+	at     geom.Point // the mean of what each curve says
+	curves float64    // zero if the mesh's point is to be drawn
+}
+
+func (d *drawing) junctionsOnCurves() []junction {
+	junctions := make([]junction, d.junctions)
 	for i := range d.borders {
 		b := &d.borders[i]
 		for end, t := range [2]float64{b.from, b.to} {
-			if v := b.ends[end]; b.curve != none {
-				counts[v]++
-				places[v] = places[v].Lerp(d.onCurve(b.curve, t), 1/counts[v])
+			if j := &junctions[b.ends[end]]; b.curve != none {
+				j.curves++
+				j.at = j.at.Lerp(d.onCurve(b.curve, t), 1/j.curves)
 			}
 		}
 	}
 	for i := range d.borders {
 		if b := &d.borders[i]; b.left == none {
-			delete(places, b.ends[0])
+			junctions[b.ends[0]] = junction{}
 		}
 	}
-	return places
+	return junctions
 }
 
 // stacked returns the data of a path that reaches under all that hides it.
@@ -118,26 +121,6 @@ func (o *outliner) fillHoles(p *path) {
 	}
 }
 
-// runs cuts a loop into the longest stretches in which each side goes on from the one before.
-func runs(loop []side, goesOn func(before, s side) bool) iter.Seq[[]side] {
-	return func(yield func([]side) bool) {
-		first := 0
-		for first < len(loop) && goesOn(loop[(first+len(loop)-1)%len(loop)], loop[first]) {
-			first++
-		}
-		for rest := slices.Concat(loop[first:], loop[:first]); len(rest) > 0; {
-			count := 1
-			for count < len(rest) && goesOn(rest[count-1], rest[count]) {
-				count++
-			}
-			if !yield(rest[:count]) {
-				return
-			}
-			rest = rest[count:]
-		}
-	}
-}
-
 // trace returns the data of the union's outline: exact where it shows, and an underlap where it is hidden.
 func (o *outliner) trace(u underlap) []byte {
 	u.edges = o.edges
@@ -151,12 +134,12 @@ func (o *outliner) trace(u underlap) []byte {
 		start, _ := o.parameters(s)
 		return a.curve != none && a.curve == b.curve && math.Abs(end-start) < 1e-6 && before != s.back()
 	}
-	for _, loop := range o.loops(o.union) {
+	for _, loop := range o.union.loops() {
 		var cubics []geom.Cubic
-		for run := range runs(loop, sameStretch) {
+		for run := range region.Runs(loop, sameStretch) {
 			from, to := o.start(run[0]), o.start(run[len(run)-1].back())
 			if !u.hidden(run[0]) && o.border(run[0]).curve != none {
-				cubics = append(cubics, o.alongCurve(run, from, to)...)
+				cubics = o.appendCurve(cubics, run, from, to)
 				continue
 			}
 			line, closed := o.polyline(run...), u.hidden(run[0]) && len(run) == len(loop)
@@ -182,8 +165,8 @@ func (o *outliner) start(s side) geom.Point {
 	if s.backwards() {
 		v, p = b.ends[1], b.line[len(b.line)-1]
 	}
-	if onCurve, ok := o.junctions[v]; ok {
-		return onCurve
+	if j := o.junctions[v]; j.curves > 0 {
+		return j.at
 	}
 	return p
 }
@@ -197,35 +180,16 @@ func (d *drawing) parameters(s side) (start, end float64) {
 	return b.from, b.to
 }
 
-// alongCurve returns the document's own cubics for sides that follow one curve, with the given ends.
-func (o *outliner) alongCurve(run []side, from, to geom.Point) []geom.Cubic {
+// appendCurve appends the document's own cubics for sides that follow one curve, with the given ends.
+func (o *outliner) appendCurve(cubics []geom.Cubic, run []side, from, to geom.Point) []geom.Cubic {
 	start, _ := o.parameters(run[0])
 	_, end := o.parameters(run[len(run)-1])
-	cubics := cubicsBetween(o.doc.Curves[o.border(run[0]).curve].Points, min(start, end), max(start, end))
-	if start > end {
-		slices.Reverse(cubics)
-	}
-	for i := range cubics {
-		c := &cubics[i]
-		if start > end {
-			slices.Reverse(c[:])
+	first := len(cubics)
+	cubics = region.AppendCubics(cubics, o.doc.Curves[o.border(run[0]).curve].Points, start, end, from.Mul(o.pixel), to.Mul(o.pixel))
+	for i := first; i < len(cubics); i++ {
+		for k, p := range cubics[i] {
+			cubics[i][k] = p.Mul(1 / o.pixel)
 		}
-		for k := range c {
-			c[k] = c[k].Mul(1 / o.pixel)
-		}
-	}
-	first, last := &cubics[0], &cubics[len(cubics)-1]
-	first[1] = first[1].Add(from.Sub(first[0]))
-	last[2] = last[2].Add(to.Sub(last[3]))
-	first[0], last[3] = from, to
-	return cubics
-}
-
-// cubicsBetween returns a spline from t0 to t1, as at least one cubic.
-func cubicsBetween(spline geom.Spline, t0, t1 float64) (cubics []geom.Cubic) {
-	const slack = 1e-6
-	for i := min(int(t0+slack), spline.Segments()-1); len(cubics) == 0 || float64(i) < t1-slack; i++ {
-		cubics = append(cubics, spline.Segment(i).Between(max(t0-float64(i), 0), min(t1-float64(i), 1)))
 	}
 	return cubics
 }

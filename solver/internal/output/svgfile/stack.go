@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
 // object is what an editor selects: one path, or a group that is all the shading of a component in one tier.
@@ -93,13 +95,13 @@ func (s *stacker) findOcclusions() {
 		o := &s.objects[i]
 		bulges[i] = map[int32]float64{}
 		s.set.reset(o.cells...)
-		for _, loop := range s.loops(s.set) {
+		for _, loop := range s.set.loops() {
 			area := s.polyline(loop...).Area()
 			if area <= 0 {
 				continue
 			}
 			o.filled += area
-			for run := range runs(loop, func(a, b side) bool { return s.objectBeyond(a) == s.objectBeyond(b) }) {
+			for run := range region.Runs(loop, func(a, b side) bool { return s.objectBeyond(a) == s.objectBeyond(b) }) {
 				line := s.polyline(run...)
 				bulges[i][s.objectBeyond(run[0])] += append(line, line[0]).Area() - leastBulge*line.Length()*line.Length()
 			}

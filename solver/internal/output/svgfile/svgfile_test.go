@@ -114,7 +114,7 @@ func TestCellsTileTheCanvas(t *testing.T) {
 		total, one := 0.0, d.newCellSet()
 		for i := range int32(len(d.cells)) {
 			one.reset(i)
-			for _, loop := range d.loops(one) {
+			for _, loop := range one.loops() {
 				line := d.polyline(loop...)
 				if total += line.Area(); line[0] != line[len(line)-1] {
 					t.Fatalf("seed %d: an outline is open", seed)

@@ -5,37 +5,38 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
 // halfEdge is edge k of triangle t, as 3t + k.
-type halfEdge int32
+type halfEdge = int32
 
 // tracer finds the borders of a partition of the mesh.
 type tracer struct {
 	*drawing
 	label    []int32
-	junction []bool  // by point: borders end there
-	borderOf []int32 // by half-edge: the border, plus one, that it or its twin is in
+	junction []int32 // by point: its number among those where borders end, plus one
+	borderOf []int32 // by half-edge: the border, plus one, that its twin ends
 }
 
 func newDrawing(m *mesh, cells []cell, label []int32, price float64) *drawing {
 	d := &drawing{mesh: m, price: price, cells: cells}
-	t := &tracer{drawing: d, label: label, borderOf: make([]int32, 3*len(m.triangles))}
-	t.findJunctions()
-	walked := make([]bool, len(t.borderOf))
-	var loop []halfEdge
-	for start := range halfEdge(len(walked)) {
-		if walked[start] || !t.isOutline(start) {
-			continue
+	t := &tracer{drawing: d, label: label, junction: make([]int32, len(m.points)), borderOf: make([]int32, 3*len(m.triangles))}
+	cellOf := slices.Repeat([]int32{none}, len(t.borderOf)) // by half-edge of an outline
+	for i := range m.triangles {
+		for k, u := range m.triangles[i].across {
+			if u == none || label[u] != label[i] {
+				cellOf[3*i+k] = label[i]
+			}
 		}
-		loop = loop[:0]
-		for h := start; !walked[h]; h = t.following(h) {
-			walked[h], loop = true, append(loop, h)
-		}
-		c, sides := &d.cells[label[start/3]], t.sides(loop)
-		c.sides = append(c.sides, sides...)
-		for i, s := range sides {
-			d.after[s] = sides[(i+1)%len(sides)]
+	}
+	t.findJunctions(cellOf)
+	chainer := region.NewChainer(len(m.points), t.ends)
+	for i, outline := range grouped(cellOf, len(cells)) {
+		for _, loop := range chainer.Chains(outline) {
+			for run := range region.Runs(loop, t.goesOn) {
+				cells[i].sides = append(cells[i].sides, t.side(run))
+			}
 		}
 	}
 	return d
@@ -51,24 +52,9 @@ func (t *tracer) ends(h halfEdge) (from, to int32) {
 func (t *tracer) twin(h halfEdge) halfEdge {
 	own, k := t.edge(h)
 	if u := own.across[k]; u != none {
-		return halfEdge(3*int(u) + t.triangles[u].edgeTo(int32(h/3)))
+		return halfEdge(3*int(u) + t.triangles[u].edgeTo(h/3))
 	}
 	return none
-}
-
-func (t *tracer) isOutline(h halfEdge) bool {
-	own, k := t.edge(h)
-	return own.across[k] == none || t.label[own.across[k]] != t.label[h/3]
-}
-
-// following returns the next edge of a cell's outline.
-func (t *tracer) following(h halfEdge) halfEdge {
-	for {
-		if h += halfEdge(next[h%3]) - h%3; t.isOutline(h) {
-			return h
-		}
-		h = t.twin(h)
-	}
 }
 
 // course says what an outline follows at a point. A border goes on while that stays the same.
@@ -94,11 +80,10 @@ func (t *tracer) courseAt(h halfEdge, v int32) course {
 	return course{curve: none}
 }
 
-func (t *tracer) findJunctions() {
-	t.junction = make([]bool, len(t.points))
+func (t *tracer) findJunctions(cellOf []int32) {
 	first, degree := make([]course, len(t.points)), make([]int32, len(t.points))
-	for h := range halfEdge(len(t.borderOf)) {
-		if own, k := t.edge(h); own.across[k] > int32(h/3) || !t.isOutline(h) {
+	for h := range halfEdge(len(cellOf)) {
+		if own, k := t.edge(h); cellOf[h] == none || own.across[k] > h/3 {
 			continue
 		}
 		a, b := t.ends(h)
@@ -107,53 +92,48 @@ func (t *tracer) findJunctions() {
 			if degree[v]++; degree[v] == 1 {
 				first[v] = c
 			} else if degree[v] > 2 || c.curve != first[v].curve || math.Abs(c.parameter-first[v].parameter) > 1e-6 {
-				t.junction[v] = true
+				t.junctionAt(v)
 			}
 		}
 	}
 }
 
-// sides cuts a loop of edges at the junctions.
-func (t *tracer) sides(loop []halfEdge) (sides []side) {
-	startsBorder := func(h halfEdge) bool {
-		v, _ := t.ends(h)
-		return t.junction[v]
+// junctionAt makes a point a junction, and returns its number.
+func (t *tracer) junctionAt(v int32) int32 {
+	if t.junction[v] == 0 {
+		t.junctions++
+		t.junction[v] = int32(t.junctions)
 	}
-	first := max(slices.IndexFunc(loop, startsBorder), 0)
-	v, _ := t.ends(loop[first])
-	t.junction[v] = true
-	for loop = slices.Concat(loop[first:], loop[:first]); len(loop) > 0; {
-		count := slices.IndexFunc(loop[1:], startsBorder) + 1
-		if count == 0 {
-			count = len(loop)
-		}
-		if known := t.borderOf[loop[0]]; known > 0 {
-			sides = append(sides, side(2*(known-1)).back())
-		} else {
-			sides = append(sides, side(2*t.addBorder(loop[:count])))
-		}
-		loop = loop[count:]
-	}
-	return sides
+	return t.junction[v] - 1
 }
 
-func (t *tracer) addBorder(edges []halfEdge) int32 {
+func (t *tracer) goesOn(_, h halfEdge) bool {
+	v, _ := t.ends(h)
+	return t.junction[v] == 0
+}
+
+// side returns the side that edges from one junction to the next make.
+func (t *tracer) side(edges []halfEdge) side {
 	first, last := edges[0], edges[len(edges)-1]
-	b := border{right: t.label[first/3], left: none, start: t.triangles[first/3].source, line: make(geom.Polyline, 1, len(edges)+1)}
-	b.ends[0], _ = t.ends(first)
-	b.line[0] = t.points[b.ends[0]]
-	for _, h := range edges {
-		_, b.ends[1] = t.ends(h)
-		b.line = append(b.line, t.points[b.ends[1]])
+	if known := t.borderOf[first]; known > 0 {
+		return side(2 * (known - 1)).back()
 	}
-	start := t.courseAt(first, b.ends[0])
-	b.curve, b.from, b.to = max(start.curve, none), start.parameter, t.courseAt(last, b.ends[1]).parameter
+	b := border{right: t.label[first/3], left: none, start: t.triangles[first/3].source, line: make(geom.Polyline, 1, len(edges)+1)}
+	from, _ := t.ends(first)
+	to := from
+	b.line[0] = t.points[from]
+	for _, h := range edges {
+		_, to = t.ends(h)
+		b.line = append(b.line, t.points[to])
+	}
+	b.ends = [2]int32{t.junctionAt(from), t.junctionAt(to)} // a border that meets no other gets its junction here
+	start := t.courseAt(first, from)
+	b.curve, b.from, b.to = max(start.curve, none), start.parameter, t.courseAt(last, to).parameter
 	if twin := t.twin(last); twin != none {
 		b.left, t.borderOf[twin] = t.label[twin/3], int32(len(t.borders))+1
 	} else {
 		b.line = geom.Polyline{b.line[0], b.line[len(edges)]}
 	}
 	t.borders = append(t.borders, b)
-	t.after = append(t.after, none, none)
-	return int32(len(t.borders)) - 1
+	return side(2 * (len(t.borders) - 1))
 }
