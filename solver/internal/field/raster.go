@@ -2,9 +2,13 @@ package field
 
 import (
 	"math"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Raster is a grid of premultiplied sRGB and alpha from 0 to 1, row by row.
@@ -22,7 +26,7 @@ func (r *Raster) Pixels() *Raster { return r }
 
 // cell returns the four pixels around p, in reading order, and p's place between them.
 func (r *Raster) cell(p geom.Point) (a, b, c, d *[4]float32, fx, fy float64) {
-	x, y := min(max(p.X-0.5, 0), float64(r.W-1)), min(max(p.Y-0.5, 0), float64(r.H-1))
+	x, y := geom.Clamp(p.X-0.5, 0, float64(r.W-1)), geom.Clamp(p.Y-0.5, 0, float64(r.H-1))
 	x0, y0 := int(x), int(y)
 	x1, y1 := min(x0+1, r.W-1), min(y0+1, r.H-1)
 	return &r.Pix[y0*r.W+x0], &r.Pix[y0*r.W+x1], &r.Pix[y1*r.W+x0], &r.Pix[y1*r.W+x1], x - float64(x0), y - float64(y0)
@@ -47,6 +51,21 @@ func (r *Raster) Gradient(p geom.Point) (dx, dy Color) {
 	return dx, dy
 }
 
+// Same reports whether two pixels are alike bit for bit. It is several times faster than ==, and most of artwork is flat.
+func (r *Raster) Same(i, j int) bool {
+	a, b := (*[2]uint64)(unsafe.Pointer(&r.Pix[i])), (*[2]uint64)(unsafe.Pointer(&r.Pix[j]))
+	return (a[0]^b[0])|(a[1]^b[1]) == 0
+}
+
+// RunEnd returns the first pixel after i that is not the Same, but at most limit.
+func (r *Raster) RunEnd(i, limit int) int {
+	end := i + 1
+	for end < limit && r.Same(i, end) {
+		end++
+	}
+	return end
+}
+
 // Opaque reports whether every pixel is.
 func (r *Raster) Opaque() bool {
 	for i := range r.Pix {
@@ -59,20 +78,27 @@ func (r *Raster) Opaque() bool {
 
 // SquaredError returns the mean square difference of two pixels over R, G and B, averaged over a
 // black and a white backdrop.
-func SquaredError(a, b [4]float32) float64 {
-	alpha, sum := float64(a[3]-b[3]), 0.0
-	for k := range 3 {
-		black := float64(a[k] - b[k])
-		sum += black*black + (black-alpha)*(black-alpha)
-	}
-	return sum / 6
+func SquaredError(a, b [4]float32) float64 { return float64(squaredError(&a, &b)) }
+
+func squaredError(a, b *[4]float32) float32 {
+	half := (a[3] - b[3]) / 2
+	red, green, blue := a[0]-b[0]-half, a[1]-b[1]-half, a[2]-b[2]-half
+	return (red*red+green*green+blue*blue)*(1.0/3) + half*half
 }
+
+// Apart returns the SquaredError between two of the raster's pixels.
+func (r *Raster) Apart(i, j int) float32 { return squaredError(&r.Pix[i], &r.Pix[j]) }
 
 // RMSE returns the root of the mean SquaredError of two rasters of one size.
 func RMSE(a, b *Raster) float64 {
-	sum := 0.0
-	for i := range a.Pix {
-		sum += SquaredError(a.Pix[i], b.Pix[i])
-	}
-	return math.Sqrt(sum / float64(len(a.Pix)))
+	const perTask = 1 << 17
+	sums := make([]float64, len(a.Pix)/perTask+1)
+	par.Ranges(len(a.Pix), perTask, func(lo, hi int) {
+		sum := 0.0
+		for i := lo; i < hi; i++ {
+			sum += float64(squaredError(&a.Pix[i], &b.Pix[i]))
+		}
+		sums[lo/perTask] = sum
+	})
+	return math.Sqrt(floats.Sum(sums) / float64(len(a.Pix)))
 }

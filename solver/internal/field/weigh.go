@@ -34,5 +34,13 @@ func Narrow(c Color) [4]float32 {
 	return [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
 }
 
+// Set is *pixel = Narrow(c), without the copy that makes that slow.
+func Set(pixel *[4]float32, c Color) {
+	pixel[0], pixel[1], pixel[2], pixel[3] = float32(c.R), float32(c.G), float32(c.B), float32(c.A)
+}
+
 // Weighed returns pixel i in weighed channels.
-func (r *Raster) Weighed(i int) fem.Value { return Weigh(Widen(r.Pix[i])) }
+func (r *Raster) Weighed(i int) fem.Value {
+	p := &r.Pix[i]
+	return Weigh(Color{R: float64(p[0]), G: float64(p[1]), B: float64(p[2]), A: float64(p[3])})
+}

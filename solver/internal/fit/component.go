@@ -31,9 +31,9 @@ type component struct {
 	pixels, previous *field.Raster
 	scale            scale
 	target           *misfit.Target
-	// softened says that the target has had blur taken off it.
-	softened bool
-	sower    seed.Sower
+	// sharpener takes the blur of its boundaries off the target.
+	sharpener *soft.Sharpener
+	sower     seed.Sower
 	// reserve holds edges that the sower gets only if length runs short.
 	reserve []edges.Edge
 	// rim says which of the partition's Béziers each part of the rim follows.
@@ -88,6 +88,7 @@ func (c *component) start(limit float64) (err error) {
 	par.Do(func() { found = c.detect() }, func() {
 		c.target = misfit.NewTarget(c.pixels)
 		c.target.Area = max(c.face().Area, 1)
+		c.sharpener = &soft.Sharpener{Target: c.target, Input: c.pixels}
 		c.addRim()
 		err = c.addOutlines()
 	})
@@ -196,11 +197,10 @@ func (c *component) descend(s descent.Settings) error {
 	if err := c.run.ctx.Err(); err != nil {
 		return err
 	}
-	c.target = c.sharpened(c.net)
-	model, err := misfit.NewModel(c.target, c.net, c.scale.meshing())
+	model, err := c.mesh(c.net)
 	if errors.Is(err, misfit.ErrCrossing) {
 		c.net.DropCrossings()
-		model, err = misfit.NewModel(c.target, c.net, c.scale.meshing())
+		model, err = c.mesh(c.net)
 	}
 	if err != nil {
 		return err
@@ -211,20 +211,15 @@ func (c *component) descend(s descent.Settings) error {
 			soft.Refit(model, c.scale.widestBlur)
 		}
 		c.model, c.misfit, c.checkpoint, c.appraisal = model, reached, c.net.Clone(), nil
+		c.drawing = nil
 	}
 	return err
 }
 
-// sharpened returns the target that the sharp picture of some curves is fitted to.
-func (c *component) sharpened(net *network.Network) *misfit.Target {
-	if !slices.ContainsFunc(net.Curves, soft.Has) && !c.softened {
-		return c.target
-	}
-	c.softened = true
-	sharp := soft.Sharpened(c.pixels, net)
-	target := c.target.With(sharp)
-	target.Field = sharp
-	return target
+// mesh returns a model of some curves, and meanwhile takes their blur off the target.
+func (c *component) mesh(net *network.Network) (model *misfit.Model, err error) {
+	par.Do(func() { model, err = misfit.NewModel(c.target, net, c.scale.meshing()) }, func() { c.sharpener.Update(net) })
+	return model, err
 }
 
 // attempt runs a step. If that fails, the component goes back to its checkpoint, and the cause is returned.
@@ -246,8 +241,7 @@ func (c *component) attempt(step func(*component) error) error {
 // rollBack goes back to the checkpoint.
 func (c *component) rollBack() (err error) {
 	c.net, c.appraisal, c.proposal = c.checkpoint.Clone(), nil, nil
-	c.target = c.sharpened(c.net)
-	if c.model, err = misfit.NewModel(c.target, c.net, c.scale.meshing()); err == nil {
+	if c.model, err = c.mesh(c.net); err == nil {
 		c.misfit = c.model.Evaluate()
 	}
 	return err

@@ -1,10 +1,8 @@
 package fit
 
 import (
-	"errors"
 	"math"
 
-	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/budget"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/finish"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/seed"
@@ -27,7 +25,7 @@ func (c *component) rmse() float64 {
 func (c *component) chartGains() error {
 	survey := c.model.Survey()
 	par.Do(func() {
-		c.model.Gradient(nil, make([]field.Color, len(c.model.Colors)))
+		c.model.SolveAdjoint()
 		c.chart = seed.NewChart(c.model, survey)
 	}, func() {
 		if c.appraisal == nil {
@@ -53,18 +51,10 @@ func (c *component) prune() {
 	c.demoteFalseEdges()
 }
 
-// pruneTo removes the segments that are redundant or over a length, whatever the other components do.
-func (c *component) pruneTo(limit float64) {
-	budget.Prune([]*budget.Appraisal{c.appraised()}, limit)
-	c.prune()
-}
-
 // propose drops the curves that do not pay, and looks for new ones, up to a length.
 func (c *component) propose(most float64) error {
-	request := seed.Request{Scheme: seed.Local, Gain: math.Inf(1), Price: max(trialShare*c.price(), c.floor()/2)}
-	if c.passes++; c.passes == 1 && c.run.Initial == nil {
-		request.Scheme = seed.Global
-	}
+	c.passes++
+	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Gain: math.Inf(1), Price: max(trialShare*c.price(), c.floor()/2)}
 	if c.aim > 0 {
 		// Predicted gains are hopeful, so ask for some more than is missing.
 		request.Gain = 2 * c.misfit * max(1-math.Pow(c.aim/c.rmse(), 2), 0.05)
@@ -91,7 +81,8 @@ func (c *component) shed() error {
 	for try := 0; try < 3 && c.net.Length() > 0 && c.rmse() < 0.85*c.aim && c.run.Previous == nil && !c.run.late(); try++ {
 		before := c.checkpoint
 		spare := c.misfit * (math.Pow(c.aim/(c.rmse()+1e-9), 2) - 1)
-		c.pruneTo(c.net.Length() - c.appraised().Dispensable(spare/3))
+		budget.Prune([]*budget.Appraisal{c.appraised()}, c.net.Length()-c.appraisal.Dispensable(spare/3))
+		c.prune()
 		if err := c.settle(c.descent(c.run.effort.steps)); err != nil {
 			return err
 		}
@@ -117,41 +108,27 @@ func (c *component) conclude(first bool) error {
 	return c.descend(c.bounded(c.run.effort.steps))
 }
 
-// write turns the curves into Béziers, within the limit.
-func (c *component) write() (err error) {
-	for limit := c.limit; ; {
-		if err := c.trim(limit); err != nil {
-			return err
-		}
-		s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing(), Retarget: c.sharpened}
-		if c.run.late() {
-			s.Settings = c.coloring(4)
-		}
-		c.drawing = nil
-		drawing, err := finish.Draw(c.model, s)
-		if err != nil {
-			return err
-		}
-		// Half of the headroom is left for rounding.
-		length := drawing.Model.Network.Length()
-		if length <= c.limit*(1+headroom/2) {
-			c.drawing = drawing
-			return nil
-		}
-		limit = min(limit, c.net.Length()) * c.limit / length * (1 - headroom)
+// trim removes the segments that were chosen to go, and mends the colours.
+func (c *component) trim() error {
+	if c.appraisal == nil || c.appraisal.Dropped() == 0 {
+		return nil
 	}
+	c.prune()
+	return c.descend(c.coloring(3))
 }
 
-// trim prunes until the curves are within a length.
-func (c *component) trim(limit float64) error {
-	for margin := 0.0; c.net.Length() > limit; margin = 2*margin + 0.002 {
-		if margin > 3 {
-			return errors.New("the curves cannot be trimmed to the budget")
-		}
-		c.pruneTo(limit * max(1-margin, 0))
-		if err := c.descend(c.coloring(3)); err != nil {
-			return err
-		}
+// write turns the curves into Béziers, unless it has since they last changed.
+func (c *component) write() (err error) {
+	if c.drawing != nil {
+		return nil
 	}
-	return nil
+	s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing(), Sharpen: c.sharpener.Update}
+	if c.run.late() {
+		s.Settings = c.coloring(4)
+	}
+	drawing, err := finish.Draw(c.model, s)
+	if err == nil {
+		c.drawing = drawing
+	}
+	return err
 }

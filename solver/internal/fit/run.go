@@ -117,6 +117,9 @@ func (r *run) findBoundaries(whole bool) (err error) {
 			return nil
 		}
 		r.partition = partition.FromPixels(r.Field.Pixels(), clean)
+		if r.Tolerance > 0 { // zero asks for the least error against the pixels as they are
+			r.partition.DropHalos()
+		}
 	}
 	if err != nil {
 		return err
@@ -185,7 +188,7 @@ func (r *run) startComponents() {
 // checkpoint, with a warning, and the others go on.
 func (r *run) each(components []*component, step func(*component) error) {
 	failures := make([]error, len(components))
-	par.Tasks(len(components), func(i int) { failures[i] = components[i].attempt(step) })
+	par.For(len(components), func(i int) { failures[i] = components[i].attempt(step) })
 	for _, failure := range failures {
 		if failure != nil && r.ctx.Err() == nil {
 			r.warnings = append(r.warnings, "a step of the optimization failed ("+failure.Error()+"), so that component's curves from before it were kept")

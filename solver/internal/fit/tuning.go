@@ -39,7 +39,7 @@ const (
 	// cooling is the share of the churn that is gone by the last exchange.
 	cooling = 0.85
 	// growth is the most that a pass adds, as a share of the length so far.
-	growth = 0.35
+	growth = 0.6
 	// A pass that removes less than leastProgress of the error has stalled. One that removes more
 	// than breakthrough shows that there is more to gain, and does not count against the effort.
 	leastProgress, breakthrough = 0.025, 0.35
@@ -77,9 +77,9 @@ type effort struct {
 }
 
 var (
-	// usualEffort leaves 2 to 3% more error than fullEffort, in two thirds of the time. That is for a
+	// usualEffort leaves about 3% more error than fullEffort, in half the time. That is for a
 	// caller who asks for the least error, by a tolerance of zero.
-	usualEffort = effort{steps: 6, exchanges: 4, stalls: 2, churn: 0.15, closing: 2, polish: 14}
+	usualEffort = effort{steps: 6, exchanges: 2, stalls: 2, churn: 0.15, closing: 1, polish: 10}
 	fullEffort  = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
 	// followEffort is enough to carry curves on to a frame that is much like the last.
 	followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}

@@ -2,6 +2,8 @@ package fit
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -11,7 +13,7 @@ import (
 // fitColors places the curves and writes them. The tolerance holds for the document as drawn, so if
 // that just misses it, the components that stopped there go on.
 func (r *run) fitColors() (outcome Outcome, err error) {
-	const nearMiss = 1.25 // beyond which the error is not that of the components
+	const mostRetries = 2
 	for retries := 0; ; retries++ {
 		outcome.StopReason = r.optimize()
 		if outcome.Document, err = r.write(); err != nil {
@@ -27,13 +29,7 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 			outcome.StopReason = StopTolerance
 			break
 		}
-		resumed := false
-		for _, c := range r.components {
-			if c.stop == StopTolerance && !c.kept && retries < 2 && !r.effort.hasty && outcome.RMSE < nearMiss*r.Tolerance {
-				c.stop, c.aim, resumed = "", min(c.aim, c.rmse())*0.97*r.Tolerance/outcome.RMSE, true
-			}
-		}
-		if !resumed {
+		if retries == mostRetries || r.effort.hasty || !r.resume(outcome.RMSE) {
 			break
 		}
 	}
@@ -41,13 +37,36 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 	return outcome, nil
 }
 
-// write turns the components' curves into Béziers, and returns the document. Should rounding take that
+// resume lets the components that stopped at the tolerance go on, if a little less error in them would
+// bring the document's RMSE within it. It reports whether it did.
+func (r *run) resume(rmse float64) bool {
+	// leastShare is the least of their error that they are asked to keep, and margin the share of the tolerance aimed for.
+	const leastShare, margin = 0.5, 0.97
+	stopped := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return c.stop != StopTolerance || c.kept })
+	misfit, aim := 0.0, margin*r.Tolerance
+	for _, c := range stopped {
+		misfit += c.misfit
+	}
+	share := 1 - (rmse*rmse-aim*aim)*float64(len(r.Field.Pixels().Pix))/(2*misfit)
+	if !(share >= leastShare) {
+		return false
+	}
+	for _, c := range stopped {
+		c.stop, c.aim = "", min(c.aim, c.rmse())*math.Sqrt(share)
+	}
+	return true
+}
+
+// write turns the components' curves into Béziers, and returns the document. Should fitting and rounding take that
 // over the budget, they give up as much again.
 func (r *run) write() (*curvedoc.Document, error) {
 	for tries := 1.0; ; tries++ {
 		r.takeStock()
-		if r.length() > r.limit {
+		// The budget is joint. A component that had to keep to its share by itself would give up its only curve for a pixel.
+		for before := math.Inf(1); r.length() > r.limit && r.length() < before; {
+			before = r.length()
 			r.choose()
+			r.each(r.components, (*component).trim)
 		}
 		r.share()
 		r.each(r.components, (*component).write)

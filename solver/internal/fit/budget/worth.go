@@ -71,7 +71,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 }
 
 func measure(m *misfit.Model, survey *misfit.Survey, index *network.Index, id int) crease {
-	c, s := crease{jump: m.Jump(&m.Segments[id], 0.5)}, &index.Segments[id]
+	c, s := crease{jump: m.Jump(&m.Segments[id])}, &index.Segments[id]
 	for side, bank := range survey.Banks[id] {
 		// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
 		away := s.B.Sub(s.A).Left().Unit().Mul(float64(1 - 2*side))

@@ -2,12 +2,10 @@ package descent
 
 import (
 	"math"
-	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // guard keeps every triangle from flattening. While none flips, no curves can cross.
@@ -84,16 +82,12 @@ func (g *guard) flat(t int32) bool {
 // hold calls retreat on the corners of flat triangles until there is none. retreat takes a point
 // back towards where it was, all the way in the end, and returns the points that it moved.
 func (g *guard) hold(retreat func(point int32) []int32) {
-	const perTask = 1024
-	found := make([][]int32, len(g.triangles)/perTask+1)
-	par.Ranges(len(g.triangles), perTask, func(lo, hi int) {
-		for t := int32(lo); t < int32(hi); t++ {
-			if g.flat(t) {
-				found[lo/perTask] = append(found[lo/perTask], t)
-			}
+	var suspects []int32
+	for t := range int32(len(g.triangles)) {
+		if g.flat(t) {
+			suspects = append(suspects, t)
 		}
-	})
-	suspects := slices.Concat(found...)
+	}
 	for i := 0; i < len(suspects); i++ {
 		if t := suspects[i]; g.flat(t) {
 			for _, corner := range g.triangles[t] {

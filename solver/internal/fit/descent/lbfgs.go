@@ -7,8 +7,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // ErrNotFinite is returned when the cost at the start is not a number.
@@ -71,7 +69,7 @@ func minimize(o objective, x []float64, limits Limits) error {
 				forgotten := max(0, len(pairs)+1-memory)
 				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
 				o.precondition(d, last.change)
-				scale = min(max(curvature/dot(d, last.change), 0.05), 3)
+				scale = min(max(curvature/floats.Dot(d, last.change), 0.05), 3)
 			}
 		}
 		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
@@ -83,10 +81,9 @@ func minimize(o objective, x []float64, limits Limits) error {
 		} else {
 			last.step, last.change = vector(), vector()
 		}
-		par.Do(func() {
-			floats.SubTo(last.step, trial, x)
-			copy(x, trial)
-		}, func() { floats.ScaleTo(last.change, -1, g) })
+		floats.SubTo(last.step, trial, x)
+		copy(x, trial)
+		floats.ScaleTo(last.change, -1, g)
 		cost = lower
 	}
 }
@@ -97,7 +94,7 @@ func direction(o objective, d, g, work []float64, pairs []pair, scale float64) (
 	var weights [memory]float64
 	from, product := g, 0.0
 	if len(pairs) > 0 {
-		product = dot(pairs[len(pairs)-1].step, g)
+		product = floats.Dot(pairs[len(pairs)-1].step, g)
 	}
 	for i := len(pairs) - 1; i >= 0; i-- {
 		weights[i] = pairs[i].inverse * product

@@ -15,25 +15,35 @@ import (
 //
 // The first two need the solve, and are the model's: E = ½ Σ |mean of u − input|² over the pixels, and
 // ½ Σ weight·|net flux|² along the interior curves. The others follow. Each returns its value, changes
-// nothing, and adds its derivatives to a gradient unless that is nil.
+// nothing, and adds its derivatives to a gradient.
 
 // cost returns the objective where the model now stands.
 func (o *polyline) cost() float64 {
 	if o.misfit > o.ceiling {
 		return math.Inf(1)
 	}
-	return o.misfit + o.model.Crease + o.regularizers(nil, nil)
+	return o.misfit + o.model.Crease + o.regular.cost
 }
 
-// regularizers returns the terms that need no solve.
-func (o *polyline) regularizers(byPoint pointGradient, byColor colorGradient) (sum float64) {
-	if h := o.shape; !o.Still {
-		sum += h.length(byPoint) - h.tipRebates(byPoint) + h.leashCost(byPoint) + h.bending(byPoint)
+// regularizers is the sum of the terms that need no solve, and its derivatives.
+type regularizers struct {
+	cost    float64
+	byPoint pointGradient
+	byColor colorGradient
+}
+
+// regularize takes those terms where the model now stands.
+func (o *polyline) regularize() {
+	r := &o.regular
+	r.cost = 0
+	clear(r.byPoint)
+	clear(r.byColor)
+	if h, g := o.shape, r.byPoint; !o.Still {
+		r.cost += h.length(g) - h.tipRebates(g) + h.leashCost(g) + h.bending(g)
 	}
-	if p := o.palette; !o.Sampled {
-		sum += p.anchors(byColor) + p.roughness(byColor)
+	if p, g := o.palette, r.byColor; !o.Sampled {
+		r.cost += p.anchors(g) + p.roughness(g)
 	}
-	return sum
 }
 
 type (
@@ -42,15 +52,11 @@ type (
 )
 
 func (g pointGradient) add(point int32, by geom.Point) {
-	if g != nil {
-		g[point] = g[point].Add(by)
-	}
+	g[point] = g[point].Add(by)
 }
 
 func (g colorGradient) add(color int32, weight float64, by field.Color) {
-	if g != nil {
-		fem.AddScaled(&g[color], weight, by)
-	}
+	fem.AddScaled(&g[color], weight, by)
 }
 
 // length is price·L, the paper's α|B|. Past the limit the price rises steeply; a wall there would stop
@@ -64,7 +70,7 @@ func (h *shape) length(g pointGradient) float64 {
 		}
 	}
 	excess := max(total-h.limit, 0)
-	for i := 0; g != nil && i < len(m.Segments); i++ {
+	for i := range m.Segments {
 		if s := &m.Segments[i]; s.Kind != curvedoc.Frame {
 			a, b := m.Ends(s)
 			pull := a.Sub(b).Unit().Mul(h.price * (1 + excess/overrun))
@@ -88,7 +94,7 @@ func (h *shape) tipRebates(g pointGradient) (sum float64) {
 func (h *shape) leashCost(g pointGradient) (sum float64) {
 	for _, l := range h.leashes {
 		off := h.model.Points[l.point].Sub(l.home).Dot(l.normal)
-		if pull := off - min(max(off, -slack), slack); pull != 0 {
+		if pull := off - geom.Clamp(off, -slack, slack); pull != 0 {
 			sum += l.weight * pull * pull / 2
 			g.add(l.point, l.normal.Mul(l.weight*pull))
 		}

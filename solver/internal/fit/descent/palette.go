@@ -134,19 +134,9 @@ func (p *palette) bound(i int32, c *field.Color) {
 	if alpha := p.swatches[i].alpha; alpha >= 0 {
 		c.A = alpha
 	} else {
-		c.A = clamp(c.A, 1)
+		c.A = geom.Clamp(c.A, 0, 1)
 	}
-	c.R, c.G, c.B = clamp(c.R, c.A), clamp(c.G, c.A), clamp(c.B, c.A)
-}
-
-func clamp(v, top float64) float64 {
-	if v < 0 {
-		return 0
-	}
-	if v > top {
-		return top
-	}
-	return v
+	c.R, c.G, c.B = geom.Clamp(c.R, 0, c.A), geom.Clamp(c.G, 0, c.A), geom.Clamp(c.B, 0, c.A)
 }
 
 // release zeroes the parts of the gradient g that push c against its bounds.
@@ -154,14 +144,17 @@ func (p *palette) release(i int32, c, g *field.Color) {
 	if p.model.Target.Signed {
 		return
 	}
-	for k := range 3 {
-		if c.Channels()[k] >= c.A && g.Channels()[k] < 0 {
-			g.A += g.Channels()[k] // the channel can rise only with alpha
-			g.Channels()[k] = 0
-		} else if c.Channels()[k] <= 0 && g.Channels()[k] > 0 {
-			g.Channels()[k] = 0
+	channel := func(value float64, by *float64) {
+		if value >= c.A && *by < 0 {
+			g.A += *by // the channel can rise only with alpha
+			*by = 0
+		} else if value <= 0 && *by > 0 {
+			*by = 0
 		}
 	}
+	channel(c.R, &g.R)
+	channel(c.G, &g.G)
+	channel(c.B, &g.B)
 	if p.swatches[i].alpha >= 0 || (c.A <= 0 && g.A > 0) || (c.A >= 1 && g.A < 0) {
 		g.A = 0
 	}

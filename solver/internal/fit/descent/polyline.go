@@ -46,6 +46,7 @@ type polyline struct {
 	byColor      []field.Color
 	fresh        bool // the model is evaluated as it stands
 	misfit       float64
+	regular      regularizers
 	ceiling      float64 // over the misfit
 }
 
@@ -80,6 +81,8 @@ func newPolyline(m *misfit.Model, s Settings) *polyline {
 			o.findFollowing(survey)
 		}
 	})
+	o.regular = regularizers{byPoint: make([]geom.Point, len(o.byPoint)), byColor: make([]field.Color, len(o.byColor))}
+	o.regularize()
 	return o
 }
 
@@ -150,17 +153,14 @@ func (o *polyline) moveTo(x, from []float64) error {
 }
 
 // solve bounds the colours, in place, and evaluates the model with them at its points.
-func (o *polyline) solve(colors []float64, moved bool) (err error) {
-	par.Do(func() {
-		if moved {
-			err = o.model.Moved()
+func (o *polyline) solve(colors []float64, moved bool) error {
+	if o.fresh = o.setColors(colors) && o.fresh && !moved; moved {
+		if err := o.model.Moved(); err != nil {
+			return err
 		}
-	}, func() { o.fresh = o.setColors(colors) && o.fresh && !moved })
-	if err != nil {
-		return err
 	}
 	if !o.fresh {
-		o.misfit, o.fresh = o.model.Evaluate(), true
+		o.misfit, o.fresh = o.model.Evaluate(o.regularize), true
 	}
 	if o.ceiling == 0 {
 		o.ceiling = mostWorsening*o.misfit + 1e-3
@@ -212,19 +212,22 @@ func (o *polyline) forces() {
 	if o.Sampled {
 		o.sampledGradient()
 	}
-	o.regularizers(o.byPoint, o.byColor)
+	for i, force := range o.regular.byPoint {
+		o.byPoint[i] = o.byPoint[i].Add(force)
+	}
+	for i, force := range o.regular.byColor {
+		o.byColor[i] = fem.Add(o.byColor[i], force)
+	}
 }
 
 func (o *polyline) gradient(g []float64) {
 	m := o.model
 	colors, points := o.parts(g)
 	o.forces()
-	par.Ranges(len(m.Colors), 1024, func(lo, hi int) {
-		for i := int32(lo); i < int32(hi); i++ {
-			o.palette.release(i, &m.Colors[i], &o.byColor[i])
-			*colorAt(colors, i) = o.byColor[i]
-		}
-	})
+	for i := range int32(len(m.Colors)) {
+		o.palette.release(i, &m.Colors[i], &o.byColor[i])
+		*colorAt(colors, i) = o.byColor[i]
+	}
 	if o.Still {
 		return
 	}
@@ -264,7 +267,8 @@ func (o *polyline) precondition(d, g []float64) {
 		clear(dPoints)
 		return
 	}
-	par.Do(func() { o.metric.apply(dColors, colors) }, func() { o.move(dPoints, points, colors) })
+	o.metric.apply(dColors, colors)
+	o.move(dPoints, points, colors)
 	for i := range o.follow {
 		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
 		fem.AddScaled(color, move.X, o.follow[i][0])

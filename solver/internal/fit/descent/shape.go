@@ -53,7 +53,7 @@ func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []flo
 	for i := range m.Segments {
 		left, right := &survey.Banks[i][misfit.Left], &survey.Banks[i][misfit.Right]
 		a, b := min(left.Reach, wavelength/4), min(right.Reach, wavelength/4)
-		jump, kink := m.Jump(&m.Segments[i], 0.5), left.Slope
+		jump, kink := m.Jump(&m.Segments[i]), left.Slope
 		fem.AddScaled(&kink, 1, right.Slope)
 		stiffness[i] = 0.8*fem.Dot(jump, jump) + fem.Dot(kink, kink)*a*b/(a+b)
 	}

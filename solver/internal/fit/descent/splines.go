@@ -7,7 +7,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Term is one weighted control in a sum.
@@ -142,18 +141,15 @@ func (o *splines) cost() float64 { return o.inner.cost() }
 func (o *splines) moveTo(x, from []float64) error {
 	in := o.inner
 	stops, controls := o.parts(x)
-	par.Do(func() {
-		for i, color := range o.Stops {
-			in.palette.bound(color, colorAt(stops, int32(i)))
-		}
-		for i, b := range o.Colors {
-			*colorAt(o.colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
-		}
-	}, func() {
-		if _, before := o.parts(from); !in.Still {
-			o.place(controls, before)
-		}
-	})
+	for i, color := range o.Stops {
+		in.palette.bound(color, colorAt(stops, int32(i)))
+	}
+	for i, b := range o.Colors {
+		*colorAt(o.colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
+	}
+	if _, before := o.parts(from); !in.Still {
+		o.place(controls, before)
+	}
 	return in.solve(o.colors, !in.Still)
 }
 

@@ -12,14 +12,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Settings are those of the last descent, and the document's.
 type Settings struct {
 	descent.Settings
 	Meshing misfit.Meshing
-	// Retarget returns the target for curves that have moved.
-	Retarget func(*network.Network) *misfit.Target
+	// Sharpen brings the target up to date with the blur of curves that have moved.
+	Sharpen func(*network.Network)
 }
 
 // Drawing is a network of Bézier curves with colour stops.
@@ -38,7 +39,8 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		flat.Curves = append(flat.Curves, p.flat)
 	}
 	var err error
-	if d.Model, err = misfit.NewModel(s.Retarget(flat), flat, s.Meshing); err != nil {
+	par.Do(func() { d.Model, err = misfit.NewModel(m.Target, flat, s.Meshing) }, func() { s.Sharpen(flat) })
+	if err != nil {
 		return nil, err
 	}
 	if s.Sampled {
@@ -54,7 +56,8 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 	}
 	// After a long descent, some stops turn out to have only made up for a misplaced curve.
 	s.Price, s.Still, s.Steps = s.Price/4, true, 3
-	d.Model.Target = s.Retarget(flat)
+	soft.MeasureKinks(d.Model)
+	s.Sharpen(flat)
 	chooseStops(d.paths, s)
 	return d, d.polish(s)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/bezier"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -108,6 +109,8 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 func (p *path) findCorners(degrees map[geom.Point]int) {
 	angle := cornerAngle
 	switch {
+	case soft.Has(p.source):
+		angle *= 2.4 // a lens rounds all but the sharpest
 	case !p.source.MayHaveCorners():
 		angle *= 1.6
 	case p.source.Fixed:

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -36,7 +37,7 @@ type cutPixel struct {
 	residual    [4]float32
 }
 
-const segmentsPerTask = 128
+const segmentsPerTask = 512
 
 // cutPixels lists the pieces for the points as they are now.
 func (m *Model) cutPixels() {
@@ -58,6 +59,9 @@ func (m *Model) cutPixels() {
 		c.pieces[lo/segmentsPerTask] = pieces
 	})
 	clear(c.heads)
+	if c.cuts == nil {
+		c.cuts = make([]cutPixel, 0, m.mostPieces(0, len(m.Segments))*3/4)
+	}
 	c.cuts = c.cuts[:0]
 	for _, pieces := range c.pieces {
 		for i := range pieces {
@@ -67,8 +71,11 @@ func (m *Model) cutPixels() {
 				at = c.cuts[at-1].next
 			}
 			if at == 0 {
-				c.cuts = append(c.cuts, cutPixel{pixel: p.pixel, next: c.heads[p.triangle], s: p.s, t: p.t})
+				c.cuts = append(c.cuts, cutPixel{})
 				at = int32(len(c.cuts))
+				cut := &c.cuts[at-1]
+				cut.pixel, cut.next = p.pixel, c.heads[p.triangle]
+				cut.s, cut.t = p.s, p.t
 				c.heads[p.triangle] = at
 			}
 			p.cut = at - 1
@@ -95,6 +102,7 @@ func (m *Model) appendPieces(pieces []piece, segment int) []piece {
 	stepX, stepY := math.Copysign(1, d.X), math.Copysign(1, d.Y)
 	perX, perY := math.Abs(1/d.X), math.Abs(1/d.Y)
 	nextX, nextY := (stepX*(x-a.X)+0.5)*perX, (stepY*(y-a.Y)+0.5)*perY
+	beside := m.Beside(s)
 	for from := 0.0; from < 1; {
 		pixel, to := geom.Pt(x, y), 1.0
 		if nextX < nextY && nextX < 1 {
@@ -108,13 +116,14 @@ func (m *Model) appendPieces(pieces []piece, segment int) []piece {
 			if start.Cross(d) > 0 {
 				side = Right
 			}
-			triangle, ps, pt := m.Space.Locate(pixel.Add(fem.Centre), m.Space.Walls[s.Walls[side]].Triangle)
+			triangle, ps, pt := m.Space.Locate(pixel.Add(fem.Centre), beside[side])
 			// A pixel whose centre lies beyond the rim is another component's.
-			if min(ps, pt, 1-ps-pt) > -1e-6 {
-				pieces = append(pieces, piece{
-					segment: int32(segment), pixel: int32(row*m.Target.W + column), triangle: triangle,
-					s: float32(ps), t: float32(pt), along: (from + to) / 2, share: to - from, hidden: hidden,
-				})
+			if fem.Holds(ps, pt) {
+				pieces = append(pieces, piece{})
+				p := &pieces[len(pieces)-1]
+				p.segment, p.pixel, p.triangle = int32(segment), int32(row*m.Target.W+column), triangle
+				p.s, p.t = float32(ps), float32(pt)
+				p.along, p.share, p.hidden = (from+to)/2, to-from, hidden
 			}
 		}
 		from = to
@@ -158,29 +167,16 @@ func (m *Model) blendJumps() {
 		for i := range pieces {
 			p := &pieces[i]
 			if p.segment != segment {
-				segment, from, to = p.segment, m.Jump(&m.Segments[p.segment], 0), m.Jump(&m.Segments[p.segment], 1)
+				segment = p.segment
+				from, to = m.Jumps(&m.Segments[segment])
 			}
-			correction, w0, w1 := &c.cuts[p.cut].correction, unit*p.hidden*(1-p.along), unit*p.hidden*p.along
-			for k := range correction {
-				correction[k] += float32(w0*from.Channels()[k] + w1*to.Channels()[k])
-			}
+			sum, v := &c.cuts[p.cut].correction, fem.Scale(unit*p.hidden, fem.Mix(from, to, p.along))
+			sum[0] += float32(v.R)
+			sum[1] += float32(v.G)
+			sum[2] += float32(v.B)
+			sum[3] += float32(v.A)
 		}
 	}
-}
-
-// correct adds the corrections of a triangle's cut pixels to its patch, and returns what they add to Σ residual².
-func (m *Model) correct(triangle int) (squares float64) {
-	p := &m.patches[triangle]
-	for at := m.coverage.heads[triangle]; at > 0; {
-		cut := &m.coverage.cuts[at-1]
-		p.addMoments(cut.s, cut.t, &cut.correction)
-		for k, r := range p.residual(cut.s, cut.t, &m.Target.pixels[cut.pixel]) {
-			cut.residual[k] = r + cut.correction[k]
-			squares += float64(cut.correction[k]) * float64(r+cut.residual[k])
-		}
-		at = cut.next
-	}
-	return squares
 }
 
 // addJumpGradient adds the derivatives of E through the corrections. As a boundary moves to its
@@ -190,28 +186,27 @@ func (m *Model) addJumpGradient(byPoint []geom.Point, byColor []fem.Value) {
 		for len(pieces) > 0 {
 			segment := pieces[0].segment
 			s := &m.Segments[segment]
-			from, to := m.Jump(s, 0), m.Jump(s, 1)
-			var pull [2]fem.Value
-			var push [2]float64
+			from, to := m.Jumps(s)
+			// Each sum is kept whole, and weighted towards the segment's far end.
+			var pull, farPull fem.Value
+			var push, farPush float64
 			for ; len(pieces) > 0 && pieces[0].segment == segment; pieces = pieces[1:] {
-				p, force := &pieces[0], 0.0
-				for k, stored := range &m.coverage.cuts[p.cut].residual {
-					r := float64(stored) / unit
-					pull[0].Channels()[k] += r * p.hidden * (1 - p.along)
-					pull[1].Channels()[k] += r * p.hidden * p.along
-					force -= r * (from.Channels()[k] + p.along*(to.Channels()[k]-from.Channels()[k]))
-				}
-				push[0] += force * p.share * (1 - p.along)
-				push[1] += force * p.share * p.along
+				p := &pieces[0]
+				r := field.Widen(m.coverage.cuts[p.cut].residual)
+				pull, farPull = fem.Add(pull, fem.Scale(p.hidden, r)), fem.Add(farPull, fem.Scale(p.hidden*p.along, r))
+				force := -p.share * fem.Dot(r, fem.Mix(from, to, p.along))
+				push, farPush = push+force, farPush+force*p.along
 			}
 			a, b := m.Ends(s)
-			for end, point := range s.Points {
-				fem.AddScaled(&byColor[s.Colors[Left][end]], 1, pull[end])
-				fem.AddScaled(&byColor[s.Colors[Right][end]], -1, pull[end])
-				if byPoint != nil {
-					byPoint[point] = byPoint[point].Add(b.Sub(a).Left().Mul(push[end]))
+			add := func(end int, pull fem.Value, push float64) {
+				fem.AddScaled(&byColor[s.Colors[Left][end]], 1.0/unit, pull)
+				fem.AddScaled(&byColor[s.Colors[Right][end]], -1.0/unit, pull)
+				if point := s.Points[end]; byPoint != nil {
+					byPoint[point] = byPoint[point].Add(b.Sub(a).Left().Mul(push / unit))
 				}
 			}
+			add(0, fem.Sub(pull, farPull), push-farPush)
+			add(1, farPull, farPush)
 		}
 	}
 }

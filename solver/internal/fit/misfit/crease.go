@@ -2,19 +2,12 @@ package misfit
 
 import "github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 
-// eachShare calls visit for every fixed node, counted from the first, with each colour that its value
-// is made of and that colour's share.
-func (m *Model) eachShare(visit func(node, color int32, share float64)) {
-	free := int32(m.Space.Free)
-	for node, color := range m.colorOf {
-		if color >= 0 {
-			visit(int32(node), color, 1)
-		}
-	}
-	for i := range m.Space.Walls {
-		nodes := &m.Space.Walls[i].Nodes
-		visit(nodes[1]-free, m.colorOf[nodes[0]-free], 0.5)
-		visit(nodes[1]-free, m.colorOf[nodes[2]-free], 0.5)
+// gather adds values at the fixed nodes to the colours that those nodes' own values are the mean of.
+func (m *Model) gather(byColor, byNode []fem.Value) {
+	for i, v := range byNode[m.Space.Free:] {
+		pair := &m.colorsOf[i]
+		fem.AddScaled(&byColor[pair[0]], 0.5, v)
+		fem.AddScaled(&byColor[pair[1]], 0.5, v)
 	}
 }
 
@@ -27,29 +20,48 @@ func (m *Model) ChargeCreases(weights []float64) {
 	// The flux through a sliver says more of the mesh than of the picture, and would swamp the cost.
 	const usual = 20
 	diagonals := make([]float64, len(m.Colors))
-	m.eachShare(func(node, color int32, share float64) {
-		if weights[color] > 0 {
-			diagonals[color] += share * m.Laplace.Diagonal(int32(m.Space.Free)+node)
-		}
-	})
+	for i, pair := range m.colorsOf {
+		half := m.Laplace.Diagonal(int32(m.Space.Free+i)) / 2
+		diagonals[pair[0]] += half
+		diagonals[pair[1]] += half
+	}
 	for i := range weights {
 		weights[i] *= min(usual*usual/(diagonals[i]*diagonals[i]), 1)
 	}
-	m.creaseWeights = weights
+	m.creaseWeights, m.creases = weights, make([]fem.Value, len(m.Colors))
 	m.measureCreases()
 }
 
+// measureCreases sets Crease, and its derivative by the net flux at each colour.
 func (m *Model) measureCreases() {
 	if m.Crease = 0; m.creaseWeights == nil {
 		return
 	}
-	m.fluxes = append(m.fluxes[:0], make([]fem.Value, len(m.Colors))...)
-	m.eachShare(func(node, color int32, share float64) {
-		if m.creaseWeights[color] > 0 {
-			fem.AddScaled(&m.fluxes[color], share, m.Laplace.Flux(m.U, int32(m.Space.Free)+node))
-		}
-	})
-	for i, flux := range m.fluxes {
+	m.NetFluxes(m.creases)
+	for i, flux := range m.creases {
 		m.Crease += m.creaseWeights[i] * fem.Dot(flux, flux) / 2
+		m.creases[i] = fem.Scale(m.creaseWeights[i], flux)
 	}
+}
+
+// NetFluxes writes ∫ ∂u/∂n along the walls that each colour paints, weighted by its share of them.
+func (m *Model) NetFluxes(byColor []fem.Value) {
+	clear(byColor)
+	m.gather(byColor, m.fluxes())
+}
+
+// NetFluxesOf replaces values at the colours' places by the net fluxes of the picture that they would diffuse to.
+func (m *Model) NetFluxesOf(values []fem.Value) {
+	m.diffuse(m.P, values)
+	clear(m.byNode)
+	m.Laplace.AddFluxes(m.byNode, m.P)
+	clear(values)
+	m.gather(values, m.byNode)
+}
+
+// fluxes returns those of U at every node, in the model's work vector.
+func (m *Model) fluxes() []fem.Value {
+	clear(m.byNode)
+	m.Laplace.AddFluxes(m.byNode, m.U)
+	return m.byNode
 }

@@ -11,15 +11,13 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-const trianglesPerTask = 128
+const trianglesPerTask = 512
 
 // scratch is what evaluations reuse.
 type scratch struct {
-	squares  []float64    // by task
-	spans    [][]fem.Span // by task
-	rows     []rows       // by triangle
-	byCorner [][3]geom.Point
-	seam     []bool // by triangle
+	squares []float64    // by task
+	spans   [][]fem.Span // by task
+	rows    []rows       // by triangle
 }
 
 // rows says which of its task's spans are a triangle's, and the row of the first.
@@ -45,7 +43,7 @@ func (m *Model) findPixels() {
 func (m *Model) findSpans(lo, hi int) {
 	spans := m.scratch.spans[lo/trianglesPerTask][:0]
 	if spans == nil {
-		spans = make([]fem.Span, 0, 10*trianglesPerTask)
+		spans = make([]fem.Span, 0, 10*(hi-lo))
 	}
 	for t := lo; t < hi; t++ {
 		a, b, c := m.Space.Corners(int32(t))
@@ -55,25 +53,20 @@ func (m *Model) findSpans(lo, hi int) {
 		if len(spans) > from {
 			chart, p := fem.NewChart(a, b, c), &m.patches[t]
 			s, t := chart.Coordinates(geom.Pt(float64(spans[from].From), float64(top)).Add(fem.Centre))
-			p.start = [2]float32{float32(s), float32(t)}
-			p.across = [2]float32{float32(chart.DS.X), float32(chart.DT.X)}
-			p.down = [2]float32{float32(chart.DS.Y), float32(chart.DT.Y)}
+			p.start[0], p.start[1] = float32(s), float32(t)
+			p.across[0], p.across[1] = float32(chart.DS.X), float32(chart.DT.X)
+			p.down[0], p.down[1] = float32(chart.DS.Y), float32(chart.DT.Y)
 		}
 	}
 	m.scratch.spans[lo/trianglesPerTask] = spans
 }
 
-// Evaluate solves for U and returns the error E.
-func (m *Model) Evaluate() float64 {
-	par.Do(func() {
-		free := int32(m.Space.Free)
-		for i := range m.Space.Walls {
-			nodes := &m.Space.Walls[i].Nodes
-			a, b := field.Weigh(m.Colors[m.colorOf[nodes[0]-free]]), field.Weigh(m.Colors[m.colorOf[nodes[2]-free]])
-			m.U[nodes[0]], m.U[nodes[1]], m.U[nodes[2]] = a, fem.Mix(a, b, 0.5), b
-		}
-		m.Laplace.Harmonic(m.U)
-	}, m.blendJumps)
+// Evaluate solves for U and returns the error E. Work that needs no solve may be given to run beside it.
+func (m *Model) Evaluate(beside ...func()) float64 {
+	for i, color := range m.Colors {
+		m.weighed[i] = field.Weigh(color)
+	}
+	par.Do(func() { m.diffuse(m.U, m.weighed) }, func() { par.Do(append(beside, m.blendJumps)...) })
 	par.Do(m.measureCreases, m.scanTriangles)
 	total := 0.0
 	for _, squares := range m.scratch.squares {
@@ -82,14 +75,28 @@ func (m *Model) Evaluate() float64 {
 	return max(total, 0) / (2 * unit * unit)
 }
 
+// diffuse fills u with the harmonic picture of some values at the colours' places.
+func (m *Model) diffuse(u, values []fem.Value) {
+	fixed := u[m.Space.Free:]
+	for i, pair := range m.colorsOf {
+		fixed[i] = fem.Mix(values[pair[0]], values[pair[1]], 0.5)
+	}
+	m.Laplace.Harmonic(u)
+}
+
 func (m *Model) scanTriangles() {
 	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
 		spans, squares := m.scratch.spans[lo/trianglesPerTask], 0.0
 		for t := lo; t < hi; t++ {
 			p, r := &m.patches[t], m.scratch.rows[t]
-			p.setNodes(m.U, &m.Space.Elements[t])
+			setNodes(p, m.U, &m.Space.Elements[t])
 			scan(p, m.Target.pixels[int(r.top)*m.Target.W:], m.Target.W, spans[r.from:r.to])
-			squares += float64(p.squares[0]+p.squares[1]+p.squares[2]+p.squares[3]) + m.correct(t)
+			squares += float64(p.squares[0] + p.squares[1] + p.squares[2] + p.squares[3])
+			for at := m.coverage.heads[t]; at > 0; {
+				cut := &m.coverage.cuts[at-1]
+				squares += float64(correct(p, cut, &m.Target.pixels[cut.pixel]))
+				at = cut.next
+			}
 		}
 		m.scratch.squares[lo/trianglesPerTask] = squares
 	})
@@ -119,19 +126,20 @@ func (m *Model) Worst(share float64) float64 {
 	return 0
 }
 
-// Residual returns the picture less the target at a pixel near one side of a segment, at the last
-// evaluation, and whether the pixel is in the component.
-func (m *Model) Residual(pixel int, near *Segment, left bool) (residual fem.Value, inside bool) {
-	side := Right
-	if left {
-		side = Left
-	}
-	x, y := pixel%m.Target.W, pixel/m.Target.W
-	triangle, s, t := m.Space.Locate(geom.Pt(float64(x), float64(y)).Add(fem.Centre), m.Space.Walls[near.Walls[side]].Triangle)
-	for at := m.coverage.heads[triangle]; at > 0; at = m.coverage.cuts[at-1].next {
-		if cut := &m.coverage.cuts[at-1]; int(cut.pixel) == pixel {
+// Residual returns the picture less the target at a pixel, at the last evaluation, and whether the pixel
+// is in the component. It looks from a triangle nearby, and leaves the pixel's own there.
+func (m *Model) Residual(x, y int, triangle *int32) (residual fem.Value, inside bool) {
+	var s, t float64
+	*triangle, s, t = m.Space.Locate(geom.Pt(float64(x), float64(y)).Add(fem.Centre), *triangle)
+	for at := m.coverage.heads[*triangle]; at > 0; at = m.coverage.cuts[at-1].next {
+		if cut := &m.coverage.cuts[at-1]; int(cut.pixel) == y*m.Target.W+x {
 			return fem.Scale(1.0/unit, field.Widen(cut.residual)), true
 		}
 	}
-	return fem.Sub(m.Space.At(m.U, triangle, s, t), m.Target.Pixel(x, y)), min(s, t, 1-s-t) > -1e-6
+	return fem.Sub(m.Space.At(m.U, *triangle, s, t), m.Target.Pixel(x, y)), fem.Holds(s, t)
+}
+
+// Beside returns the triangles to the left and to the right of a segment.
+func (m *Model) Beside(s *Segment) [2]int32 {
+	return [2]int32{m.Space.Walls[s.Walls[Left]].Triangle, m.Space.Walls[s.Walls[Right]].Triangle}
 }

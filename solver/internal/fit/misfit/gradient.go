@@ -14,80 +14,76 @@ import (
 // −Σ residual·∇u λ − pᵀ(∂K/∂x)u, plus the pixels that change side. This is the paper's boundary
 // integral of B·vₙ in its volume form, which also gives the force along the curve at a free end.
 func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
-	par.Do(m.gatherLoads, func() {
-		clear(m.byFixed)
-		if m.creaseWeights != nil {
-			m.eachShare(func(node, color int32, share float64) {
-				if weight := m.creaseWeights[color]; weight > 0 {
-					fem.AddScaled(&m.byFixed[node], share*weight, m.fluxes[color])
-				}
-			})
-		}
+	par.Do(m.SolveAdjoint, func() {
 		clear(byPoint)
 		clear(byColor)
 		m.addJumpGradient(byPoint, byColor)
+		if byPoint != nil {
+			m.addDrift(byPoint)
+		}
 	})
-	m.Laplace.Adjoint(m.P, m.byFixed)
 	par.Do(func() {
-		m.eachShare(func(node, color int32, share float64) { fem.AddScaled(&byColor[color], share, m.byFixed[node]) })
-		for i := range byColor {
-			byColor[i] = field.PullBack(byColor[i])
+		m.Laplace.AddFluxes(m.byNode, m.P)
+		m.gather(byColor, m.byNode)
+		for i, g := range byColor {
+			byColor[i] = field.PullBack(g)
 		}
 	}, func() {
 		if byPoint != nil {
-			m.addShapeGradient(byPoint)
+			m.addStretch(byPoint)
 		}
 	})
 }
 
-// gatherLoads sets P to ∂E/∂u. The two halves of the triangles are added side by side, and then
-// those of the second half that share a node with the first.
-func (m *Model) gatherLoads() {
-	elements, half := m.Space.Elements, len(m.patches)/2
-	if m.scratch.seam == nil {
-		inFirst := make([]bool, len(m.P))
-		m.scratch.seam = make([]bool, len(elements))
-		for t := range elements {
-			for _, node := range &elements[t] {
-				inFirst[node] = inFirst[node] || t < half
-				m.scratch.seam[t] = m.scratch.seam[t] || (t >= half && inFirst[node])
-			}
-		}
-	}
-	add := func(lo, hi int, seam bool) {
-		for t := lo; t < hi; t++ {
-			if m.scratch.seam[t] == seam {
-				m.patches[t].addLoads(m.P, &elements[t])
-			}
-		}
-	}
+// SolveAdjoint solves KP = ∂E/∂u for the last evaluation. At the fixed nodes P is the derivative of Crease by
+// their flux, and ∂E/∂u is left in the work vector.
+func (m *Model) SolveAdjoint() {
 	clear(m.P)
-	par.Do(func() { add(0, half, false) }, func() { add(half, len(elements), false) })
-	add(half, len(elements), true)
+	for t := range m.patches {
+		addLoads(&m.patches[t], m.P, &m.Space.Elements[t])
+	}
+	fixed := m.P[m.Space.Free:]
+	copy(m.byNode[m.Space.Free:], fixed)
+	if clear(fixed); m.creaseWeights != nil {
+		for i, pair := range m.colorsOf {
+			fixed[i] = fem.Mix(m.creases[pair[0]], m.creases[pair[1]], 0.5)
+		}
+	}
+	m.Laplace.Poisson(m.P)
 }
 
-func (m *Model) addShapeGradient(byPoint []geom.Point) {
-	if m.scratch.byCorner == nil {
-		m.scratch.byCorner = make([][3]geom.Point, len(m.patches))
+// addDrift adds −Σ residual·∇u λ: the picture slides over the pixels with the mesh.
+func (m *Model) addDrift(byPoint []geom.Point) {
+	var sums [6]float32
+	for t := range m.patches {
+		p := &m.patches[t]
+		drift(p, &sums)
+		ds := geom.Pt(float64(p.across[0]), float64(p.down[0])).Mul(1.0 / (unit * unit))
+		dt := geom.Pt(float64(p.across[1]), float64(p.down[1])).Mul(1.0 / (unit * unit))
+		along := func(byS, byT float32) geom.Point { return ds.Mul(float64(byS)).Add(dt.Mul(float64(byT))) }
+		byB, byC := along(sums[1], sums[4]), along(sums[2], sums[5])
+		m.pull(byPoint, t, along(sums[0], sums[3]).Sub(byB).Sub(byC), byB, byC)
 	}
-	triangles, moving := m.Space.Mesh.Triangles, int32(len(m.Points))
-	par.Ranges(len(m.patches), trianglesPerTask, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			if corners := &triangles[t]; min(corners[0], corners[1], corners[2]) >= moving {
-				continue
-			}
-			chart, terms := m.Space.Chart(int32(t)), m.Laplace.ShapeTerm(int32(t), m.U, m.P)
-			byS, byT := m.patches[t].drift()
-			for k := range terms {
-				m.scratch.byCorner[t][k] = terms[k].Add(chart.DS.Mul(byS[k])).Add(chart.DT.Mul(byT[k]))
-			}
-		}
-	})
-	for t := range triangles {
-		for k, point := range &triangles[t] {
-			if point < moving {
-				byPoint[point] = byPoint[point].Sub(m.scratch.byCorner[t][k])
-			}
-		}
+}
+
+// addStretch adds −pᵀ(∂K/∂x)u: the solution changes with the shape of the triangles.
+func (m *Model) addStretch(byPoint []geom.Point) {
+	for t := range m.patches {
+		byB, byC := m.Laplace.ShapeTerm(int32(t), m.U, m.P)
+		m.pull(byPoint, t, byB.Add(byC).Mul(-1), byB, byC)
+	}
+}
+
+// pull subtracts from the derivatives at those of a triangle's corners that can move.
+func (m *Model) pull(byPoint []geom.Point, triangle int, a, b, c geom.Point) {
+	corners := &m.Space.Mesh.Triangles[triangle]
+	if i := int(corners[0]); i < len(byPoint) {
+		byPoint[i] = byPoint[i].Sub(a)
+	}
+	if i := int(corners[1]); i < len(byPoint) {
+		byPoint[i] = byPoint[i].Sub(b)
+	}
+	if i := int(corners[2]); i < len(byPoint) {
+		byPoint[i] = byPoint[i].Sub(c)
 	}
 }

@@ -1,10 +1,13 @@
 package misfit
 
-import "github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+)
 
 // patch is the solution on one triangle and what it leaves of the target there, in stored units.
 // Both are by the monomials 1, s, t, s², st, t² of the triangle's coordinates.
-// The assembly kernel depends on this layout.
+// Each kernel has a twin in assembly.
 type patch struct {
 	coefficients [6][4]float32
 	moments      [6][4]float32 // Σ residual × monomial
@@ -49,50 +52,53 @@ func (p *patch) addMoments(s, t float32, residual *[4]float32) {
 	}
 }
 
-// setNodes sets the coefficients from the values at a triangle's six nodes.
-func (p *patch) setNodes(u []fem.Value, nodes *[6]int32) {
-	c := &p.coefficients
-	u0, u1, u2, u3, u4, u5 := &u[nodes[0]], &u[nodes[1]], &u[nodes[2]], &u[nodes[3]], &u[nodes[4]], &u[nodes[5]]
-	for k := range 4 {
-		d1, d2, d3, d4, d5 := u1.Channels()[k]-u0.Channels()[k], u2.Channels()[k]-u0.Channels()[k], u3.Channels()[k]-u0.Channels()[k], u4.Channels()[k]-u0.Channels()[k], u5.Channels()[k]-u0.Channels()[k]
-		c[0][k] = float32(unit * u0.Channels()[k])
-		c[1][k] = float32(unit * (4*d5 - d1))
-		c[2][k] = float32(unit * (4*d4 - d2))
-		c[3][k] = float32(unit * (2*d1 - 4*d5))
-		c[4][k] = float32(unit * 4 * (d3 - d4 - d5))
-		c[5][k] = float32(unit * (2*d2 - 4*d4))
+// correctPortable adds a cut pixel's correction to p's moments, sets its residual, and returns what that adds to Σ residual².
+func correctPortable(p *patch, cut *cutPixel, pixel *[4]int16) (squares float32) {
+	p.addMoments(cut.s, cut.t, &cut.correction)
+	for k, r := range p.residual(cut.s, cut.t, pixel) {
+		cut.residual[k] = r + cut.correction[k]
+		squares += cut.correction[k] * (r + cut.residual[k])
+	}
+	return squares
+}
+
+// setNodesPortable sets p's coefficients from the values at a triangle's six nodes.
+func setNodesPortable(p *patch, u []fem.Value, nodes *[6]int32) {
+	step := func(node int, times float64) fem.Value {
+		return fem.Scale(times*unit, fem.Sub(u[nodes[node]], u[nodes[0]]))
+	}
+	b, c, bc, ca, ab := step(1, 1), step(2, 1), step(3, 4), step(4, 4), step(5, 4)
+	s, t := fem.Sub(ab, b), fem.Sub(ca, c)
+	p.coefficients = [6][4]float32{
+		field.Narrow(fem.Scale(unit, u[nodes[0]])), field.Narrow(s), field.Narrow(t),
+		field.Narrow(fem.Sub(b, s)), field.Narrow(fem.Sub(bc, fem.Add(ca, ab))), field.Narrow(fem.Sub(c, t)),
 	}
 }
 
-// addLoads adds ∂E/∂u at a triangle's six nodes: the transpose of setNodes, on the moments.
-func (p *patch) addLoads(loads []fem.Value, nodes *[6]int32) {
-	m := &p.moments
-	l0, l1, l2, l3, l4, l5 := &loads[nodes[0]], &loads[nodes[1]], &loads[nodes[2]], &loads[nodes[3]], &loads[nodes[4]], &loads[nodes[5]]
-	for k := range 4 {
-		s, t, ss, st, tt := m[1][k], m[2][k], m[3][k], m[4][k], m[5][k]
-		l0.Channels()[k] += float64((m[0][k] - 3*(s+t) + 2*(ss+tt) + 4*st) * (1.0 / unit))
-		l1.Channels()[k] += float64((2*ss - s) * (1.0 / unit))
-		l2.Channels()[k] += float64((2*tt - t) * (1.0 / unit))
-		l3.Channels()[k] += float64(st * (4.0 / unit))
-		l4.Channels()[k] += float64((t - st - tt) * (4.0 / unit))
-		l5.Channels()[k] += float64((s - ss - st) * (4.0 / unit))
-	}
+// addLoadsPortable adds ∂E/∂u at a triangle's six nodes: the transpose of setNodes, on the moments.
+func addLoadsPortable(p *patch, loads []fem.Value, nodes *[6]int32) {
+	moment := func(i int) fem.Value { return fem.Scale(1.0/unit, field.Widen(p.moments[i])) }
+	s, t, ss, st, tt := moment(1), moment(2), moment(3), moment(4), moment(5)
+	ab, ca := fem.Sub(s, fem.Add(ss, st)), fem.Sub(t, fem.Add(tt, st))
+	fem.AddScaled(&loads[nodes[0]], 1, fem.Sub(fem.Sub(moment(0), fem.Add(s, t)), fem.Scale(2, fem.Add(ab, ca))))
+	fem.AddScaled(&loads[nodes[1]], 1, fem.Sub(fem.Scale(2, ss), s))
+	fem.AddScaled(&loads[nodes[2]], 1, fem.Sub(fem.Scale(2, tt), t))
+	fem.AddScaled(&loads[nodes[3]], 4, st)
+	fem.AddScaled(&loads[nodes[4]], 4, ca)
+	fem.AddScaled(&loads[nodes[5]], 4, ab)
 }
 
-// drift returns Σ residual·∂u/∂s and Σ residual·∂u/∂t, weighted by each corner's hat function.
-func (p *patch) drift() (byS, byT [3]float64) {
+// driftPortable writes Σ residual·∂u/∂s weighted by 1, s and t, and then the same for ∂u/∂t.
+func driftPortable(p *patch, sums *[6]float32) {
 	c, m := &p.coefficients, &p.moments
-	var s, s1, s2, t, t1, t2 float32
+	*sums = [6]float32{}
 	for k := range 4 {
 		c1, c2, ss, st, tt := c[1][k], c[2][k], 2*c[3][k], c[4][k], 2*c[5][k]
-		s += c1*m[0][k] + ss*m[1][k] + st*m[2][k]
-		s1 += c1*m[1][k] + ss*m[3][k] + st*m[4][k]
-		s2 += c1*m[2][k] + ss*m[4][k] + st*m[5][k]
-		t += c2*m[0][k] + st*m[1][k] + tt*m[2][k]
-		t1 += c2*m[1][k] + st*m[3][k] + tt*m[4][k]
-		t2 += c2*m[2][k] + st*m[4][k] + tt*m[5][k]
+		sums[0] += c1*m[0][k] + ss*m[1][k] + st*m[2][k]
+		sums[1] += c1*m[1][k] + ss*m[3][k] + st*m[4][k]
+		sums[2] += c1*m[2][k] + ss*m[4][k] + st*m[5][k]
+		sums[3] += c2*m[0][k] + st*m[1][k] + tt*m[2][k]
+		sums[4] += c2*m[1][k] + st*m[3][k] + tt*m[4][k]
+		sums[5] += c2*m[2][k] + st*m[4][k] + tt*m[5][k]
 	}
-	const scale = 1.0 / (unit * unit)
-	return [3]float64{float64(s-s1-s2) * scale, float64(s1) * scale, float64(s2) * scale},
-		[3]float64{float64(t-t1-t2) * scale, float64(t1) * scale, float64(t2) * scale}
 }

@@ -134,3 +134,165 @@ done:
 	FOLD(Y6, X6, patch_squares)
 	VZEROUPPER
 	RET
+
+DATA scales<>+0(SB)/4, $32768.0           // unit
+DATA scales<>+4(SB)/4, $3.0517578125e-05  // 1/unit
+DATA scales<>+8(SB)/4, $4.0
+GLOBL scales<>(SB), RODATA|NOPTR, $12
+
+// OFFSETS puts the byte offsets of an element's six values in R8 to R13.
+#define OFFSETS(e) \
+	MOVL 0(e), R8; MOVL 4(e), R9; MOVL 8(e), R10; MOVL 12(e), R11; MOVL 16(e), R12; MOVL 20(e), R13; \
+	SHLQ $5, R8; SHLQ $5, R9; SHLQ $5, R10; SHLQ $5, R11; SHLQ $5, R12; SHLQ $5, R13
+
+// STEP sets x to unit times the step from the first node, in Y0, to another.
+#define STEP(node, y, x) \
+	VMOVUPD    (SI)(node*1), y; \
+	VSUBPD     Y0, y, y; \
+	VCVTPD2PSY y, x; \
+	VMULPS     X6, x, x
+
+// func setNodesAVX2(p *patch, u *fem.Value, nodes *[6]int32)
+TEXT ·setNodesAVX2(SB), NOSPLIT, $0-24
+	MOVQ         p+0(FP), DI
+	MOVQ         u+8(FP), SI
+	MOVQ         nodes+16(FP), AX
+	OFFSETS(AX)
+	VBROADCASTSS scales<>+0(SB), X6
+	VBROADCASTSS scales<>+8(SB), X7
+	VMOVUPD      (SI)(R8*1), Y0
+	STEP(R9, Y1, X1)
+	STEP(R10, Y2, X2)
+	STEP(R11, Y3, X3)
+	STEP(R12, Y4, X4)
+	STEP(R13, Y5, X5)
+	VCVTPD2PSY   Y0, X0
+	VMULPS       X6, X0, X0
+	VMOVUPS      X0, patch_coefficients(DI)
+	VMULPS       X7, X3, X3
+	VMULPS       X7, X4, X4
+	VMULPS       X7, X5, X5
+	VSUBPS       X1, X5, X8
+	VMOVUPS      X8, (patch_coefficients+16)(DI)
+	VSUBPS       X2, X4, X9
+	VMOVUPS      X9, (patch_coefficients+32)(DI)
+	VSUBPS       X8, X1, X1
+	VMOVUPS      X1, (patch_coefficients+48)(DI)
+	VSUBPS       X4, X3, X3
+	VSUBPS       X5, X3, X3
+	VMOVUPS      X3, (patch_coefficients+64)(DI)
+	VSUBPS       X9, X2, X2
+	VMOVUPS      X2, (patch_coefficients+80)(DI)
+	VZEROUPPER
+	RET
+
+#define SIX(field) \
+	VMOVUPS field(DI), X0; VMOVUPS (field+16)(DI), X1; VMOVUPS (field+32)(DI), X2; \
+	VMOVUPS (field+48)(DI), X3; VMOVUPS (field+64)(DI), X4; VMOVUPS (field+80)(DI), X5
+
+#define ADDLOAD(x, node) \
+	VMULPS    X6, x, x; \
+	VCVTPS2PD x, Y13; \
+	VADDPD    (SI)(node*1), Y13, Y13; \
+	VMOVUPD   Y13, (SI)(node*1)
+
+// func addLoadsAVX2(p *patch, loads *fem.Value, nodes *[6]int32)
+//
+// The loads of the middles are 4st, 4(t − st − tt) and 4(s − ss − st). Each corner has its hat function's, less half of those beside it.
+TEXT ·addLoadsAVX2(SB), NOSPLIT, $0-24
+	MOVQ         p+0(FP), DI
+	MOVQ         loads+8(FP), SI
+	MOVQ         nodes+16(FP), AX
+	OFFSETS(AX)
+	SIX(patch_moments)
+	VBROADCASTSS scales<>+4(SB), X6
+	VBROADCASTSS scales<>+8(SB), X7
+	VSUBPS       X3, X1, X8
+	VSUBPS       X8, X3, X3
+	VSUBPS       X4, X8, X8
+	VSUBPS       X5, X2, X9
+	VSUBPS       X9, X5, X5
+	VSUBPS       X4, X9, X9
+	VADDPS       X8, X9, X10
+	VADDPS       X10, X10, X10
+	VSUBPS       X1, X0, X0
+	VSUBPS       X2, X0, X0
+	VSUBPS       X10, X0, X0
+	ADDLOAD(X0, R8)
+	ADDLOAD(X3, R9)
+	ADDLOAD(X5, R10)
+	VMULPS       X7, X6, X6
+	ADDLOAD(X4, R11)
+	ADDLOAD(X9, R12)
+	ADDLOAD(X8, R13)
+	VZEROUPPER
+	RET
+
+// WEIGH sets x to a·(moment i) + b·(moment j) + c·(moment k).
+#define WEIGH(x, a, b, c, i, j, k) \
+	VMULPS      (patch_moments+16*i)(DI), a, x; \
+	VFMADD231PS (patch_moments+16*j)(DI), b, x; \
+	VFMADD231PS (patch_moments+16*k)(DI), c, x
+
+// func driftAVX2(p *patch, sums *[6]float32)
+TEXT ·driftAVX2(SB), NOSPLIT, $0-16
+	MOVQ    p+0(FP), DI
+	MOVQ    sums+8(FP), SI
+	SIX(patch_coefficients)
+	VADDPS  X3, X3, X3
+	VADDPS  X5, X5, X5
+	WEIGH(X6, X1, X3, X4, 0, 1, 2)
+	WEIGH(X7, X1, X3, X4, 1, 3, 4)
+	WEIGH(X8, X1, X3, X4, 2, 4, 5)
+	WEIGH(X9, X2, X4, X5, 0, 1, 2)
+	WEIGH(X10, X2, X4, X5, 1, 3, 4)
+	WEIGH(X11, X2, X4, X5, 2, 4, 5)
+	VHADDPS X7, X6, X6
+	VHADDPS X9, X8, X8
+	VHADDPS X11, X10, X10
+	VHADDPS X8, X6, X6
+	VHADDPS X10, X10, X10
+	VMOVUPS X6, (SI)
+	VMOVQ   X10, 16(SI)
+	RET
+
+#define MOMENT(x, i) \
+	VADDPS  (patch_moments+16*i)(DI), x, X13; \
+	VMOVUPS X13, (patch_moments+16*i)(DI)
+
+// func correctAVX2(p *patch, cut *cutPixel, pixel *[4]int16) (squares float32)
+TEXT ·correctAVX2(SB), NOSPLIT, $0-28
+	MOVQ         p+0(FP), DI
+	MOVQ         cut+8(FP), SI
+	MOVQ         pixel+16(FP), AX
+	SIX(patch_coefficients)
+	VBROADCASTSS cutPixel_s(SI), X6
+	VBROADCASTSS cutPixel_t(SI), X7
+	VMOVUPS      cutPixel_correction(SI), X8
+	VPMOVSXWD    (AX), X9
+	VCVTDQ2PS    X9, X9
+	VSUBPS       X9, X0, X0
+	VFMADD231PS  X3, X6, X1
+	VFMADD231PS  X4, X7, X1
+	VFMADD231PS  X5, X7, X2
+	VFMADD231PS  X2, X7, X0
+	VFMADD231PS  X1, X6, X0
+	VADDPS       X8, X0, X1
+	VMOVUPS      X1, cutPixel_residual(SI)
+	VADDPS       X1, X0, X0
+	VMULPS       X8, X0, X0
+	VHADDPS      X0, X0, X0
+	VHADDPS      X0, X0, X0
+	VMOVSS       X0, squares+24(FP)
+	VMULPS       X6, X8, X1
+	VMULPS       X7, X8, X2
+	VMULPS       X6, X1, X3
+	VMULPS       X7, X1, X4
+	VMULPS       X7, X2, X5
+	MOMENT(X8, 0)
+	MOMENT(X1, 1)
+	MOMENT(X2, 2)
+	MOMENT(X3, 3)
+	MOMENT(X4, 4)
+	MOMENT(X5, 5)
+	RET

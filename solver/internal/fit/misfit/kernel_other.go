@@ -2,8 +2,4 @@
 
 package misfit
 
-import "github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
-
-func scan(p *patch, pixels [][4]int16, stride int, spans []fem.Span) {
-	scanPortable(p, pixels, stride, spans)
-}
+var scan, setNodes, addLoads, drift, correct = scanPortable, setNodesPortable, addLoadsPortable, driftPortable, correctPortable

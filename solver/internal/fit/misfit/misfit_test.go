@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"testing/quick"
 
@@ -22,7 +23,7 @@ func TestWeighedLengthIsTheSquaredError(t *testing.T) {
 			pixel[k], color.Channels()[k] = float32(level)/256, float64(level)/256
 		}
 		v := field.Weigh(color)
-		return math.Abs(fem.Dot(v, v)-field.SquaredError(pixel, [4]float32{})) < 1e-12 &&
+		return math.Abs(fem.Dot(v, v)-field.SquaredError(pixel, [4]float32{})) < 1e-6 &&
 			fem.Norm(fem.Sub(field.Unweigh(v), color)) < 1e-12 && math.Abs(fem.Dot(field.PullBack(v), color)-fem.Dot(v, v)) < 1e-12
 	}
 	if err := quick.Check(property, nil); err != nil {
@@ -30,7 +31,52 @@ func TestWeighedLengthIsTheSquaredError(t *testing.T) {
 	}
 }
 
-func TestTheVectorKernelMatchesThePortableOne(t *testing.T) {
+func TestTheKernelsOfATriangleMatchTheirPortableTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	near := func(name string, got, want []float32, scale float64) {
+		for i := range got {
+			if math.Abs(float64(got[i]-want[i])) > 1e-5*scale {
+				t.Fatalf("%s: %v, want %v", name, got, want)
+			}
+		}
+	}
+	for range 100 {
+		u, nodes := make([]fem.Value, 9), [6]int32{}
+		for i := range u {
+			u[i] = fem.Value{R: random.Float64(), G: random.Float64(), B: random.Float64(), A: random.Float64()}
+		}
+		for i, node := range random.Perm(len(u))[:6] {
+			nodes[i] = int32(node)
+		}
+		var got, want patch
+		setNodes(&got, u, &nodes)
+		setNodesPortable(&want, u, &nodes)
+		for i := range want.coefficients {
+			near("coefficients", got.coefficients[i][:], want.coefficients[i][:], unit)
+			want.moments[i] = field.Narrow(fem.Scale(unit, u[i]))
+		}
+		got = want
+		cuts := [2]cutPixel{{s: 0.3, t: 0.2, correction: field.Narrow(fem.Scale(unit, u[8]))}}
+		cuts[1] = cuts[0]
+		pixel := [4]int16{-900, 7000, 30, unit / 2}
+		near("squares", []float32{correct(&got, &cuts[0], &pixel)}, []float32{correctPortable(&want, &cuts[1], &pixel)}, unit*unit)
+		near("residual", cuts[0].residual[:], cuts[1].residual[:], unit)
+		var sums [2][6]float32
+		drift(&got, &sums[0])
+		driftPortable(&want, &sums[1])
+		near("drift", sums[0][:], sums[1][:], 10*unit*unit)
+		loads := slices.Clone(u)
+		addLoads(&got, loads, &nodes)
+		addLoadsPortable(&want, u, &nodes)
+		for i := range u {
+			if fem.Norm(fem.Sub(loads[i], u[i])) > 1e-5 {
+				t.Fatalf("load %d is %v, want %v", i, loads[i], u[i])
+			}
+		}
+	}
+}
+
+func TestScanningMatchesItsPortableTwin(t *testing.T) {
 	const stride = 24
 	random := rand.New(rand.NewPCG(5, 6))
 	pixels := make([][4]int16, stride*stride+1)

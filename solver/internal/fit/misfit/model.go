@@ -46,9 +46,10 @@ type Model struct {
 	Crease float64
 
 	creaseWeights []float64
-	colorOf       []int32 // for each fixed corner node
-	byFixed       []fem.Value
-	fluxes        []fem.Value // by colour
+	colorsOf      [][2]int32  // for each fixed node, the two that its value is the mean of
+	weighed       []fem.Value // the colours, at the last evaluation
+	creases       []fem.Value // the derivative of Crease by the net flux at each colour
+	byNode        []fem.Value // a work vector
 	patches       []patch
 	coverage      coverage
 	scratch       scratch
@@ -110,7 +111,7 @@ func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, er
 		m.findPixels()
 	}, func() {
 		m.tieColors()
-		m.U, m.P, m.byFixed = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes-space.Free)
+		m.U, m.P, m.byNode = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes)
 	})
 	return m, err
 }
@@ -185,7 +186,7 @@ func (m *Model) cornerNode(s *Segment, side, end int) int32 {
 // tieColors numbers the colours and starts each as the mean of the network's colours that it stands for.
 func (m *Model) tieColors() {
 	tied := disjoint.New(m.Space.Nodes - m.Space.Free)
-	m.colorOf = slices.Repeat([]int32{-1}, len(tied))
+	colorOf := slices.Repeat([]int32{-1}, len(tied))
 	for i := range m.Segments {
 		if s := &m.Segments[i]; s.Kind == curvedoc.Interior {
 			for end := range 2 {
@@ -193,7 +194,8 @@ func (m *Model) tieColors() {
 			}
 		}
 	}
-	var counts []float64
+	counts := make([]float64, 0, 2*len(m.Points))
+	m.Colors = make([]field.Color, 0, cap(counts))
 	for c := range m.Chains {
 		chain := &m.Chains[c]
 		for side := range 2 {
@@ -202,17 +204,25 @@ func (m *Model) tieColors() {
 				s := &m.Segments[chain.First+i]
 				for end := range 2 {
 					node := m.cornerNode(s, side, end)
-					if m.colorOf[tied.Root(node)] < 0 {
-						m.colorOf[tied.Root(node)] = int32(len(m.Colors))
+					if colorOf[tied.Root(node)] < 0 {
+						colorOf[tied.Root(node)] = int32(len(m.Colors))
 						m.Colors, counts = append(m.Colors, field.Color{}), append(counts, 0)
 					}
-					color := m.colorOf[tied.Root(node)]
-					m.colorOf[node], s.Colors[side][end], chain.Colors[side][i+end] = color, color, color
+					color := colorOf[tied.Root(node)]
+					colorOf[node], s.Colors[side][end], chain.Colors[side][i+end] = color, color, color
 					counts[color]++
 					m.Colors[color] = fem.Mix(m.Colors[color], *chain.Curve.Nodes[i+end].Side(side), 1/counts[color])
 				}
 			}
 		}
+	}
+	m.colorsOf, m.weighed = make([][2]int32, len(tied)), make([]fem.Value, len(m.Colors))
+	for i := range m.Space.Walls {
+		nodes, free := &m.Space.Walls[i].Nodes, int32(m.Space.Free)
+		a, b := colorOf[nodes[0]-free], colorOf[nodes[2]-free]
+		m.colorsOf[nodes[0]-free] = [2]int32{a, a}
+		m.colorsOf[nodes[1]-free] = [2]int32{a, b}
+		m.colorsOf[nodes[2]-free] = [2]int32{b, b}
 	}
 }
 
@@ -231,8 +241,14 @@ func (m *Model) Ends(s *Segment) (a, b geom.Point) {
 	return m.Points[s.Points[0]], m.Points[s.Points[1]]
 }
 
-// Jump returns the left colour less the right one, weighed, a share t along a segment.
-func (m *Model) Jump(s *Segment, t float64) fem.Value {
+// Jumps returns the left colour less the right one, weighed, at a segment's two ends, at the last evaluation.
+func (m *Model) Jumps(s *Segment) (from, to fem.Value) {
 	left, right := &s.Colors[Left], &s.Colors[Right]
-	return field.Weigh(fem.Mix(fem.Sub(m.Colors[left[0]], m.Colors[right[0]]), fem.Sub(m.Colors[left[1]], m.Colors[right[1]]), t))
+	return fem.Sub(m.weighed[left[0]], m.weighed[right[0]]), fem.Sub(m.weighed[left[1]], m.weighed[right[1]])
+}
+
+// Jump returns that in its middle.
+func (m *Model) Jump(s *Segment) fem.Value {
+	from, to := m.Jumps(s)
+	return fem.Mix(from, to, 0.5)
 }

@@ -26,35 +26,36 @@ type Survey struct {
 func (m *Model) Survey() *Survey {
 	l := m.Laplace
 	survey := &Survey{Banks: make([][2]Bank, len(m.Segments)), Room: make([]fem.Value, l.Nodes)}
-	areas := make([]fem.Value, l.Nodes-l.Free)
-
 	// A corner's flux is shared between its two walls by their lengths.
-	lengths, fluxes := make([]float64, len(areas)), make([]fem.Value, len(areas))
+	lengths := make([]float64, l.Nodes-l.Free)
+	loads := make([]fem.Value, l.Nodes)
 	par.Do(func() {
 		for t := range l.Elements {
 			a, b, c := l.Corners(int32(t))
 			for _, node := range l.Elements[t][3:] {
-				survey.Room[node].R += b.Sub(a).Cross(c.Sub(a)) / 6
+				loads[node].R += b.Sub(a).Cross(c.Sub(a)) / 6
 			}
 		}
-		l.Adjoint(survey.Room, areas)
+		copy(survey.Room, loads[:l.Free])
+		l.Poisson(survey.Room)
+		l.AddFluxes(loads, survey.Room)
 	}, func() {
-		for _, wall := range l.Walls {
-			for _, node := range wall.Nodes {
-				lengths[int(node)-l.Free] += m.Points[wall.From].Dist(m.Points[wall.To])
+		for i := range l.Walls {
+			wall := &l.Walls[i]
+			length := m.Points[wall.From].Dist(m.Points[wall.To])
+			for _, node := range &wall.Nodes {
+				lengths[int(node)-l.Free] += length
 			}
 		}
-		for i := range fluxes {
-			fluxes[i] = l.Flux(m.U, int32(l.Free+i))
-		}
+		m.fluxes()
 	})
 	for i := range m.Segments {
 		for side, wall := range m.Segments[i].Walls {
 			bank := &survey.Banks[i][side]
 			for _, node := range l.Walls[wall].Nodes {
-				at := int(node) - l.Free
-				fem.AddScaled(&bank.Slope, 1/lengths[at], fluxes[at])
-				bank.Reach += areas[at].R / lengths[at]
+				share := 1 / lengths[int(node)-l.Free]
+				fem.AddScaled(&bank.Slope, share, m.byNode[node])
+				bank.Reach += share * loads[node].R
 			}
 			bank.Reach = max(bank.Reach, 0.05)
 		}

@@ -12,7 +12,6 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // unit is the stored value of 1. Sixteen bits a channel keep a 512 px target in the cache.
@@ -36,22 +35,26 @@ type Target struct {
 // NewTarget prepares a field for fitting.
 func NewTarget(f field.Field) *Target {
 	raster := f.Pixels()
-	t := (&Target{Field: f, W: raster.W, H: raster.H, Area: float64(len(raster.Pix)), Opaque: raster.Opaque()}).With(raster)
+	t := &Target{Field: f, W: raster.W, H: raster.H, Area: float64(len(raster.Pix)), Opaque: raster.Opaque()}
+	t.pixels = make([][4]int16, len(raster.Pix)+1)
+	for i := range raster.Pix {
+		t.store(i, raster.Weighed(i))
+	}
 	t.sizes = newSizeField(t)
 	return t
 }
 
-// With returns the target with other pixels, which are much like its own.
-func (t Target) With(raster *field.Raster) *Target {
-	t.pixels = make([][4]int16, len(raster.Pix)+1)
-	par.Ranges(len(raster.Pix), 1<<14, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			for k, v := range raster.Weighed(i).Array() {
-				t.pixels[i][k] = int16(int32(v*unit+2*unit+0.5) - 2*unit)
-			}
-		}
-	})
-	return &t
+// Refresh takes some of the pixels anew from a raster.
+func (t *Target) Refresh(raster *field.Raster, pixels []int32) {
+	for _, i := range pixels {
+		t.store(int(i), raster.Weighed(int(i)))
+	}
+}
+
+func (t *Target) store(pixel int, v fem.Value) {
+	fixed := func(v float64) int16 { return int16(min(max(int32(v*unit+2*unit+0.5)-2*unit, -unit), unit-1)) }
+	p := &t.pixels[pixel]
+	p[0], p[1], p[2], p[3] = fixed(v.R), fixed(v.G), fixed(v.B), fixed(v.A)
 }
 
 // Pixel returns a pixel in weighed channels.

@@ -78,7 +78,7 @@ func (n *Network) tips() []*tip {
 				continue
 			}
 			if end.at == 0 {
-				node.Left, node.Right = node.Right, node.Left
+				node.Flip()
 			}
 			back := end.at + end.step
 			for back > 0 && back < last && c.Nodes[back].Dist(node.Point) < 2.5 {
@@ -178,7 +178,7 @@ func (n *Network) joinTips(x *Index, tips []*tip) {
 	for _, p := range pairs {
 		if !p.a.closed && !p.b.closed {
 			to := p.b.node
-			to.Left, to.Right = to.Right, to.Left
+			to.Flip()
 			p.b.closed = n.bridge(x, p.a, to, nil)
 		}
 	}

@@ -19,6 +19,10 @@ type Node struct {
 	Left, Right field.Color
 	// Blur is the width, in pixels, by which a boundary is blurred here.
 	Blur float64
+	// Kink is the sum of the slopes that lead away on its two sides, which that blur rounds off.
+	Kink field.Color
+	// Spread is the slope of the blur going away on the left and on the right. Blur diffuses, as colour does.
+	Spread [2]float64
 	// Home is where the node was before it was optimized.
 	Home geom.Point
 }
@@ -31,10 +35,19 @@ func (n *Node) Side(side int) *field.Color {
 	return &n.Right
 }
 
+// Flip swaps the node's sides.
+func (n *Node) Flip() {
+	n.Left, n.Right = n.Right, n.Left
+	n.Spread[0], n.Spread[1] = n.Spread[1], n.Spread[0]
+}
+
 // Between returns the node a share t of the way from n to m.
 func (n Node) Between(m Node, t float64) Node {
 	n.Point, n.Home = n.Lerp(m.Point, t), n.Home.Lerp(m.Home, t)
 	n.Blur += t * (m.Blur - n.Blur)
+	n.Kink = fem.Mix(n.Kink, m.Kink, t)
+	n.Spread[0] += t * (m.Spread[0] - n.Spread[0])
+	n.Spread[1] += t * (m.Spread[1] - n.Spread[1])
 	n.Left, n.Right = fem.Mix(n.Left, m.Left, t), fem.Mix(n.Right, m.Right, t)
 	return n
 }
@@ -81,16 +94,25 @@ func (c *Curve) Paint(f field.Field) {
 	}
 }
 
-// cornerlessBlur is the blur, in pixels, from which an edge shows no corner.
-const cornerlessBlur = 0.6
+const (
+	// cornerlessBlur is the blur, in pixels, from which an edge shows no corner.
+	cornerlessBlur = 0.6
+	// leastCornered is the length, in pixels, below which a photograph's edge has too few nodes to tell a corner from a bend.
+	leastCornered = 64
+)
 
-// MayHaveCorners reports whether the curve is a boundary that is crisp on the whole.
-func (c *Curve) MayHaveCorners() bool {
-	sum := 0.0
+// Blur returns the mean of the nodes'.
+func (c *Curve) Blur() (sum float64) {
 	for i := range c.Nodes {
 		sum += c.Nodes[i].Blur
 	}
-	return c.Kind == curvedoc.Boundary && sum < cornerlessBlur*float64(len(c.Nodes))
+	return sum / float64(len(c.Nodes))
+}
+
+// MayHaveCorners reports whether the curve is a boundary that is drawn crisp, or is long and crisp on the whole.
+func (c *Curve) MayHaveCorners() bool {
+	blur := c.Blur()
+	return c.Kind == curvedoc.Boundary && (blur == 0 || blur < cornerlessBlur && c.Length() > leastCornered)
 }
 
 // Shift moves the curve.
@@ -153,8 +175,7 @@ func (c *Curve) Part(lo, hi int) *Curve {
 func (c *Curve) Reverse() {
 	slices.Reverse(c.Nodes)
 	for i := range c.Nodes {
-		n := &c.Nodes[i]
-		n.Left, n.Right = n.Right, n.Left
+		c.Nodes[i].Flip()
 	}
 }
 
@@ -233,7 +254,7 @@ func (n *Network) Degrees() map[geom.Point]int {
 
 // Clamp returns the point of the canvas nearest to p.
 func (n *Network) Clamp(p geom.Point) geom.Point {
-	return geom.Pt(min(max(p.X, 0), n.Width), min(max(p.Y, 0), n.Height))
+	return geom.Pt(geom.Clamp(p.X, 0, n.Width), geom.Clamp(p.Y, 0, n.Height))
 }
 
 // OnEdge reports whether p lies on the canvas edge.

@@ -1,9 +1,12 @@
 package noise
 
 import (
+	"image"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 const (
@@ -13,57 +16,67 @@ const (
 	edgeRange, evenStep = 24 * field.Level, 1.5 * field.Level
 )
 
-// eachTile calls visit with the pixels of each tile that are not on the canvas edge, and whether it holds an edge.
-func eachTile(image *field.Raster, visit func(pixels []int, edge bool)) {
-	var pixels []int
-	for top := 0; top < image.H; top += tileSide {
-		for left := 0; left < image.W; left += tileSide {
-			edge := false
-			pixels = pixels[:0]
-			for y := max(top, 1); y < min(top+tileSide, image.H-1); y++ {
-				for x := max(left, 1); x < min(left+tileSide, image.W-1); x++ {
-					pixels = append(pixels, y*image.W+x)
-					edge = edge || !within(image, pixels[0], y*image.W+x, edgeRange)
+// bandRows is how many rows of pixels are one piece of parallel work.
+const bandRows = 8 * tileSide
+
+// inTiles calls visit with each tile, less the pixels on the canvas edge, whether it holds an edge, and whether it is
+// all one colour. Each band of tiles has a tally of its own, and those are returned.
+func inTiles[T any](picture *field.Raster, visit func(tally *T, tile image.Rectangle, edge, flat bool)) []T {
+	tallies, inner := make([]T, (picture.H+bandRows-1)/bandRows), image.Rect(0, 0, picture.W, picture.H).Inset(1)
+	par.Ranges(picture.H, bandRows, func(lo, hi int) {
+		for top := lo; top < hi; top += tileSide {
+			for left := 0; left < picture.W; left += tileSide {
+				tile := image.Rect(left, top, left+tileSide, top+tileSide).Intersect(inner)
+				first, edge, flat := tile.Min.Y*picture.W+tile.Min.X, false, true
+				for y := tile.Min.Y; y < tile.Max.Y && !edge; y++ {
+					for i := y*picture.W + tile.Min.X; i < y*picture.W+tile.Max.X; i++ {
+						if !picture.Same(first, i) {
+							edge, flat = edge || !within(picture, first, i, edgeRange), false
+						}
+					}
 				}
+				visit(&tallies[lo/bandRows], tile, edge, flat)
 			}
-			visit(pixels, edge)
 		}
-	}
+	})
+	return tallies
 }
 
-func within(image *field.Raster, i, j int, step float64) bool {
-	return image.Pix[i] == image.Pix[j] || field.SquaredError(image.Pix[i], image.Pix[j]) <= step*step
-}
+func within(image *field.Raster, i, j int, step float32) bool { return image.Apart(i, j) <= step*step }
 
 // measure estimates the deviation of a picture's noise, in levels, from the median of each pixel's
 // difference from the mean of its four neighbours. Pixels on edges are left out. Ringing is only
 // beside those, so grain is measured in the tiles without edges, and ringing, with any grain, in the rest.
-func measure(image *field.Raster) (grain, ringing float32) {
+func measure(picture *field.Raster) (grain, ringing float32) {
 	const (
 		bins, perLevel = 256, 8
 		// The difference has √1.25 times the deviation. Its median is 0.67 of that in grey noise, and 0.89 in coloured.
 		medianPerDeviation = 1.118 * 0.78
 	)
 	var counts [2][bins]int
-	eachTile(image, func(pixels []int, edge bool) {
-		histogram := &counts[0]
+	for _, band := range inTiles(picture, func(counts *[2][bins]int, tile image.Rectangle, edge, flat bool) {
+		histogram, w := &counts[0], picture.W
 		if edge {
 			histogram = &counts[1]
 		}
-		for _, i := range pixels {
-			var mean [4]float32
-			calm := true
-			for _, j := range [4]int{i - 1, i + 1, i - image.W, i + image.W} {
-				calm = calm && within(image, i, j, edgeRange)
-				for k, v := range image.Pix[j] {
-					mean[k] += v / 4
+		if flat {
+			histogram[0] += tile.Dx() * tile.Dy()
+			return
+		}
+		for y := tile.Min.Y; y < tile.Max.Y; y++ {
+			for i := y*w + tile.Min.X; i < y*w+tile.Max.X; i++ {
+				if within(picture, i, i-1, edgeRange) && within(picture, i, i+1, edgeRange) && within(picture, i, i-w, edgeRange) && within(picture, i, i+w, edgeRange) {
+					around := fem.Add(fem.Add(picture.Weighed(i-1), picture.Weighed(i+1)), fem.Add(picture.Weighed(i-w), picture.Weighed(i+w)))
+					histogram[min(int(perLevel/field.Level*fem.Norm(fem.Sub(fem.Scale(0.25, around), picture.Weighed(i)))), bins-1)]++
 				}
 			}
-			if calm {
-				histogram[min(int(perLevel*math.Sqrt(field.SquaredError(mean, image.Pix[i]))/field.Level), bins-1)]++
-			}
 		}
-	})
+	}) {
+		for bin := range bins {
+			counts[0][bin] += band[0][bin]
+			counts[1][bin] += band[1][bin]
+		}
+	}
 	var deviations [2]float32
 	for k, histogram := range counts {
 		left := 0
@@ -81,19 +94,21 @@ func measure(image *field.Raster) (grain, ringing float32) {
 
 // evenShare returns the share of even pixels in the tiles that hold edges. Artwork is even right up to
 // its edges, where a photograph has texture or a slope.
-func evenShare(image *field.Raster) float64 {
-	even, all := 1.0, 1.0
-	eachTile(image, func(pixels []int, edge bool) {
-		for _, i := range pixels {
-			if !edge {
-				break
-			}
-			if all++; (within(image, i, i-1, evenStep) || within(image, i, i+1, evenStep)) && (within(image, i, i-image.W, evenStep) || within(image, i, i+image.W, evenStep)) {
-				even++
+func evenShare(picture *field.Raster) float64 {
+	type tally struct{ even, all int }
+	sum, w := tally{1, 1}, picture.W
+	for _, band := range inTiles(picture, func(t *tally, tile image.Rectangle, edge, _ bool) {
+		for y := tile.Min.Y; y < tile.Max.Y && edge; y++ {
+			for i := y*w + tile.Min.X; i < y*w+tile.Max.X; i++ {
+				if t.all++; (within(picture, i, i-1, evenStep) || within(picture, i, i+1, evenStep)) && (within(picture, i, i-w, evenStep) || within(picture, i, i+w, evenStep)) {
+					t.even++
+				}
 			}
 		}
-	})
-	return even / all
+	}) {
+		sum = tally{sum.even + band.even, sum.all + band.all}
+	}
+	return float64(sum.even) / float64(sum.all)
 }
 
 // HasFineArtwork reports whether a picture is artwork with strokes or gaps of three pixels or less.
@@ -119,7 +134,7 @@ func HasFineArtwork(image *field.Raster) bool {
 		return false
 	}
 	if _, deviation := measure(image); deviation >= leastNoise && evenShare(image) < leastEven {
-		return evenWhenSmoothed(toYCbCr(image, 4), deviation) >= surelyEven
+		return evenWhenSmoothed(image, deviation) >= surelyEven
 	}
 	return evenShare(image) >= leastEven/2
 }
@@ -136,10 +151,10 @@ func dither(image *field.Raster) float32 {
 	)
 	colors, specks, squares := map[[4]float32]bool{}, 0.0, 0.0
 	for i := image.W; i < len(image.Pix)-image.W; i++ {
-		p := image.Pix[i]
-		if p == image.Pix[i-1] {
+		if image.Same(i, i-1) {
 			continue
 		}
+		p := image.Pix[i]
 		if colors[p] = true; len(colors) > mostColors {
 			return 0
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Cleaned is a picture with its noise taken out.
@@ -20,25 +21,19 @@ type Cleaned struct {
 // Clean returns artwork without its noise. A photograph, whose grain is part of it, is returned as it is.
 // q, which may be nil, says how a JPEG rounded the pixels.
 func Clean(image *field.Raster, q *field.Quantization) Cleaned {
-	grain, ringing := measure(image)
-	grain = max(grain, dither(image))
+	var grain, ringing, specks float32
+	par.Do(func() { specks = dither(image) }, func() { grain, ringing = measure(image) })
+	grain = max(grain, specks)
 	deviation := max(grain, ringing)
 	// Smoothing grain away evens out a photograph's texture too.
 	least := leastEven
 	if grain >= leastNoise {
 		least = surelyEven
 	}
-	if deviation < leastNoise && q == nil {
+	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < least {
 		return Cleaned{Raster: image, Edges: image}
 	}
-	count := 4
-	if image.Opaque() {
-		count = 3
-	}
-	picture, edges, left := toYCbCr(image, count), image, 0.0
-	if evenWhenSmoothed(picture, deviation) < least {
-		return Cleaned{Raster: image, Edges: image}
-	}
+	picture, edges, left := toYCbCr(image), image, 0.0
 	if j := newJPEG(q); j != nil {
 		coarseness := float32(q.Luma[0]) / usualStep
 		picture.channels = picture.channels[:len(j)]
@@ -78,14 +73,27 @@ func (k kind) flatten(noisy planes, deviation float32) planes {
 }
 
 // evenWhenSmoothed returns the evenShare of a picture without its noise.
-func evenWhenSmoothed(picture planes, deviation float32) float64 {
-	trial := whiteNoise
+func evenWhenSmoothed(image *field.Raster, deviation float32) float64 {
+	// Of a large picture, evenly spread bands tell as much.
+	const samplePixels, band = 1 << 16, 4 * tileSide
+	if every := len(image.Pix) / samplePixels; every > 1 && image.H >= 3*every*band {
+		sample := &field.Raster{W: image.W, Pix: make([][4]float32, 0, len(image.Pix)/every+band*image.W)}
+		for top := every / 2 * band; top+band <= image.H; top += every * band {
+			sample.Pix, sample.H = append(sample.Pix, image.Pix[top*image.W:][:band*image.W]...), sample.H+band
+		}
+		image = sample
+	}
+	picture, trial := toYCbCr(image), whiteNoise
 	trial.twicings = 0
 	return evenShare(fromYCbCr(trial.flatten(picture, max(deviation, leastNoise))))
 }
 
-// toYCbCr returns the first count of a picture's luma, chroma and alpha, as JPEG has them (BT.601).
-func toYCbCr(image *field.Raster, count int) planes {
+// toYCbCr returns a picture's luma and chroma, as JPEG has them (BT.601), and its alpha unless it is opaque.
+func toYCbCr(image *field.Raster) planes {
+	count := 4
+	if image.Opaque() {
+		count = 3
+	}
 	p := newPlanes(image.W, image.H, count)
 	for i, c := range image.Pix {
 		y := 0.299*c[0] + 0.587*c[1] + 0.114*c[2]

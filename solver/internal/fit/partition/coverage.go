@@ -3,6 +3,7 @@ package partition
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -11,6 +12,8 @@ import (
 
 // probeReach is how far to each side of an edge, in pixels, an uncut pixel may draw it on.
 const probeReach = 0.6
+
+const cellsPerTask = 2048
 
 // coverage draws the pixels along the edges, each as the mean of its faces' colours by exact area,
 // and holds what that leaves of the input.
@@ -22,7 +25,7 @@ type coverage struct {
 	slot    []int32
 	touched []uint64
 	// colors remembers ColorAt for shaded faces, by row.
-	colors []map[[2]int32]fem.Value
+	colors []map[int]fem.Value
 }
 
 // piece is the part of a segment within one pixel.
@@ -36,25 +39,28 @@ type piece struct {
 	gain fem.Value
 }
 
-// cell is a pixel that edges cut, or that lies beside one.
+// cell is a pixel that edges cut or lie beside, or once did.
 type cell struct {
-	pixel, first int32
-	face         int32   // that covers it, if it is uncut
-	length       float64 // of its pieces, or if it has none of those that probe it
-	residual     fem.Value
+	pixel, first     int32
+	face             int32   // that covers it, if it is uncut
+	length           float64 // of its pieces, or if it has none of those that probe it
+	target, residual fem.Value
 }
 
 func newCoverage(p *Partition) *coverage {
 	n := len(p.image.Pix)
-	return &coverage{Partition: p, slot: make([]int32, n), touched: make([]uint64, n/64+1), colors: make([]map[[2]int32]fem.Value, p.image.H)}
+	pieces := int(1.5*p.Length()) + p.image.H
+	return &coverage{Partition: p, pieces: make([]piece, 0, 2*pieces), cells: make([]cell, 0, 2*pieces), slot: make([]int32, n), touched: make([]uint64, n/64+1), colors: make([]map[int]fem.Value, p.image.H)}
 }
 
 func (c *coverage) cellAt(at geom.Point) int32 {
 	pixel := min(max(int(at.Y), 0), c.image.H-1)*c.image.W + min(max(int(at.X), 0), c.image.W-1)
 	if c.slot[pixel] == 0 {
-		c.cells = append(c.cells, cell{pixel: int32(pixel)})
+		c.cells = append(c.cells, cell{})
+		added := &c.cells[len(c.cells)-1]
+		added.pixel, added.target = int32(pixel), c.target.Weighed(pixel)
 		c.slot[pixel] = int32(len(c.cells))
-		c.touched[pixel/64] |= 1 << (pixel % 64)
+		c.touched[pixel>>6] |= 1 << (pixel & 63)
 	}
 	return c.slot[pixel] - 1
 }
@@ -62,24 +68,23 @@ func (c *coverage) cellAt(at geom.Point) int32 {
 // draw finds the residuals for an outline as it stands.
 func (c *coverage) draw(o *outline) {
 	for i := range c.cells {
-		c.slot[c.cells[i].pixel] = 0
-		c.touched[c.cells[i].pixel/64] = 0
+		c.cells[i].first, c.cells[i].length = 0, 0
 	}
-	c.pieces, c.cells = c.pieces[:0], c.cells[:0]
+	c.pieces = c.pieces[:0]
 	for i, s := range o.segments {
 		// Of the frame only the left side matters, where each row starts.
 		if a, b := o.points[s.from], o.points[s.to]; !s.edge.IsFrame() || a.X+b.X == 0 {
 			c.cut(int32(i), a, b)
 		}
 	}
-	par.Ranges(c.image.H, 32, func(top, bottom int) {
+	par.Ranges(c.image.H, max(c.image.H*cellsPerTask/(len(c.cells)+1), 1), func(top, bottom int) {
 		for y := top; y < bottom; y++ {
 			c.sweep(o, y)
 		}
 	})
 	for i := range c.pieces {
 		p := &c.pieces[i]
-		for side, probe := range p.probes {
+		for side, probe := range &p.probes {
 			if beside := &c.cells[probe]; beside.first == 0 && beside.face == o.segments[p.segment].edge.Sides[side] {
 				beside.length += p.length
 			} else {
@@ -101,23 +106,24 @@ func (c *coverage) cut(segment int32, a, b geom.Point) {
 	}
 	nextX, nextY := leaves(a.X, d.X), leaves(a.Y, d.Y)
 	for from := 0.0; from < 1; {
-		to := min(nextX, nextY, 1)
-		switch to {
-		case nextX:
-			nextX += math.Abs(1 / d.X)
-		case nextY:
-			nextY += math.Abs(1 / d.Y)
+		to := 1.0
+		if nextX <= nextY && nextX <= 1 {
+			to, nextX = nextX, nextX+math.Abs(1/d.X)
+		} else if nextY <= 1 {
+			to, nextY = nextY, nextY+math.Abs(1/d.Y)
 		}
 		if to > from {
-			p := piece{segment: segment, along: (from + to) / 2, length: (to - from) * length, rise: (from - to) * d.Y}
+			c.pieces = append(c.pieces, piece{})
+			p := &c.pieces[len(c.pieces)-1]
+			p.segment, p.along = segment, (from+to)/2
+			p.length, p.rise = (to-from)*length, (from-to)*d.Y
 			middle := a.Lerp(b, p.along)
 			p.cell = c.cellAt(middle)
-			p.probes = [2]int32{c.cellAt(middle.Add(aside)), c.cellAt(middle.Sub(aside))}
+			p.probes[Left], p.probes[Right] = c.cellAt(middle.Add(aside)), c.cellAt(middle.Sub(aside))
 			home := &c.cells[p.cell]
-			p.area = p.rise * (float64(int(home.pixel)%c.image.W+1) - middle.X)
-			p.next, home.first = home.first, int32(len(c.pieces)+1)
+			p.area = p.rise * (float64(min(int(middle.X), c.image.W-1)+1) - middle.X)
+			p.next, home.first = home.first, int32(len(c.pieces))
 			home.length += p.length
-			c.pieces = append(c.pieces, p)
 		}
 		from = to
 	}
@@ -126,6 +132,7 @@ func (c *coverage) cut(segment int32, a, b geom.Point) {
 // cover is the share of a pixel that a face has, and of the pixels after it in the row.
 type cover struct {
 	face         int32
+	flat         bool
 	here, onward float64
 	color        fem.Value
 }
@@ -139,11 +146,14 @@ func (c *coverage) sweep(o *outline, y int) {
 				return &covers[i]
 			}
 		}
-		covers = append(covers, cover{face: face, color: c.color(face, pixel, y)})
-		return &covers[len(covers)-1]
+		covers = append(covers, cover{})
+		v := &covers[len(covers)-1]
+		v.face, v.color = face, c.color(face, pixel, y)
+		v.flat = face == Outside || !c.Faces[face].Shaded && c.Faces[face].isFlat()
+		return v
 	}
 	for pixel, end := y*c.image.W, (y+1)*c.image.W; pixel < end; pixel++ {
-		rest := c.touched[pixel/64] >> (pixel % 64)
+		rest := c.touched[pixel>>6] >> (pixel & 63)
 		if rest == 0 {
 			pixel |= 63
 			continue
@@ -151,27 +161,31 @@ func (c *coverage) sweep(o *outline, y int) {
 		if pixel += bits.TrailingZeros64(rest); pixel >= end {
 			break
 		}
-		cell, kept := &c.cells[c.slot[pixel]-1], covers[:0]
-		for _, v := range covers {
-			if math.Abs(v.onward) > 1e-9 && v.face != Outside {
-				kept = append(kept, cover{v.face, v.onward, v.onward, c.color(v.face, pixel, y)})
-				cell.face = v.face
+		cell := &c.cells[c.slot[pixel]-1]
+		for i := len(covers) - 1; i >= 0; i-- {
+			v := &covers[i]
+			if math.Abs(v.onward) <= 1e-9 || v.face == Outside {
+				covers = slices.Delete(covers, i, i+1)
+				continue
+			}
+			if v.here, cell.face = v.onward, v.face; !v.flat {
+				v.color = c.color(v.face, pixel, y)
 			}
 		}
-		covers = kept
 		for at := cell.first; at > 0; at = c.pieces[at-1].next {
 			p := &c.pieces[at-1]
-			for side, sign := range [2]float64{-1, 1} {
-				v := find(o.segments[p.segment].edge.Sides[side], pixel)
+			for side, face := range &o.segments[p.segment].edge.Sides {
+				v, sign := find(face, pixel), float64(2*side-1)
 				v.here += sign * p.area
 				v.onward += sign * p.rise
 				fem.AddScaled(&p.gain, sign*p.length, v.color)
 			}
 		}
-		cell.residual = fem.Scale(-1, c.target.Weighed(pixel))
-		for _, v := range covers {
-			fem.AddScaled(&cell.residual, v.here, v.color)
+		var drawn fem.Value
+		for i := range covers {
+			drawn = fem.Add(drawn, fem.Scale(covers[i].here, covers[i].color))
 		}
+		cell.residual = fem.Sub(drawn, cell.target)
 	}
 }
 
@@ -179,15 +193,13 @@ func (c *coverage) color(face int32, pixel, y int) fem.Value {
 	if face == Outside {
 		return fem.Value{}
 	}
-	if f := &c.Faces[face]; !f.Shaded && f.isFlat() {
-		return f.Color
-	} else if !f.Shaded {
-		return c.ColorAt(face, pixel)
+	if f := &c.Faces[face]; !f.Shaded {
+		return f.At(geom.Pt(float64(pixel-y*c.image.W)+0.5, float64(y)+0.5))
 	}
 	if c.colors[y] == nil {
-		c.colors[y] = map[[2]int32]fem.Value{}
+		c.colors[y] = map[int]fem.Value{}
 	}
-	key := [2]int32{face, int32(pixel)}
+	key := int(face)*c.image.W + pixel - y*c.image.W
 	color, known := c.colors[y][key]
 	if !known {
 		color = c.ColorAt(face, pixel)
@@ -202,9 +214,12 @@ func (c *coverage) color(face int32, pixel, y int) fem.Value {
 // that shows some of the other face pulls too. That also keeps areas true under a wider filter.
 func (c *coverage) force(p *piece) float64 {
 	force := fem.Dot(p.gain, c.cells[p.cell].residual)
-	for side, sign := range [2]float64{-1, 1} {
-		if probe := p.probes[side]; probe >= 0 {
-			force += sign * max(sign*fem.Dot(p.gain, c.cells[probe].residual), 0) / max(c.cells[probe].length, 1)
+	for side, probe := range &p.probes {
+		if probe < 0 {
+			continue
+		}
+		if pull := fem.Dot(p.gain, c.cells[probe].residual); pull > 0 == (side == Right) {
+			force += pull / max(c.cells[probe].length, 1)
 		}
 	}
 	return force

@@ -163,11 +163,17 @@ func (p *Partition) faceImage() []int32 {
 	faces := make([]int32, w*len(rows))
 	for y, row := range rows {
 		slices.SortFunc(row, func(a, b crossing) int { return cmp.Compare(a.x, b.x) })
-		for x := range w {
-			for len(row) > 1 && row[1].x < float64(x)+0.5 {
-				row = row[1:]
+		from := 0
+		for k, c := range row {
+			to := w
+			if k+1 < len(row) {
+				to = min(max(int(math.Floor(row[k+1].x+0.5)), from), w)
 			}
-			faces[y*w+x] = row[0].face
+			span := faces[y*w:][from:to]
+			for x := range span {
+				span[x] = c.face
+			}
+			from = to
 		}
 	}
 	return faces

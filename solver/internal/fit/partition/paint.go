@@ -2,6 +2,7 @@ package partition
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -32,14 +33,11 @@ type Plane struct {
 	Slope  [2]fem.Value // along x and y
 }
 
-func (l *Plane) isFlat() bool { return l.Slope[0].R == 0 && l.Slope == [2]fem.Value{} }
+func (l *Plane) isFlat() bool { return l.Slope[0] == fem.Value{} && l.Slope[1] == fem.Value{} }
 
 // At returns the colour at a point.
 func (l *Plane) At(at geom.Point) fem.Value {
-	color := l.Color
-	fem.AddScaled(&color, at.X-l.Centre.X, l.Slope[0])
-	fem.AddScaled(&color, at.Y-l.Centre.Y, l.Slope[1])
-	return color
+	return fem.Add(l.Color, fem.Add(fem.Scale(at.X-l.Centre.X, l.Slope[0]), fem.Scale(at.Y-l.Centre.Y, l.Slope[1])))
 }
 
 // moments are the sums that fit a plane to weighted samples by least squares.
@@ -86,28 +84,66 @@ func (p *Partition) centre(pixel int) geom.Point {
 // deepest is how many pixels from its rim a face is clear of any filter's ringing.
 const deepest = 2
 
-// depths returns for each pixel how many rings round it, up to deepest, have its owner.
-func (p *Partition) depths() []uint8 {
+// run is some pixels of one row that one face owns, and that lie equally deep in it.
+type run struct {
+	from, to int
+	face     int32
+	// depth is how many rings round them, up to deepest, have their owner.
+	depth uint8
+}
+
+// runs returns those of all the pixels that have an owner.
+func (p *Partition) runs() []run {
+	const rowsPerTask = 64
 	w, h := p.image.W, p.image.H
-	depths := make([]uint8, len(p.owner))
-	for depth := range uint8(deepest) {
-		before := append([]uint8(nil), depths...)
-		par.Ranges(h, 32, func(top, bottom int) {
-			for y := top; y < bottom; y++ {
-				up, down := max(y-1, 0)*w, min(y+1, h-1)*w
-				inside := func(x int, owner int32) bool {
-					return p.owner[up+x] == owner && p.owner[y*w+x] == owner && p.owner[down+x] == owner &&
-						min(before[up+x], before[y*w+x], before[down+x]) == depth
-				}
-				for x := range w {
-					if owner := p.owner[y*w+x]; inside(max(x-1, 0), owner) && inside(x, owner) && inside(min(x+1, w-1), owner) {
-						depths[y*w+x]++
-					}
+	bands := make([][]run, h/rowsPerTask+1)
+	par.Ranges(h, rowsPerTask, func(top, bottom int) {
+		var runs []run
+		// tall is how far up and down a pixel's column has its owner.
+		tall := make([]uint8, w)
+		for y := top; y < bottom; y++ {
+			row := func(dy int) []int32 { return p.owner[min(max(y+dy, 0), h-1)*w:][:w] }
+			here, up, down, higher, lower := row(0), row(-1), row(1), row(-2), row(2)
+			for x, owner := range here {
+				switch {
+				case up[x] != owner || down[x] != owner:
+					tall[x] = 0
+				case higher[x] != owner || lower[x] != owner:
+					tall[x] = 1
+				default:
+					tall[x] = deepest
 				}
 			}
-		})
-	}
-	return depths
+			owns := func(x int, owner int32, depth uint8) bool {
+				return x < 0 || x >= w || here[x] == owner && tall[x] >= depth
+			}
+			for x, depth := 0, uint8(0); x < w; x++ {
+				owner := here[x]
+				if owner < 0 {
+					continue
+				}
+				// The pixel before vouches for all but the last column.
+				if depth < deepest || here[x-1] != owner || !owns(x+deepest, owner, deepest) {
+					depth = 0
+					for d := int(tall[x]); d > 0 && depth == 0; d-- {
+						depth = uint8(d)
+						for k := x - d; k <= x+d; k++ {
+							if !owns(k, owner, uint8(d)) {
+								depth = 0
+							}
+						}
+					}
+				}
+				if i, last := y*w+x, len(runs)-1; x > 0 && here[x-1] == owner && runs[last].depth == depth {
+					runs[last].to++
+				} else {
+					runs = append(runs, run{i, i + 1, owner, depth})
+				}
+			}
+		}
+		bands[top/rowsPerTask] = runs
+	})
+	return slices.Concat(bands...)
 }
 
 // findPaints decides whether each face is flat, a linear gradient or shaded, by its deepest pixels.
@@ -120,10 +156,15 @@ func (p *Partition) findPaints() {
 		// A stain is a pixel that many deviations off its paint; a face may have a few, for noise.
 		stainSigmas, mostStains = 6, 4
 	)
-	depths, sums := p.depths(), make([][deepest + 1]moments, len(p.Faces))
-	for i, f := range p.owner {
-		if f >= 0 {
-			sums[f][depths[i]].add(1, p.centre(i), p.image.Weighed(i))
+	runs, sums := p.runs(), make([][deepest + 1]moments, len(p.Faces))
+	for _, r := range runs {
+		m, at := &sums[r.face][r.depth], p.centre(r.from)
+		for i := r.from; i < r.to; {
+			end := p.image.RunEnd(i, r.to)
+			n := float64(end - i)
+			m.add(n, geom.Pt(at.X+float64(i-r.from)+(n-1)/2, at.Y), p.image.Weighed(i))
+			m.xx += n * (n*n - 1) / 12
+			i = end
 		}
 	}
 	used, allowed := make([]uint8, len(p.Faces)), make([]float64, len(p.Faces))
@@ -157,12 +198,18 @@ func (p *Partition) findPaints() {
 		face.Shaded = face.Shaded || sloped > variance
 	}
 	stains := make([]int, len(p.Faces))
-	for i, f := range p.owner {
-		if f >= 0 && depths[i] >= max(used[f], 1) && !p.Faces[f].Shaded {
-			if miss := fem.Sub(p.image.Weighed(i), p.Faces[f].At(p.centre(i))); fem.Dot(miss, miss) > stainSigmas*stainSigmas*allowed[f]*allowed[f] {
-				stains[f]++
-				p.Faces[f].Shaded = stains[f] > mostStains
+	for _, r := range runs {
+		face, limit := &p.Faces[r.face], stainSigmas*allowed[r.face]
+		for i := r.from; i < r.to && r.depth >= max(used[r.face], 1) && !face.Shaded; {
+			end := i + 1
+			if face.isFlat() {
+				end = p.image.RunEnd(i, r.to)
 			}
+			if miss := fem.Sub(p.image.Weighed(i), face.At(p.centre(i))); fem.Dot(miss, miss) > limit*limit {
+				stains[r.face] += end - i
+				face.Shaded = stains[r.face] > mostStains
+			}
+			i = end
 		}
 	}
 }

@@ -146,9 +146,10 @@ type block struct {
 
 // assemble sums JᵀJ, pixel by pixel. The first two blocks of segment i are its own and that with segment i+1.
 func (s *system) assemble() {
-	s.blocks = s.blocks[:0]
+	s.blocks = append(s.blocks[:0], make([]block, 2*len(s.segments))...)
 	for i := range int32(len(s.segments)) {
-		s.blocks = append(s.blocks, block{a: i, b: i}, block{a: i, b: min(i+1, int32(len(s.segments)-1))})
+		s.blocks[2*i].a, s.blocks[2*i].b = i, i
+		s.blocks[2*i+1].a, s.blocks[2*i+1].b = i, min(i+1, int32(len(s.segments)-1))
 	}
 	for i := range s.pieces {
 		for first, at := &s.pieces[i], int32(i+1); at > 0; at = s.pieces[at-1].next {
@@ -163,10 +164,11 @@ func (s *system) assemble() {
 				s.blocks = append(s.blocks, block{a: p.segment, b: q.segment})
 			}
 			entries := &s.blocks[index].entries
-			for j, u := range [2]float64{weight * (1 - p.along), weight * p.along} {
-				entries[j][0] += u * (1 - q.along)
-				entries[j][1] += u * q.along
-			}
+			near, far := weight*(1-p.along), weight*p.along
+			entries[0][0] += near * (1 - q.along)
+			entries[0][1] += near * q.along
+			entries[1][0] += far * (1 - q.along)
+			entries[1][1] += far * q.along
 		}
 	}
 }
@@ -202,8 +204,10 @@ func (s *system) multiply(out, x []float64) {
 		s.moves[point] = motion(terms, x)
 		s.forces[point] = s.moves[point].Mul(s.basis.damping * s.stiffness[point])
 	}
-	for i, g := range s.segments {
-		s.shifts[i] = shift{by: [2]float64{s.moves[g.from].Dot(s.normals[i]), s.moves[g.to].Dot(s.normals[i])}}
+	for i := range s.segments {
+		g, h := &s.segments[i], &s.shifts[i]
+		h.by[0], h.by[1] = s.moves[g.from].Dot(s.normals[i]), s.moves[g.to].Dot(s.normals[i])
+		h.force[0], h.force[1] = 0, 0
 	}
 	for i := range s.blocks {
 		k := &s.blocks[i]
@@ -217,11 +221,8 @@ func (s *system) multiply(out, x []float64) {
 		s.push(int32(i), s.shifts[i].force[0], s.shifts[i].force[1])
 	}
 	for i := range s.rows {
-		r, value := &s.rows[i], 0.0
-		for k, point := range &r.points {
-			value += r.by[k].Dot(s.moves[point])
-		}
-		s.pushRow(r, value)
+		r := &s.rows[i]
+		s.pushRow(r, r.by[0].Dot(s.moves[r.points[0]])+r.by[1].Dot(s.moves[r.points[1]])+r.by[2].Dot(s.moves[r.points[2]])+r.by[3].Dot(s.moves[r.points[3]]))
 	}
 	s.gather(out)
 }
@@ -286,6 +287,9 @@ func (s *system) solve() []float64 {
 func (s *system) addRepulsion(pairs [][2]int32) {
 	const firmness = 2 // times the data's stiffness
 	for _, pair := range pairs {
+		if g, h := &s.segments[pair[0]], &s.segments[pair[1]]; !geom.Within(s.points[g.from], s.points[g.to], s.points[h.from], s.points[h.to], 1.5*clearance) {
+			continue
+		}
 		for k := range 4 {
 			own, other := &s.segments[pair[k/2]], &s.segments[pair[1-k/2]]
 			point := [2]int32{own.from, own.to}[k%2]
@@ -307,12 +311,17 @@ func (s *system) addRepulsion(pairs [][2]int32) {
 func (s *system) advance(x []float64) {
 	before := slices.Clone(s.points)
 	s.basis.place(x)
-	reach := 0.0
-	for i, p := range s.points {
-		reach = max(reach, p.Dist(before[i]))
+	// A segment may have passed right over another, so all whose ways overlap are suspects.
+	ways := geom.NewGrid(s.size().X, s.size().Y, len(s.segments))
+	for i := range s.segments {
+		g := &s.segments[i]
+		wasLow, wasHigh := geom.Box(before[g.from], before[g.to])
+		low, high := geom.Box(s.points[g.from], s.points[g.to])
+		low, _ = geom.Box(low, wasLow)
+		_, high = geom.Box(high, wasHigh)
+		ways.Add(low, high)
 	}
-	// A segment may have passed right over another, so all that are now within two moves of it are suspects.
-	s.near = s.outline.grid(s.size()).Pairs(max(2*reach+clearance/2, 1.5*clearance))
+	s.near = ways.Overlaps(1.5 * clearance)
 	for attempt := 0; ; attempt++ {
 		offenders := s.offenders(before, s.near)
 		if s.basis.spoilt != nil {
@@ -353,6 +362,9 @@ func (s *system) offenders(before []geom.Point, pairs [][2]int32) (points []int3
 	for _, pair := range pairs {
 		g, h := &s.segments[pair[0]], &s.segments[pair[1]]
 		a, b, c, d := g.from, g.to, h.from, h.to
+		if b == c && now[b].Sub(now[a]).Dot(now[d].Sub(now[c])) > 0 && before[b].Sub(before[a]).Dot(before[d].Sub(before[c])) > 0 {
+			continue // one carries the other on
+		}
 		passed := passes(before, now, a, c, d) || passes(before, now, b, c, d) || passes(before, now, c, a, b) || passes(before, now, d, a, b)
 		if passed || geom.Within(now[a], now[b], now[c], now[d], clearance/2) &&
 			geom.Clearance(now[a], now[b], now[c], now[d]) < geom.Clearance(before[a], before[b], before[c], before[d])-1e-9 {

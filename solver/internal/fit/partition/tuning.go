@@ -1,6 +1,8 @@
 package partition
 
-import "github.com/diffcurve/diffcurve/solver/internal/field"
+import (
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+)
 
 // Lengths are in pixels, angles in radians, and colours in weighed channels.
 const (
@@ -13,6 +15,10 @@ const (
 	// RestShift is the move between frames below which an edge is at rest, and apparition the change
 	// of colour from which something has appeared.
 	RestShift, apparition = 0.15, 12 * field.Level
+	// From leastOvershoot of their jumps, a picture's edges have been through a sharpening filter.
+	leastOvershoot = 0.01
+	// firstLobe and secondLobe are the most by which such a filter overshoots and then falls short, as shares of the jump.
+	firstLobe, secondLobe = 0.1, 0.025
 	// mostPaints bounds the search for a colour that another face has.
 	mostPaints = 256
 	// clearance is the gap that edges are pushed to keep. It outlasts rounding and flattening,
@@ -23,7 +29,6 @@ const (
 	closestNodes, furthestNodes, nodeSag = 0.6, 2.5, 0.012
 	// splineSag is the sag of a flattened spline, which biases its fit by two thirds of that.
 	splineSag = 0.006
-
 	// roundingNoise is the deviation of an 8-bit pixel.
 	roundingNoise = 0.4 * field.Level
 	// firstScatter is assumed until it is measured, and leastScatter is that of the best antialiasing.

@@ -1,101 +1,137 @@
 package region
 
 import (
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-const unlabelled = -1
+const (
+	unlabelled  = -1
+	rowsPerTask = 64
+)
 
 // findJumps marks both pixels of each step that stands out from the slope on either side of it.
 func (m *Map) findJumps() {
 	m.onEdge = make([]bool, len(m.Pix))
-	par.Ranges(m.H, 32, func(lo, hi int) {
-		steps := make([]fem.Value, m.W+3)
-		for y := lo; y < hi; y++ {
-			m.markLine(y*m.W, 1, steps)
-		}
-	})
-	par.Ranges(m.W, 64, func(lo, hi int) {
-		steps := make([]fem.Value, m.H+3)
-		for x := lo; x < hi; x++ {
-			m.markLine(x, m.W, steps)
-		}
-	})
-}
-
-// markLine does so along a row or a column. steps has room for its differences and two more at each end.
-func (m *Map) markLine(first, stride int, steps []fem.Value) {
-	count := len(steps) - 4
-	for k := range count {
-		i := first + k*stride
-		steps[k+2] = fem.Value{}
-		if m.Pix[i] != m.Pix[i+stride] {
-			steps[k+2] = fem.Sub(m.Weighed(i+stride), m.Weighed(i))
-		}
-	}
-	for k := range count {
-		step := steps[k+2]
-		if fem.Dot(step, step) <= m.tolerance*m.tolerance {
-			continue
-		}
-		size := fem.Norm(step)
-		// A slope keeps its sign, which the strokes of small lettering do not.
-		slope := func(near, far fem.Value) float64 { return max(min(fem.Dot(near, step), fem.Dot(far, step)), 0) / size }
-		if size > m.tolerance+jumpRatio*(slope(steps[k+1], steps[k])+slope(steps[k+3], steps[k+4]))/2 {
-			m.onEdge[first+k*stride] = true
-			m.onEdge[first+(k+1)*stride] = true
-		}
-	}
-}
-
-// flood labels the unlabelled pixels that are connected to seed through those that joins accepts, and appends them to found.
-func (m *Map) flood(found []int32, seed int, label int32, joins func(pixel int) bool) []int32 {
-	m.Owner[seed] = label
-	found = append(found, int32(seed))
-	for next := len(found) - 1; next < len(found); next++ {
-		m.beside(int(found[next]), func(other int) {
-			if m.Owner[other] == unlabelled && joins(other) {
-				m.Owner[other] = label
-				found = append(found, int32(other))
+	par.Ranges(m.H, rowsPerTask, func(top, bottom int) {
+		// Each task marks only its own rows, so it also looks at the steps into them from above.
+		for y := max(top-1, 0); y < bottom; y++ {
+			for x, i := 0, y*m.W; x < m.W; x, i = x+1, i+1 {
+				if y >= top && x+1 < m.W && !m.Same(i, i+1) && m.isJump(i, 1, x, m.W-1) {
+					m.onEdge[i], m.onEdge[i+1] = true, true
+				}
+				if y+1 < m.H && !m.Same(i, i+m.W) && m.isJump(i, m.W, y, m.H-1) {
+					if y >= top {
+						m.onEdge[i] = true
+					}
+					if y+1 < bottom {
+						m.onEdge[i+m.W] = true
+					}
+				}
 			}
-		})
-	}
-	return found
+		}
+	})
 }
 
-func (m *Map) clearLabels() {
-	for i := range m.Owner {
-		m.Owner[i] = unlabelled
+// isJump judges the step from a pixel to the one stride after it. That is step k of the count in its row or column.
+func (m *Map) isJump(pixel, stride, k, count int) bool {
+	if float64(m.Apart(pixel, pixel+stride)) <= m.tolerance*m.tolerance {
+		return false
 	}
+	step := fem.Sub(m.Weighed(pixel+stride), m.Weighed(pixel))
+	// A slope keeps its sign, which the strokes of small lettering do not.
+	slope := func(first int) float64 {
+		if k+first < 0 || k+first+1 >= count {
+			return 0
+		}
+		i := pixel + first*stride
+		a, b, c := fem.Dot(step, m.Weighed(i)), fem.Dot(step, m.Weighed(i+stride)), fem.Dot(step, m.Weighed(i+2*stride))
+		return max(min(b-a, c-b), 0)
+	}
+	size := fem.Norm(step)
+	return size > m.tolerance+jumpRatio*(slope(-2)+slope(1))/(2*size)
+}
+
+// stretch is the pixels from ≤ i < to of one row.
+type stretch struct{ from, to int }
+
+// calmStretches returns the longest stretches that no jump touches, and which of them are connected.
+func (m *Map) calmStretches() ([]stretch, disjoint.Sets) {
+	var stretches []stretch
+	for end := m.W; end <= len(m.Pix); end += m.W {
+		for i := end - m.W; i < end; i++ {
+			from := i
+			for i < end && !m.onEdge[i] {
+				i++
+			}
+			if i > from {
+				stretches = append(stretches, stretch{from, i})
+			}
+		}
+	}
+	connected, above := disjoint.New(len(stretches)), 0
+	for i, s := range stretches {
+		for stretches[above].to <= s.from-m.W {
+			above++
+		}
+		for j := above; stretches[j].from < s.to-m.W; j++ {
+			connected.Join(int32(i), int32(j))
+		}
+	}
+	return stretches, connected
 }
 
 // labelCores makes a region of each connected area that no jump touches. The band of pixels beside
 // the jumps is two or three wide, which closes the gaps where an edge fades for a moment.
 func (m *Map) labelCores() {
-	m.clearLabels()
-	var core []int32
-	for seed := range m.Owner {
-		if m.Owner[seed] != unlabelled || m.onEdge[seed] {
-			continue
-		}
-		core = m.flood(core[:0], seed, int32(len(m.Regions)), func(pixel int) bool { return !m.onEdge[pixel] })
-		r := Region{core: len(core)}
-		for _, pixel := range core {
-			fem.AddScaled(&r.Color, 1/float64(len(core)), m.Weighed(int(pixel)))
-			if len(core) < leastCore {
-				m.Owner[pixel] = unlabelled
-				m.onEdge[pixel] = true
+	type tally struct {
+		pixels  int
+		sum     fem.Value
+		squares float64
+	}
+	stretches, connected := m.calmStretches()
+	tallies := make([]tally, len(stretches))
+	par.Ranges(len(stretches), 2048, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			t, s := &tallies[k], stretches[k]
+			t.pixels = s.to - s.from
+			for i := s.from; i < s.to; {
+				end, color := m.RunEnd(i, s.to), m.Weighed(i)
+				fem.AddScaled(&t.sum, float64(end-i), color)
+				t.squares += float64(end-i) * fem.Dot(color, color)
+				i = end
 			}
 		}
-		squares := 0.0
-		for _, pixel := range core {
-			miss := fem.Sub(m.Weighed(int(pixel)), r.Color)
-			squares += fem.Dot(miss, miss)
+	})
+	for k, t := range tallies {
+		if root := connected.Root(int32(k)); int(root) != k {
+			tallies[root] = tally{tallies[root].pixels + t.pixels, fem.Add(tallies[root].sum, t.sum), tallies[root].squares + t.squares}
 		}
-		if r.flat = 4*squares <= m.tolerance*m.tolerance*float64(len(core)); len(core) >= leastCore {
-			m.Regions = append(m.Regions, r)
+	}
+	fill(m.Owner, unlabelled)
+	regions := slices.Repeat([]int32{unlabelled}, len(stretches))
+	for k, s := range stretches {
+		root := connected.Root(int32(k))
+		t := &tallies[root]
+		if t.pixels < leastCore {
+			fill(m.onEdge[s.from:s.to], true)
+			continue
 		}
+		if regions[root] == unlabelled {
+			mean := fem.Scale(1/float64(t.pixels), t.sum)
+			variance := t.squares/float64(t.pixels) - fem.Dot(mean, mean)
+			regions[root] = m.addRegion(Region{Color: mean, core: t.pixels, flat: 4*variance <= m.tolerance*m.tolerance})
+		}
+		fill(m.Owner[s.from:s.to], regions[root])
+	}
+}
+
+func fill[T any](values []T, v T) {
+	for i := range values {
+		values[i] = v
 	}
 }
 

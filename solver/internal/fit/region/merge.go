@@ -142,9 +142,13 @@ func (m *Map) borders() map[pair]border {
 // relabel gives each pixel the regions that its own went into. A blend of only one becomes pure,
 // unless it is that region's ringing or a speck.
 func (m *Map) relabel(root func(int32) int32) {
+	roots := make([]int32, len(m.Regions))
+	for i := range roots {
+		roots[i] = root(int32(i))
+	}
 	for i, owner := range m.Owner {
 		if owner >= 0 {
-			m.Owner[i] = root(owner)
+			m.Owner[i] = roots[owner]
 		}
 	}
 	for k := range m.blends {

@@ -2,6 +2,7 @@ package region
 
 import (
 	"image"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -25,7 +26,7 @@ type Edge struct {
 
 // Edges traces the regions' borders. They meet only at their ends.
 func (m *Map) Edges() []Edge {
-	g := grid{Map: m, labels: make([]int32, 4*len(m.Pix))}
+	g := grid{Map: m, labels: make([]int32, len(m.Pix)), split: make([][][4]int32, m.H)}
 	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			b := &m.blends[k]
@@ -34,43 +35,47 @@ func (m *Map) Edges() []Edge {
 			}
 		}
 	})
-	par.Ranges(m.H, 16, g.labelRows)
+	par.Ranges(m.H, rowsPerTask, g.labelRows)
 	walks := g.walks()
 	if m.unblended && g.isPixelArt(walks) {
 		g.blocky = true
 		walks = g.walks()
 	}
 	edges := make([]Edge, len(walks))
-	for i, w := range walks {
-		edges[i] = g.edge(w)
-	}
+	par.For(len(walks), func(i int) { edges[i] = g.edge(walks[i]) })
 	return edges
 }
 
 // grid labels 2 × 2 samples in each pixel. Its vertices are the corners between samples.
 type grid struct {
 	*Map
+	// labels holds that of a pixel whose samples agree. For any other it is −1 − its place in its row of split.
 	labels []int32
+	split  [][][4]int32
 	blocky bool // every pixel is a square
 }
 
 // labelRows gives each sample the region that is strongest there, bilinearly between the pixels.
 func (g *grid) labelRows(top, bottom int) {
+	copy(g.labels[top*g.W:bottom*g.W], g.Owner[top*g.W:])
 	for i := top * g.W; i < bottom*g.W; i++ {
-		x, y := i%g.W, i/g.W
-		if label, at := g.Owner[i], 4*y*g.W+2*x; label >= 0 && (!g.onEdge[i] || g.unblended) {
-			g.labels[at], g.labels[at+1], g.labels[at+2*g.W], g.labels[at+2*g.W+1] = label, label, label, label
+		if g.Owner[i] >= 0 && (!g.onEdge[i] || g.unblended) {
 			continue
 		}
-		for k := range 4 {
+		x, y, label := i%g.W, i/g.W, g.Owner[i]
+		samples := [4]int32{label, label, label, label}
+		for k := range samples {
 			across := min(max(x+2*(k%2)-1, 0), g.W-1) - x
 			down := (min(max(y+2*(k/2)-1, 0), g.H-1) - y) * g.W
-			label := g.Owner[i]
 			if label < 0 || min(g.Owner[i+across], g.Owner[i+down], g.Owner[i+across+down]) < 0 {
-				label = g.strongest([4]int{i, i + across, i + down, i + across + down})
+				samples[k] = g.strongest([4]int{i, i + across, i + down, i + across + down})
 			}
-			g.labels[(2*y+k/2)*2*g.W+2*x+k%2] = label
 		}
+		if label = samples[0]; samples != [4]int32{label, label, label, label} {
+			label = int32(-1 - len(g.split[y]))
+			g.split[y] = append(g.split[y], samples)
+		}
+		g.labels[i] = label
 	}
 }
 
@@ -133,7 +138,11 @@ func (g *grid) label(x, y int) int32 {
 	if x < 0 || y < 0 || x >= 2*g.W || y >= 2*g.H {
 		return Outside
 	}
-	return g.labels[y*2*g.W+x]
+	label := g.labels[y/2*g.W+x/2]
+	if label < 0 {
+		return g.split[y/2][-1-label][y%2*2+x%2]
+	}
+	return label
 }
 
 // headings are east, south, west and north. Each turns right into the next.
@@ -141,7 +150,7 @@ var headings = [4]image.Point{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}
 
 // quadrant returns the sample that is ahead and on the right from a vertex.
 func quadrant(v image.Point, heading int) image.Point {
-	return v.Add([4]image.Point{{0, 0}, {-1, 0}, {-1, -1}, {0, -1}}[heading%4])
+	return image.Pt(v.X-(heading+1)>>1&1, v.Y-heading>>1&1)
 }
 
 // sides returns the labels on the left and on the right of the crack that leaves a vertex.
@@ -227,17 +236,7 @@ func (g *grid) walks() (walks []walk) {
 		}
 		walks = append(walks, w)
 	}
-	var starts []image.Point
-	for y := range 2*g.H + 1 {
-		for x := range stride {
-			if i := y*2*g.W + x; x > 0 && y > 0 && x < 2*g.W && y < 2*g.H {
-				if here := g.labels[i]; here == g.labels[i-1] && here == g.labels[i-2*g.W] && here == g.labels[i-2*g.W-1] {
-					continue
-				}
-			}
-			starts = append(starts, image.Pt(x, y))
-		}
-	}
+	starts := g.starts()
 	for _, loops := range [2]bool{false, true} {
 		for _, v := range starts {
 			for heading := range headings {
@@ -249,6 +248,35 @@ func (g *grid) walks() (walks []walk) {
 		}
 	}
 	return walks
+}
+
+// starts returns the vertices that a crack may leave, in reading order.
+func (g *grid) starts() []image.Point {
+	bands := make([][]image.Point, g.H/rowsPerTask+1)
+	par.Ranges(g.H+1, rowsPerTask, func(top, bottom int) {
+		var found []image.Point
+		var columns []int
+		for y := top; y < bottom; y++ {
+			columns = columns[:0]
+			for x := range g.W + 1 {
+				if i := y*g.W + x; x > 0 && y > 0 && x < g.W && y < g.H {
+					if here := g.labels[i]; here >= 0 && here == g.labels[i-1] && here == g.labels[i-g.W] && here == g.labels[i-g.W-1] {
+						continue
+					}
+				}
+				columns = append(columns, 2*x, 2*x+1)
+			}
+			for row := 2 * y; row <= min(2*y+1, 2*g.H); row++ {
+				for _, x := range columns {
+					if here := g.label(x, row); here != g.label(x-1, row) || here != g.label(x, row-1) || here != g.label(x-1, row-1) {
+						found = append(found, image.Pt(x, row))
+					}
+				}
+			}
+		}
+		bands[top/rowsPerTask] = found
+	})
+	return slices.Concat(bands...)
 }
 
 // edge returns a walk's corners if it is meant to be square, or else the middles of its cracks.

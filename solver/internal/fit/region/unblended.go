@@ -19,15 +19,16 @@ func (m *Map) isUnblended() bool {
 	}
 	colors := map[[4]float32]bool{}
 	edges, blends := 0.0, 0.0
-	for i, pixel := range m.Pix {
-		if i == 0 || pixel != m.Pix[i-1] {
-			if colors[pixel] = true; len(colors) > mostColors {
+	for i := range m.Pix {
+		changes := i == 0 || !m.Same(i, i-1)
+		if changes {
+			if colors[m.Pix[i]] = true; len(colors) > mostColors {
 				return false
 			}
 		}
 		if !m.onEdge[i] {
 			// Shading is no part of such a picture.
-			if i%m.W > 0 && !m.onEdge[i-1] && pixel != m.Pix[i-1] {
+			if changes && i%m.W > 0 && !m.onEdge[i-1] {
 				blends++
 			}
 			continue
@@ -54,7 +55,7 @@ func (m *Map) isEnlarged(count, length, stride, step int) bool {
 	jumps := 0
 	for k := 1; k < count; k++ {
 		for i := k * stride; i < k*stride+length*step && !differs[k]; i += step {
-			differs[k] = m.Pix[i] != m.Pix[i-stride]
+			differs[k] = !m.Same(i, i-stride)
 		}
 		if differs[k] && differs[k-1] {
 			return false

@@ -37,15 +37,17 @@ var offsets = func() (list [][2]int) {
 
 // unmix explains every pixel that is not pure as a blend, adding the regions that this takes.
 func (m *Map) unmix() {
+	var pixels []int32
 	for i, owner := range m.Owner {
 		if owner == unlabelled {
-			m.Owner[i] = int32(-1 - len(m.blends))
-			m.blends = append(m.blends, blend{pixel: int32(i)})
+			m.Owner[i] = int32(-1 - len(pixels))
+			pixels = append(pixels, int32(i))
 		}
 	}
+	m.blends = make([]blend, len(pixels))
 	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			m.blends[k] = m.explain(int(m.blends[k].pixel), false, nil)
+			m.blends[k] = m.explain(int(pixels[k]), false, nil)
 		}
 	})
 	// A thin feature that leaves a core is followed from the blends beside that core.
@@ -112,32 +114,37 @@ func (m *Map) appendBlendsAround(queue []int32, pixel int) []int32 {
 // A region counts twice if it has an open edge there.
 func (m *Map) sources(found []source, pixel int, thin bool) []source {
 	x, y := pixel%m.W, pixel/m.W
+	isKnown := func(color fem.Value) bool {
+		for i := range found {
+			if gap := fem.Sub(found[i].color, color); fem.Dot(gap, gap) <= m.tolerance*m.tolerance {
+				return true
+			}
+		}
+		return false
+	}
 	add := func(s source) {
 		for i := range found {
-			f := &found[i]
-			gap := distance(f.color, s.color)
-			if gap <= m.tolerance {
-				return
-			}
-			if f.region == s.region && gap <= m.tolerance+(f.slope+s.slope+m.tolerance)*(math.Sqrt(f.distance)+math.Sqrt(s.distance)) {
+			if f := &found[i]; f.region == s.region && distance(f.color, s.color) <= m.tolerance+(f.slope+s.slope+m.tolerance)*(math.Sqrt(f.distance)+math.Sqrt(s.distance)) {
 				return
 			}
 		}
 		found = append(found, s)
 	}
-	var last [4]float32
+	last := -1
 	for _, d := range offsets {
 		column, row := x+d[0], y+d[1]
 		if column < 0 || row < 0 || column >= m.W || row >= m.H || len(found) >= mostSources {
 			continue
 		}
 		other, far := row*m.W+column, float64(d[0]*d[0]+d[1]*d[1])
-		if b := m.blendAt(other); b == nil && (m.Pix[other] != last || len(found) == 0) {
-			last = m.Pix[other]
-			add(source{region: m.Owner[other], color: m.Weighed(other), distance: far, slope: m.slopeAt(other)})
+		if b := m.blendAt(other); b == nil && (last < 0 || !m.Same(other, last)) {
+			last = other
+			if color := m.Weighed(other); !isKnown(color) {
+				add(source{region: m.Owner[other], color: color, distance: far, slope: m.slopeAt(other)})
+			}
 		} else if b != nil && thin && far <= 2 {
-			for _, p := range b.parts {
-				if p.thin {
+			for i := range b.parts {
+				if p := &b.parts[i]; p.thin && !isKnown(field.Widen(p.color)) {
 					add(source{region: p.region, color: field.Widen(p.color), distance: far + float64(1-p.share), thin: true})
 				}
 			}
@@ -147,13 +154,14 @@ func (m *Map) sources(found []source, pixel int, thin bool) []source {
 }
 
 // slopeAt returns the greatest step from a pure pixel to another of its region.
-func (m *Map) slopeAt(pixel int) (slope float64) {
+func (m *Map) slopeAt(pixel int) float64 {
+	var squared float32
 	m.beside(pixel, func(other int) {
-		if m.Owner[other] == m.Owner[pixel] && m.Pix[other] != m.Pix[pixel] && (!m.onEdge[other] || !m.onEdge[pixel]) {
-			slope = max(slope, distance(m.Weighed(other), m.Weighed(pixel)))
+		if m.Owner[other] == m.Owner[pixel] && !m.Same(other, pixel) && (!m.onEdge[other] || !m.onEdge[pixel]) {
+			squared = max(squared, m.Apart(other, pixel))
 		}
 	})
-	return slope
+	return math.Sqrt(float64(squared))
 }
 
 // explain returns the best blend of the colours near a pixel and of those given. Each part must earn

@@ -39,7 +39,7 @@ const (
 	gain        // of an interior curve, per unit length
 )
 
-// NewChart samples a model whose last gradient was taken at its last evaluation.
+// NewChart samples a model whose adjoint is that of its last evaluation.
 func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 	t := m.Target
 	step := max(1, m.Network.Side()/chartSide)

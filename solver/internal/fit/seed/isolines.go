@@ -10,21 +10,11 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// Scheme is how iso-values of the squared residual are chosen in each component.
-type Scheme int
-
-const (
-	// Local takes 0.9 of the greatest.
-	Local Scheme = iota
-	// Global takes the knots of a polyline of three pieces through the sorted residuals.
-	Global
-)
-
 // leastCells is the size of the smallest component worth contouring.
 const leastCells = 64
 
-// isolines is the paper's Algorithm 2, on each component in parallel. It returns lines in pixels.
-func (c *Chart) isolines(scheme Scheme) []geom.Polyline {
+// isolines is the paper's Algorithm 2 with its global scheme, on each component in parallel. It returns lines in pixels.
+func (c *Chart) isolines() []geom.Polyline {
 	residual := c.squaredResidual()
 	members := make([][]int32, c.components)
 	for i, component := range c.component {
@@ -45,7 +35,7 @@ func (c *Chart) isolines(scheme Scheme) []geom.Polyline {
 		for _, i := range cells {
 			window[(int(i)/c.w-top)*(right-left)+int(i)%c.w-left] = residual[i]
 		}
-		for _, level := range scheme.levels(samples) {
+		for _, level := range levels(samples) {
 			for _, line := range contour.Trace(window, right-left, bottom-top, level) {
 				for i := range line {
 					line[i] = c.fromGrid(line[i].Add(geom.Pt(float64(left), float64(top))))
@@ -78,15 +68,13 @@ func (c *Chart) squaredResidual() []float32 {
 	return squares
 }
 
-// levels returns the iso-values for a component's squared residuals, which it may reorder.
-func (s Scheme) levels(samples []float32) []float32 {
-	if s == Local {
-		return []float32{0.9 * slices.Max(samples)}
-	}
+// levels returns the iso-values for a component's squared residuals, which it reorders: the knots of a
+// polyline of three pieces through them.
+func levels(samples []float32) []float32 {
 	slices.Sort(samples)
 	// Ramer's method: twice, make a knot of the sample furthest from the polyline so far.
 	knots := []int{0, len(samples) - 1}
-	var levels []float32
+	var found []float32
 	for range 2 {
 		furthest, gap := 0, 0.0
 		for k := range len(knots) - 1 {
@@ -99,9 +87,9 @@ func (s Scheme) levels(samples []float32) []float32 {
 			}
 		}
 		if gap > 0 {
-			knots, levels = append(knots, furthest), append(levels, samples[furthest])
+			knots, found = append(knots, furthest), append(found, samples[furthest])
 			slices.Sort(knots)
 		}
 	}
-	return levels
+	return found
 }

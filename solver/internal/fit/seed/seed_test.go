@@ -35,27 +35,24 @@ func chartOf(t *testing.T, brightness func(geom.Point) float64) (*Chart, *networ
 	return NewChart(m, m.Survey()), net
 }
 
-func TestIsoContoursOfABumpAreCirclesAtTheSchemesLevels(t *testing.T) {
+func TestIsoContoursOfABumpAreCircles(t *testing.T) {
 	chart, _ := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.Dist(centre)/20, 2)) })
 	radius := func(line geom.Polyline) float64 { return math.Sqrt(line.Area() / math.Pi) }
 	// The squared residual is exp(−2r²/400), which is 0.9 at r = 4.59.
-	if local := chart.isolines(Local); len(local) != 1 || math.Abs(radius(local[0])-4.59) > 0.15 {
-		t.Errorf("the local scheme gave %v", local)
-	}
-	global := chart.isolines(Global)
+	global := chart.isolines()
 	if len(global) != 2 || !global[0].Closed() || !global[1].Closed() || math.Abs(radius(global[0])-radius(global[1])) < 5 {
 		t.Errorf("the global scheme gave %v", global)
 	}
 }
 
-func TestGlobalLevelsAreTheKnotsOfTheSortedResiduals(t *testing.T) {
+func TestLevelsAreTheKnotsOfTheSortedResiduals(t *testing.T) {
 	var samples []float32
 	for i := range 101 {
 		samples = append(samples, 0.01*float32(i)+0.2*float32(max(i-60, 0))+2*float32(max(i-90, 0)))
 	}
 	want := []float32{samples[90], samples[60]}
 	slices.Reverse(samples)
-	if got := Global.levels(samples); !slices.Equal(got, want) {
+	if got := levels(samples); !slices.Equal(got, want) {
 		t.Errorf("levels %v, want %v", got, want)
 	}
 }

@@ -43,7 +43,8 @@ type Sower struct {
 
 // Request is what one pass asks for.
 type Request struct {
-	Scheme Scheme
+	// First says that the component has no interior curves yet. Later, no iso-contour is as good as a ridge.
+	First bool
 	// Length is the most to add, and Price the least gain per unit length worth trying.
 	Length, Price float64
 	// Gain is the predicted fall in error at which to stop.
@@ -118,7 +119,9 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 	var ridges, isolines []geom.Polyline
 	var outlines *network.Index
 	par.Do(func() { ridges = chart.ridges(surplus*r.Length, r.Price) }, func() {
-		isolines = chart.isolines(r.Scheme)
+		if r.First {
+			isolines = chart.isolines()
+		}
 		jumps := *net
 		jumps.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
 		outlines = jumps.Index()

@@ -3,9 +3,6 @@ package bezier
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/lapack/gonum"
-
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -22,7 +19,9 @@ type miss struct {
 }
 
 func (m *miss) add(samples []sample, i int, distance float64) {
-	m.worst = max(m.worst, distance)
+	if !(distance <= m.worst) {
+		m.worst = distance
+	}
 	m.squares += distance * distance * (samples[i+1].arc - samples[i-1].arc) / 2
 }
 
@@ -40,48 +39,28 @@ func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) 
 		params[i] = (s.arc - first.arc) / length
 	}
 	c := geom.Line(first.Point, last.Point)
-	// Each unknown moves one handle in one direction.
-	type unknown struct {
-		handle    int
-		direction geom.Point
-	}
-	unknowns := make([]unknown, 0, 4)
+	// A bound handle moves only along its tangent, and a free one across that too.
+	ways, free := [2]geom.Point{{X: 1}, {X: 1}}, [2]bool{true, true}
 	for i, tangent := range [2]geom.Point{leaving, arriving.Mul(-1)} {
-		if tangent.Len() == 0 {
-			unknowns = append(unknowns, unknown{i + 1, geom.Pt(1, 0)}, unknown{i + 1, geom.Pt(0, 1)})
-		} else {
-			unknowns, c[i+1] = append(unknowns, unknown{i + 1, tangent}), c[3*i].Add(tangent.Mul(length/3))
+		if tangent != (geom.Point{}) {
+			ways[i], free[i], c[i+1] = tangent, false, c[3*i].Add(tangent.Mul(length/3))
 		}
 	}
-	n, result := len(unknowns), noFit
-	var matrix [16]float64
-	var rhs [4]float64
+	result := noFit
 	for _, sliding := range [...]float64{1, 0.05, 0.01} {
-		matrix, rhs = [16]float64{}, [4]float64{}
-		for i, s := range samples {
-			basis, tangent, miss := geom.Bernstein(params[i]), c.Velocity(params[i]).Unit(), s.Sub(c.At(params[i]))
-			weight := 1 / (s.tolerance * s.tolerance)
-			var along, across [4]float64
-			for j, u := range unknowns {
-				along[j], across[j] = basis[u.handle]*u.direction.Dot(tangent), basis[u.handle]*u.direction.Cross(tangent)
-				rhs[j] += weight * (sliding*along[j]*miss.Dot(tangent) + across[j]*miss.Cross(tangent))
-				for k := range j + 1 {
-					matrix[4*k+j] += weight * (sliding*along[j]*along[k] + across[j]*across[k])
-				}
-			}
+		var e normalEquations
+		curve := newPower(&c)
+		for i := range samples {
+			s, t := &samples[i], params[i]
+			at, velocity := curve.at(t)
+			e.add(3*(1-t)*(1-t)*t, 3*(1-t)*t*t, metric(velocity, sliding).scaled(1/(s.tolerance*s.tolerance)), s.Sub(at))
 		}
-		for j := range n {
-			matrix[5*j] += 1e-4
-		}
-		lapack := gonum.Implementation{}
-		if !lapack.Dpotf2(blas.Upper, n, matrix[:], 4) {
+		first, second, ok := e.solve(&ways, free)
+		if !ok {
 			return c, noFit
 		}
-		lapack.Dpotrs(blas.Upper, n, 1, matrix[:], 4, rhs[:], 1)
-		for j, u := range unknowns {
-			c[u.handle] = c[u.handle].Add(u.direction.Mul(rhs[j]))
-		}
-		if result = project(c, samples, params); result.worst > 8 {
+		c[1], c[2] = c[1].Add(first), c[2].Add(second)
+		if result = project(newPower(&c), samples, params); result.worst > 8 {
 			break
 		}
 	}
@@ -92,12 +71,13 @@ func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) 
 }
 
 // project moves each parameter towards the nearest point of c, keeping their order.
-func project(c geom.Cubic, samples []sample, params []float64) (m miss) {
+func project(c *power, samples []sample, params []float64) (m miss) {
 	for i := 1; i < len(samples)-1; i++ {
-		v := c.Velocity(params[i])
-		t := params[i] + samples[i].Sub(c.At(params[i])).Dot(v)/(v.Dot(v)+1e-12)
-		params[i] = min(max(t, params[i-1]), 1)
-		m.add(samples, i, c.At(params[i]).Dist(samples[i].Point)/samples[i].tolerance)
+		s := &samples[i]
+		at, v := c.at(params[i])
+		params[i] = geom.Clamp(params[i]+s.Sub(at).Dot(v)/(v.Dot(v)+1e-12), params[i-1], 1)
+		at, _ = c.at(params[i])
+		m.add(samples, i, at.Dist(s.Point)/s.tolerance)
 	}
 	return m
 }

@@ -65,7 +65,7 @@ type fitter struct {
 	samples, few []sample
 	params       []float64
 	path         Path
-	known        map[[2]int]piece
+	known        map[int]piece // by from·len(Line) + to
 }
 
 // piece is the best line or cubic, with free tangents, from one point of the polyline to a later one.
@@ -82,9 +82,10 @@ type piece struct {
 // they fit best. So a drawing's own lines and arcs become whole before any is joined to the next.
 // Only then are the tangents made to agree.
 func Fit(in Input) Path {
-	f := &fitter{Input: in, known: map[[2]int]piece{}}
+	f := &fitter{Input: in, known: make(map[int]piece, 2*len(in.Line))}
 	f.path = Path{Spline: geom.Spline{in.Line[0]}, Params: make([]float64, len(in.Line)), Smooth: []bool{false}}
 	arcs, last := in.Line.Arcs(), len(in.Line)-1
+	f.samples = make([]sample, 0, samplesPerSegment*last+1)
 	for i := range last {
 		for _, t := range [samplesPerSegment]float64{0, 0.2113, 0.7887} {
 			f.samples = append(f.samples, sample{in.Line[i].Lerp(in.Line[i+1], t), arcs[i] + t*(arcs[i+1]-arcs[i]), in.Tolerance[i]})
@@ -123,7 +124,7 @@ func (f *fitter) spread(from, to int) []sample {
 func (f *fitter) price() float64 { return cmp.Or(f.Price, 2*f.samples[len(f.samples)-1].arc) }
 
 func (f *fitter) piece(from, to int) piece {
-	if p, known := f.known[[2]int{from, to}]; known {
+	if p, known := f.known[from*len(f.Line)+to]; known {
 		return p
 	}
 	p, samples := piece{cost: math.Inf(1)}, f.spread(from, to)
@@ -140,7 +141,7 @@ func (f *fitter) piece(from, to int) piece {
 			p = piece{c, false, loss(miss) + f.price()}
 		}
 	}
-	f.known[[2]int{from, to}] = p
+	f.known[from*len(f.Line)+to] = p
 	return p
 }
 

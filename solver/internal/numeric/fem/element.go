@@ -10,12 +10,9 @@ func Basis(s, t float64) [6]float64 {
 
 // At returns the solution u in a triangle at barycentric coordinates (1−s−t, s, t).
 func (sp *Space) At(u []Value, triangle int32, s, t float64) Value {
-	var r, g, b, a float64
-	for i, w := range Basis(s, t) {
-		v := &u[sp.Elements[triangle][i]]
-		r, g, b, a = r+w*v.R, g+w*v.G, b+w*v.B, a+w*v.A
-	}
-	return Value{r, g, b, a}
+	e, r := &sp.Elements[triangle], 1-s-t
+	corners := Add(Add(Scale(r*(2*r-1), u[e[0]]), Scale(s*(2*s-1), u[e[1]])), Scale(t*(2*t-1), u[e[2]]))
+	return Add(Add(corners, Scale(4*s*t, u[e[3]])), Add(Scale(4*r*t, u[e[4]]), Scale(4*r*s, u[e[5]])))
 }
 
 // Chart maps the plane to a triangle's barycentric coordinates.
@@ -34,7 +31,7 @@ func NewChart(a, b, c geom.Point) Chart {
 }
 
 // Coordinates returns the (s, t) of p.
-func (c *Chart) Coordinates(p geom.Point) (s, t float64) {
+func (c Chart) Coordinates(p geom.Point) (s, t float64) {
 	d := p.Sub(c.Origin)
 	return d.Dot(c.DS), d.Dot(c.DT)
 }
@@ -50,19 +47,28 @@ func (sp *Space) Chart(triangle int32) Chart { return NewChart(sp.Corners(triang
 
 // Locate walks from a triangle near p to the one that holds it, and returns p's coordinates there.
 func (sp *Space) Locate(p geom.Point, from int32) (triangle int32, s, t float64) {
-	for step := 0; ; step++ {
-		chart := sp.Chart(from)
-		s, t = chart.Coordinates(p)
-		weights, to := [3]float64{1 - s - t, s, t}, int32(-1)
-		// A walk that always tries the same edge first can circle in a mesh that is not Delaunay.
-		for i, k := 0, int(uint32(step)*2654435761>>16)%3; i < 3 && to < 0; i, k = i+1, next[k] {
-			if weights[k] < -1e-12 {
-				to = sp.Mesh.Neighbors[from][k]
-			}
+	for step := uint32(0); ; step++ {
+		a, b, c := sp.Corners(from)
+		a, b, c = a.Sub(p), b.Sub(p), c.Sub(p)
+		wa, wb, wc := b.Cross(c), c.Cross(a), a.Cross(b)
+		whole, beyond, to := wa+wb+wc, &sp.Mesh.Neighbors[from], int32(-1)
+		// A walk that always prefers the same edge can circle in a mesh that is not Delaunay.
+		least, later := -1e-12*whole, step*2654435761>>31 == 0
+		if wa < least {
+			to = beyond[0]
 		}
-		if to < 0 || step > len(sp.Elements) {
-			return from, s, t
+		if wb < least && beyond[1] >= 0 && (to < 0 || later) {
+			to = beyond[1]
+		}
+		if wc < least && beyond[2] >= 0 && (to < 0 || later) {
+			to = beyond[2]
+		}
+		if to < 0 || int(step) > len(sp.Elements) {
+			return from, wb / whole, wc / whole
 		}
 		from = to
 	}
 }
+
+// Holds reports whether coordinates lie in their triangle, give or take rounding.
+func Holds(s, t float64) bool { return s > -1e-6 && t > -1e-6 && s+t < 1+1e-6 }

@@ -1,179 +1,121 @@
 package fem
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/sparse"
-)
-
-const (
-	trianglesPerTask = 512
-	rowsPerTask      = 512
 )
 
 // Laplace is the stiffness matrix K of a space, with one factor for every solve.
 //
 // With cₖ half the cotangent of a triangle's angle k, and i, j its other corners, the triangle adds
 // cₖ/3 between corners i and j, −4cₖ/3 between each of them and the middle of their edge, and
-// −8cₖ/3 between the other two middles. Rows sum to zero.
+// −8cₖ/3 between the other two middles. Rows sum to zero. Only the factor needs K assembled; products
+// with it are taken triangle by triangle.
 type Laplace struct {
 	*Space
-	terms    []float64 // those three products for each corner of each triangle, then a zero
-	inner    block     // free rows, free columns; each row starts with its diagonal
-	coupling block     // free rows, fixed columns
-	outer    block     // fixed rows, without the diagonal
-	factor   *sparse.Cholesky
-}
-
-// block is a sparse matrix by rows whose entries are each the sum of two terms.
-type block struct {
-	start, column []int32
-	terms         [][2]int32
-	values        []float64
+	thirds [][3]float64 // cₖ/3, by triangle
+	// entries holds K's diagonal, by node, and then those three products for each corner of each triangle.
+	// The first two are summed over both sides of the edge, in the first triangle that has it.
+	entries []float64
+	// shared lists the edges between two triangles, as their two places in entries.
+	shared [][2]int32
+	factor *sparse.Cholesky
+	spare  sync.Pool
 }
 
 // NewLaplace orders the free nodes of s. Call Factor before solving.
 func NewLaplace(s *Space) *Laplace {
-	l := &Laplace{Space: s, terms: make([]float64, 9*len(s.Elements)+1)}
-	l.factor = sparse.AnalyzeTriangles(s.Free, s.Elements, func() sparse.Pattern {
-		l.layOut()
-		return sparse.Pattern{Start: l.inner.start, Index: l.inner.column}
-	})
+	l := &Laplace{Space: s, thirds: make([][3]float64, len(s.Elements)), entries: make([]float64, s.Nodes+9*len(s.Elements))}
+	l.factor = sparse.AnalyzeTriangles(s.Free, s.Elements, l.pattern)
+	l.spare.New = func() any { return new(make([]Value, s.Nodes)) }
 	return l
 }
 
-type link struct {
-	a, b  int32
-	terms [2]int32
-}
-
-// links lists each pair of coupled nodes once.
-func (l *Laplace) links() []link {
-	zero := int32(len(l.terms) - 1)
-	links := make([]link, 0, 9*len(l.Elements))
-	for t := range l.Elements {
+// pattern returns that of K between free nodes.
+func (l *Laplace) pattern() sparse.Pattern {
+	type link struct{ a, b, entry int32 }
+	free := int32(l.Free)
+	// Row r is counted in start[r+2], so that start[r+1] can be its cursor and end as its end.
+	links, start := make([]link, 0, 4*free), make([]int32, free+2)
+	add := func(a, b, entry int32) {
+		if a < free && b < free {
+			links = append(links, link{a, b, entry})
+			start[a+2]++
+			start[b+2]++
+		}
+	}
+	l.shared = make([][2]int32, 0, free)
+	for t := range int32(len(l.Elements)) {
 		e := &l.Elements[t]
 		for k := range 3 {
-			i, j, own := next[k], prev[k], int32(9*t+3*k)
-			links = append(links, link{e[3+i], e[3+j], [2]int32{own + 2, zero}})
-			ends, middle := [2]int32{own, zero}, [2]int32{own + 1, zero}
-			if u, edge := l.across(int32(t), k); u > int32(t) {
-				ends[1] = 9*u + 3*int32(edge)
-				middle[1] = ends[1] + 1
+			i, j, own := next[k], prev[k], l.entry(t, k)
+			add(e[3+i], e[3+j], own+2)
+			if u, edge := l.across(t, k); u > t {
+				l.shared = append(l.shared, [2]int32{own, l.entry(u, edge)})
 			} else if u >= 0 {
 				continue
 			}
-			links = append(links, link{e[i], e[j], ends}, link{e[i], e[3+k], middle}, link{e[j], e[3+k], middle})
+			add(e[i], e[j], own)
+			add(e[i], e[3+k], own+1)
+			add(e[j], e[3+k], own+1)
 		}
-	}
-	return links
-}
-
-func (l *Laplace) layOut() {
-	links, free := l.links(), int32(l.Free)
-	// Row r is counted in start[r+2], so that start[r+1] can be its cursor and end as its end.
-	l.inner.start, l.coupling.start = make([]int32, free+2), make([]int32, free+2)
-	l.outer.start = make([]int32, l.Nodes-l.Free+2)
-	place := func(row, column int32) (*block, int32) {
-		if row >= free {
-			return &l.outer, row - free
-		}
-		if column >= free {
-			return &l.coupling, row
-		}
-		return &l.inner, row
 	}
 	for row := range free {
-		l.inner.start[row+2]++
+		start[row+2] += start[row+1] + 1
 	}
-	for _, k := range links {
-		b, row := place(k.a, k.b)
-		b.start[row+2]++
-		b, row = place(k.b, k.a)
-		b.start[row+2]++
+	p := sparse.Pattern{Start: start[:free+1], Index: make([]int32, start[free+1]), Value: make([]int32, start[free+1])}
+	put := func(row, column, entry int32) {
+		at := start[row+1]
+		p.Index[at], p.Value[at] = column, entry
+		start[row+1]++
 	}
-	blocks := [...]*block{&l.inner, &l.coupling, &l.outer}
-	for _, b := range blocks {
-		for i := 1; i < len(b.start); i++ {
-			b.start[i] += b.start[i-1]
-		}
-		n := b.start[len(b.start)-1]
-		b.column, b.terms, b.values = make([]int32, n), make([][2]int32, n), make([]float64, n)
-	}
-	zero := int32(len(l.terms) - 1)
 	for row := range free {
-		l.inner.put(row, row, [2]int32{zero, zero})
+		put(row, row, row)
 	}
 	for _, k := range links {
-		b, row := place(k.a, k.b)
-		b.put(row, k.b, k.terms)
-		b, row = place(k.b, k.a)
-		b.put(row, k.a, k.terms)
+		put(k.a, k.b, k.entry)
+		put(k.b, k.a, k.entry)
 	}
-	for _, b := range blocks {
-		b.start = b.start[:len(b.start)-1]
-	}
+	return p
 }
 
-func (b *block) put(row, column int32, terms [2]int32) {
-	at := b.start[row+1]
-	b.column[at], b.terms[at] = column, terms
-	b.start[row+1]++
-}
-
-// gather fills a row from the terms and returns its sum.
-func (b *block) gather(row int, terms []float64) (sum float64) {
-	values := b.values[b.start[row]:b.start[row+1]]
-	for i, t := range b.terms[b.start[row]:b.start[row+1]] {
-		v := terms[t[0]] + terms[t[1]]
-		values[i] = v
-		sum += v
-	}
-	return sum
-}
-
-// times returns a row times x, and the row's sum.
-func (b *block) times(row int, x []Value) (product Value, sum float64) {
-	var p0, p1, p2, p3 float64
-	values := b.values[b.start[row]:b.start[row+1]]
-	for i, column := range b.column[b.start[row]:b.start[row+1]] {
-		w, v := values[i], &x[column]
-		p0, p1, p2, p3, sum = p0+w*v.R, p1+w*v.G, p2+w*v.B, p3+w*v.A, sum+w
-	}
-	return Value{p0, p1, p2, p3}, sum
+func (l *Laplace) entry(triangle int32, corner int) int32 {
+	return int32(l.Nodes) + 9*triangle + 3*int32(corner)
 }
 
 // Factor assembles K for the mesh's points as they are now, and factors it. The points may have
 // moved since the last call, as long as no triangle has flipped.
 func (l *Laplace) Factor() error {
-	par.Ranges(len(l.Elements), trianglesPerTask, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			a, b, c := l.Corners(int32(t))
-			ab, bc, ca := b.Sub(a), c.Sub(b), a.Sub(c)
-			scale := -0.5 / ab.Cross(bc)
-			for k, dot := range [3]float64{ab.Dot(ca), bc.Dot(ab), ca.Dot(bc)} {
-				third := dot * scale * (1.0 / 3)
-				terms := l.terms[9*t+3*k:][:3]
-				terms[0], terms[1], terms[2] = third, -4*third, -8*third
-			}
-		}
-	})
-	par.Ranges(l.Nodes, rowsPerTask, func(lo, hi int) {
-		for row := lo; row < hi; row++ {
-			if row >= l.Free {
-				l.outer.gather(row-l.Free, l.terms)
-				continue
-			}
-			diagonal := -l.inner.gather(row, l.terms) - l.coupling.gather(row, l.terms)
-			l.inner.values[l.inner.start[row]] = diagonal
-		}
-	})
-	if l.Free == l.Nodes && l.Free > 0 {
-		l.inner.values[0]++ // nothing is fixed, so tie the free constant to zero
+	diagonal, products := l.entries[:l.Nodes], l.entries[l.Nodes:]
+	clear(diagonal)
+	for t := range l.Elements {
+		a, b, c := l.Corners(int32(t))
+		ab, bc, ca := b.Sub(a), c.Sub(b), a.Sub(c)
+		scale := -1 / (6 * ab.Cross(bc))
+		t0, t1, t2 := scale*ab.Dot(ca), scale*bc.Dot(ab), scale*ca.Dot(bc)
+		thirds, p, e := &l.thirds[t], (*[9]float64)(products[9*t:]), &l.Elements[t]
+		thirds[0], thirds[1], thirds[2] = t0, t1, t2
+		p[0], p[1], p[2] = t0, -4*t0, -8*t0
+		p[3], p[4], p[5] = t1, -4*t1, -8*t1
+		p[6], p[7], p[8] = t2, -4*t2, -8*t2
+		diagonal[e[0]] += 3 * (t1 + t2)
+		diagonal[e[1]] += 3 * (t2 + t0)
+		diagonal[e[2]] += 3 * (t0 + t1)
+		middle := 8 * (t0 + t1 + t2)
+		diagonal[e[3]] += middle
+		diagonal[e[4]] += middle
+		diagonal[e[5]] += middle
 	}
-	return l.factor.Factor(l.inner.values)
+	for _, edge := range l.shared {
+		l.entries[edge[0]] += l.entries[edge[1]]
+		l.entries[edge[0]+1] += l.entries[edge[1]+1]
+	}
+	if l.Free == l.Nodes && l.Free > 0 {
+		diagonal[0]++ // nothing is fixed, so tie the free constant to zero
+	}
+	return l.factor.Factor(l.entries)
 }
 
 // Harmonic fills the free nodes of u with the solution of Δu = 0 that has u's fixed nodes.
@@ -184,61 +126,36 @@ func (l *Laplace) Harmonic(u []Value) {
 
 // Poisson solves −Δu = f. On entry each free node holds ∫fφ and each fixed node its value.
 func (l *Laplace) Poisson(u []Value) {
-	par.Ranges(l.Free, rowsPerTask, func(lo, hi int) {
-		for row := lo; row < hi; row++ {
-			pull, _ := l.coupling.times(row, u)
-			v := &u[row]
-			v.R, v.G, v.B, v.A = v.R-pull.R, v.G-pull.G, v.B-pull.B, v.A-pull.A
-		}
-	})
-	l.factor.Solve(arrays(u[:l.Free]))
+	pooled := l.spare.Get().(*[]Value)
+	defer l.spare.Put(pooled)
+	loads := *pooled
+	copy(loads, u[:l.Free])
+	clear(loads[l.Free:])
+	clear(u[:l.Free])
+	l.AddFluxes(loads, u)
+	l.factor.Solve(arrays(loads))
+	copy(u, loads[:l.Free])
 }
 
-// Adjoint takes ∂E/∂u at every node in p, and leaves in p the solution of Kp = ∂E/∂u that has the
-// values of onWalls at the fixed nodes. It overwrites onWalls with the total derivative of
-// E + onWalls·Flux by each fixed node's value, with u kept harmonic.
-func (l *Laplace) Adjoint(p, onWalls []Value) {
-	for i := range onWalls {
-		p[l.Free+i], onWalls[i] = onWalls[i], p[l.Free+i]
-	}
-	l.Poisson(p)
-	par.Ranges(len(onWalls), rowsPerTask, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			AddScaled(&onWalls[i], 1, l.Flux(p, int32(l.Free+i)))
-		}
-	})
+// AddFluxes subtracts Ku from sums, at every node. At a fixed node of a harmonic u that adds ∫φ·∂u/∂n, with n
+// pointing from the wall into the domain. It is the weak form's residual, which converges faster than a pointwise gradient.
+func (l *Laplace) AddFluxes(sums, u []Value) {
+	addFluxes(sums[:l.Nodes], u[:l.Nodes], l.Elements, l.thirds)
 }
 
-// Flux returns ∫φ·∂u/∂n at a fixed node of a harmonic u, with n pointing from the wall into the
-// domain. It is the weak form's residual, which converges faster than a pointwise gradient.
-func (l *Laplace) Flux(u []Value, node int32) Value {
-	flux, sum := l.outer.times(int(node)-l.Free, u)
-	return Sub(Scale(sum, u[node]), flux)
-}
+// Diagonal returns K's diagonal entry at a node: about 2, and far more beside a sliver.
+func (l *Laplace) Diagonal(node int32) float64 { return l.entries[node] }
 
-// Diagonal returns K's diagonal entry at a fixed node: about 2, and far more beside a sliver.
-func (l *Laplace) Diagonal(node int32) float64 {
-	row := int(node) - l.Free
-	return -floats.Sum(l.outer.values[l.outer.start[row]:l.outer.start[row+1]])
-}
-
-// ShapeTerm returns the derivative of a triangle's share of pᵀKu by the position of each corner.
-func (l *Laplace) ShapeTerm(triangle int32, u, p []Value) [3]geom.Point {
-	e := &l.Elements[triangle]
-	pair := func(i, j int) float64 {
-		ua, ub, pa, pb := &u[e[i]], &u[e[j]], &p[e[i]], &p[e[j]]
-		return (ua.R-ub.R)*(pa.R-pb.R) + (ua.G-ub.G)*(pa.G-pb.G) +
-			(ua.B-ub.B)*(pa.B-pb.B) + (ua.A-ub.A)*(pa.A-pb.A)
-	}
-	// pᵀKu = Σ cₖqₖ = N / 6X, where N = Σ 3qₖ·(the dot product of the edges at k) and X is twice the area.
-	q0 := 4*(pair(1, 3)+pair(2, 3)) + 8*pair(4, 5) - pair(1, 2)
-	q1 := 4*(pair(2, 4)+pair(0, 4)) + 8*pair(5, 3) - pair(2, 0)
-	q2 := 4*(pair(0, 5)+pair(1, 5)) + 8*pair(3, 4) - pair(0, 1)
+// ShapeTerm returns the derivative of a triangle's share of pᵀKu by the position of its second and third corners.
+// That by the first is minus their sum.
+func (l *Laplace) ShapeTerm(triangle int32, u, p []Value) (byB, byC geom.Point) {
+	// pᵀKu = Σ cₖqₖ/3 = N / 6X, where N = Σ qₖ·(the dot product of the edges at k) and X is twice the area.
+	q0, q1, q2 := energies(u[:l.Nodes], p[:l.Nodes], &l.Elements[triangle])
 	a, b, c := l.Corners(triangle)
 	ab, ac, bc := b.Sub(a), c.Sub(a), c.Sub(b)
 	inverse := 1 / ab.Cross(ac)
 	ratio := (q0*ab.Dot(ac) - q1*ab.Dot(bc) + q2*ac.Dot(bc)) * inverse
-	byB := ac.Mul(q0 - q2).Add(ab.Sub(bc).Mul(q1)).Sub(ac.Left().Mul(ratio)).Mul(inverse / 6)
-	byC := ab.Mul(q0 - q1).Add(ac.Add(bc).Mul(q2)).Add(ab.Left().Mul(ratio)).Mul(inverse / 6)
-	return [3]geom.Point{byB.Add(byC).Mul(-1), byB, byC}
+	byB = ac.Mul(q0 - q2).Add(ab.Sub(bc).Mul(q1)).Sub(ac.Left().Mul(ratio)).Mul(inverse * (1.0 / 6))
+	byC = ab.Mul(q0 - q1).Add(ac.Add(bc).Mul(q2)).Add(ab.Left().Mul(ratio)).Mul(inverse * (1.0 / 6))
+	return byB, byC
 }

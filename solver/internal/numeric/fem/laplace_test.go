@@ -121,7 +121,9 @@ func TestFluxIsTheSlopeAwayFromTheWall(t *testing.T) {
 	for _, w := range l.Walls {
 		along := l.Mesh.Points[w.To].Sub(l.Mesh.Points[w.From])
 		// A middle node's shape function integrates to two thirds of the wall.
-		if got, want := l.Flux(u, w.Nodes[1]).R, -3*along.Left().X*2/3; math.Abs(got-want) > 1e-9 {
+		fluxes := make([]Value, len(u))
+		l.AddFluxes(fluxes, u)
+		if got, want := fluxes[w.Nodes[1]].R, -3*along.Left().X*2/3; math.Abs(got-want) > 1e-9 {
 			t.Fatalf("flux %g, want %g", got, want)
 		}
 	}

@@ -1,8 +1,6 @@
 package fem
 
 import (
-	"math"
-
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -25,7 +23,9 @@ func Spans(spans []Span, a, b, c geom.Point, w, h int) (top int, _ []Span) {
 	if b.Y < a.Y {
 		a, b = b, a
 	}
-	first := func(at, centre float64, limit int) int { return min(max(int(math.Ceil(at-centre)), 0), limit) }
+	// Truncation rounds up what lies below zero, and is faster than Ceil. No grid is as large as the shift.
+	const shift = 1 << 20
+	first := func(at, centre float64, limit int) int { return min(max(int(at-(centre+shift))+shift, 0), limit) }
 	top, middle, bottom := first(a.Y, Centre.Y, h), first(b.Y, Centre.Y, h), first(c.Y, Centre.Y, h)
 	// Each edge is followed from its upper end, so both of its triangles compute the same crossings.
 	long := (c.X - a.X) / (c.Y - a.Y)

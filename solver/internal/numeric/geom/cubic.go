@@ -16,11 +16,8 @@ func Bernstein(t float64) [4]float64 {
 
 // At returns the point at t. It is exact at both ends.
 func (c Cubic) At(t float64) Point {
-	w := Bernstein(t)
-	return Point{
-		w[0]*c[0].X + w[1]*c[1].X + w[2]*c[2].X + w[3]*c[3].X,
-		w[0]*c[0].Y + w[1]*c[1].Y + w[2]*c[2].Y + w[3]*c[3].Y,
-	}
+	s := 1 - t
+	return c[0].Mul(s * s * s).Add(c[1].Mul(3 * s * s * t)).Add(c[2].Mul(3 * s * t * t)).Add(c[3].Mul(t * t * t))
 }
 
 // Velocity returns the derivative at t.

@@ -62,3 +62,14 @@ func (p Point) Project(a, b Point) float64 {
 
 // SegmentDist returns the distance from p to the segment ab.
 func (p Point) SegmentDist(a, b Point) float64 { return p.Dist(a.Lerp(b, p.Project(a, b))) }
+
+// Clamp returns v held to [lo, hi]. It is faster than min and max, which take care over NaN and signed zeros.
+func Clamp(v, lo, hi float64) float64 {
+	if v < lo {
+		return lo
+	}
+	if v > hi {
+		return hi
+	}
+	return v
+}

@@ -53,3 +53,14 @@ func Within(a, b, c, d Point, margin float64) bool {
 		(a.Y-margin > c.Y && a.Y-margin > d.Y && b.Y-margin > c.Y && b.Y-margin > d.Y)
 	return !apart && Clearance(a, b, c, d) < margin
 }
+
+// Box returns the top left and bottom right corners of the box round two points.
+func Box(a, b Point) (low, high Point) {
+	if b.X < a.X {
+		a.X, b.X = b.X, a.X
+	}
+	if b.Y < a.Y {
+		a.Y, b.Y = b.Y, a.Y
+	}
+	return a, b
+}

@@ -1,11 +1,14 @@
 // Package par spreads work over the cores. Callers cut their work into pieces that do not depend
 // on the number of cores and combine the results in index order, so results never depend on it.
+// Waking a core takes about 50 µs, so a piece should last several times that.
 package par
 
 import (
 	"fmt"
+	"runtime"
 	"runtime/debug"
-	"sync/atomic"
+	"slices"
+	"sync"
 )
 
 // Panic is what For panics with, in the caller's goroutine, when a piece of work panicked.
@@ -16,34 +19,52 @@ type Panic struct {
 
 func (p *Panic) Error() string { return fmt.Sprint(p.Value) }
 
-// jobs counts the callers that have said that they keep a core busy.
-var jobs atomic.Int64
+// cores counts the goroutines that compute, so that loops start no more of them than there are cores.
+var cores struct {
+	sync.Mutex
+	jobs    int     // callers of Occupy
+	helpers int     // less the callers that wait for one
+	open    []*loop // those with pieces not yet started, the oldest first
+}
 
 // Occupy says that the caller will compute until it calls release. Loops leave a core to each other
 // such caller, so a process that runs as many jobs as it has cores does not split them at all.
 func Occupy() (release func()) {
-	jobs.Add(1)
-	return func() { jobs.Add(-1) }
+	add := func(n int) {
+		cores.Lock()
+		defer cores.Unlock()
+		cores.jobs += n
+		recruit()
+	}
+	add(1)
+	return func() { add(-1) }
 }
 
 // For calls work(i) for each i in [0, n), in parallel, and returns when all have ended.
 // Pieces start in index order. It may be nested.
 func For(n int, work func(i int)) {
-	spare := spareCores()
-	if n <= 1 || spare <= 0 || crew.crowded.Load() {
+	if n <= 1 || usable() == 1 {
 		for i := range n {
 			work(i)
 		}
 		return
 	}
-	l := &loop{n: int64(n), work: work, done: make(chan struct{})}
-	l.pending.Store(int64(n))
-	crew.offer(l, spare)
-	for l.step() {
+	l := &loop{n: n, work: work}
+	cores.Lock()
+	cores.open = append(cores.open, l)
+	for l.next < n {
+		l.step()
 	}
-	crew.await(l)
-	if p := l.failure.Load(); p != nil {
-		panic(p)
+	if l.running > 0 {
+		l.done = make(chan struct{})
+		cores.helpers--
+		recruit()
+	}
+	if cores.Unlock(); l.done != nil {
+		<-l.done
+	}
+	if l.failure != nil {
+		panic(l.failure)
 	}
 }
 
@@ -56,38 +77,64 @@ func Ranges(n, size int, work func(lo, hi int)) {
 // Do runs the tasks in parallel.
 func Do(tasks ...func()) { For(len(tasks), func(i int) { tasks[i]() }) }
 
-type loop struct {
-	n             int64
-	work          func(int)
-	next, pending atomic.Int64
-	done          chan struct{}
-	failure       atomic.Pointer[Panic]
+// usable returns the number of cores. A server keeps more Ps than that, to answer requests while it solves.
+func usable() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+
+// spare returns how many cores are idle. It and all that follows need the lock.
+func spare() int { return usable() - max(cores.jobs, 1) - cores.helpers }
+
+// recruit starts a helper if there is a core for it and work. That recruits the next.
+func recruit() {
+	if len(cores.open) == 0 || spare() <= 0 {
+		return
+	}
+	cores.helpers++
+	go func() {
+		cores.Lock()
+		defer cores.Unlock()
+		for len(cores.open) > 0 && spare() >= 0 {
+			cores.open[0].step()
+		}
+		cores.helpers--
+	}()
 }
 
-// step runs the next piece, if one is left.
-func (l *loop) step() bool {
-	i := l.next.Add(1) - 1
-	if i == l.n-1 {
-		crew.withdraw(l)
+type loop struct {
+	work             func(int)
+	n, next, running int
+	done             chan struct{} // made by a caller that has to wait
+	failure          *Panic
+}
+
+// step runs the next piece, without the lock meanwhile.
+func (l *loop) step() {
+	i := l.next
+	l.running++
+	if l.next++; l.next == l.n {
+		cores.open = slices.DeleteFunc(cores.open, func(other *loop) bool { return other == l })
 	}
-	if i >= l.n {
-		return false
+	recruit()
+	cores.Unlock()
+	failure := l.run(i)
+	cores.Lock()
+	if l.failure == nil {
+		l.failure = failure
 	}
-	if l.run(int(i)); l.pending.Add(-1) == 0 {
+	if l.running--; l.running == 0 && l.done != nil {
+		cores.helpers++
 		close(l.done)
 	}
-	return true
 }
 
-func (l *loop) run(i int) {
+func (l *loop) run(i int) (failure *Panic) {
 	defer func() {
 		if v := recover(); v != nil {
-			p, nested := v.(*Panic)
-			if !nested {
-				p = &Panic{Value: v, Stack: debug.Stack()}
+			var nested bool
+			if failure, nested = v.(*Panic); !nested {
+				failure = &Panic{Value: v, Stack: debug.Stack()}
 			}
-			l.failure.CompareAndSwap(nil, p)
 		}
 	}()
 	l.work(i)
+	return nil
 }

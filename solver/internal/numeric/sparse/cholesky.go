@@ -19,7 +19,11 @@ var ErrNotPositiveDefinite = errors.New("the matrix is not positive definite, or
 
 // Pattern is the full symmetric pattern of a matrix in compressed rows: row i has the columns
 // Index[Start[i]:Start[i+1]], the diagonal among them, each once, in any order.
-type Pattern struct{ Start, Index []int32 }
+type Pattern struct {
+	Start, Index []int32
+	// Value, parallel to Index, says where each entry is among the values. Nil means that those are parallel too.
+	Value []int32
+}
 
 func (p Pattern) size() int           { return max(len(p.Start)-1, 0) }
 func (p Pattern) row(i int32) []int32 { return p.Index[p.Start[i]:p.Start[i+1]] }
@@ -28,6 +32,7 @@ func (p Pattern) row(i int32) []int32 { return p.Index[p.Start[i]:p.Start[i+1]] 
 // Calls of Solve may run at the same time as each other, but not as Factor.
 type Cholesky struct {
 	size, entries int
+	indexed       bool    // the pattern says where its values lie
 	branches      []*part // independent of each other
 	trunk         *part   // the ancestors that the branches share
 	slots         int     // length of a work vector
@@ -51,6 +56,12 @@ func AnalyzeTriangles(size int, triangles [][6]int32, pattern func() Pattern) *C
 
 func newCholesky(p Pattern, tree *assemblyTree) *Cholesky {
 	c := &Cholesky{size: p.size(), entries: len(p.Index), kernels: fastest}
+	if p.Value != nil {
+		c.entries, c.indexed = 0, true
+		for _, at := range p.Value {
+			c.entries = max(c.entries, int(at)+1)
+		}
+	}
 	tree.amalgamate()
 	c.layOut(p, tree)
 	c.vectors.New = func() any {
@@ -60,10 +71,10 @@ func newCholesky(p Pattern, tree *assemblyTree) *Cholesky {
 	return c
 }
 
-// Factor factors the matrix whose values are parallel to the pattern's Index. It may be called again
+// Factor factors the matrix whose values lie where the pattern says. It may be called again
 // with other values, after an error too. Of each symmetric pair of values it reads only one.
 func (c *Cholesky) Factor(values []float64) error {
-	if len(values) != c.entries {
+	if len(values) < c.entries || len(values) > c.entries && !c.indexed {
 		return fmt.Errorf("%d values for a pattern of %d entries", len(values), c.entries)
 	}
 	par.For(len(c.branches), func(i int) { c.branches[i].factor(values, c.kernels) })

@@ -152,6 +152,9 @@ func (s *symbolic) addColumn(column int32) {
 		entries[count] = entry{from: from + int32(i), to: r - gap&-int32(oneIf(r >= own))}
 		count += oneIf(r >= column)
 	}
+	for i := len(s.entries); i < count && s.pattern.Value != nil; i++ {
+		entries[i].from = s.pattern.Value[entries[i].from]
+	}
 	s.entries = entries[:count]
 }
 

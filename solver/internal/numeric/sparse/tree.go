@@ -59,7 +59,7 @@ func (t *assemblyTree) amalgamate() {
 // branchCount is how many parallel parts a matrix is worth.
 func branchCount(nodes int) int {
 	switch {
-	case nodes < 3000:
+	case nodes < 5000:
 		return 1
 	case nodes < 100_000:
 		return 4

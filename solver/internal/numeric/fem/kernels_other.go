@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package fem
+
+var addFluxes, energies = addFluxesPortable, energiesPortable
