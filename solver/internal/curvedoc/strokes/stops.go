@@ -50,7 +50,9 @@ func restop(c curvedoc.Curve, links []link, placement plane.Matrix) curvedoc.Cur
 	inverse, _ := placement.Invert()
 	for _, side := range []*[]curvedoc.GradientStop{&c.LeftGradient, &c.RightGradient} {
 		*side = carry(*side, links, period,
-			func(s curvedoc.GradientStop) knot { return knot{s.T, [8]float64(slices.Concat(s.DX.Channels()[:], s.DY.Channels()[:]))} },
+			func(s curvedoc.GradientStop) knot {
+				return knot{s.T, [8]float64(slices.Concat(s.DX.Channels()[:], s.DY.Channels()[:]))}
+			},
 			func(k knot) curvedoc.GradientStop {
 				var dx, dy [4]float64
 				for i := range dx {

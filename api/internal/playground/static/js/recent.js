@@ -49,7 +49,10 @@ function makeEntry(job) {
   thumbnail.className = "thumbnail";
   const open = html("button", { className: "open", title: name, ariaCurrent: String(job.id === addressedJob()) },
     thumbnail, html("span", { className: "words" }, html("span", {}, name), html("span", { className: "quiet" }, `${state} · ${time}`)));
-  open.addEventListener("click", () => (location.hash = `job=${job.id}`));
+  open.addEventListener("click", () => {
+    location.hash = `job=${job.id}`;
+    document.querySelector(".stage")?.scrollIntoView({ block: "nearest" }); // on a phone the list is far below it
+  });
   const remove = html("button", { className: "plain", ariaLabel: `Delete ${name}`, title: "Delete" }, icon("trash"));
   remove.addEventListener("click", () => attempt(forget(job), "Could not delete the job"));
   return html("li", {}, open, remove);

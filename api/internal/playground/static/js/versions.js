@@ -51,7 +51,7 @@ export class Versions {
     this.#version.abort();
     const { signal } = (this.#version = new AbortController());
     const files = this.#offer(doc);
-    showBusy("Redrawing…");
+    (finished ? showBusy : showStatus)("Redrawing…");
     await this.#reporting(signal, async () => {
       await this.#redrawer.draw(doc);
       if (this.#failed) clearAlert();

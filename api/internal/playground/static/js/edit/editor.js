@@ -77,7 +77,6 @@ export function preview(next) {
   clearTimeout(timer);
   doc = next;
   underWay = true;
-  showCurves(doc.curves);
   updateButtons();
   events.dispatchEvent(new Event("change"));
   changed(doc, false);
@@ -86,6 +85,7 @@ export function preview(next) {
 /** Shows a change that becomes a step unless another follows soon. @param {CurveDocument} next */
 export function nudge(next) {
   preview(next);
+  showCurves(doc.curves);
   timer = window.setTimeout(endStep, pause);
 }
 
@@ -95,6 +95,7 @@ export function endStep() {
   if (!underWay) return;
   underWay = false;
   history?.add(doc);
+  showCurves(doc.curves);
   updateButtons();
   changed(doc, true);
 }

@@ -87,7 +87,8 @@ function updateHandles() {
   const points = tool === "points" ? (curve?.points ?? []) : [];
   find("selection", SVGPathElement).setAttribute("d", curve ? pathData(curve) : "");
   find("tangents", SVGPathElement).setAttribute("d", points.map((point, i) => (i % 3 ? `M${point} ${points[i % 3 === 1 ? i - 1 : i + 1]}` : "")).join(""));
-  if (curve && (tool === "bend" || tool === "move")) showHandles(gripsOf(curve), (_, place) => dragOf(place));
+  if (tool !== "points" && viewport.classList.contains("grabbed")) showHandles([], () => () => doc);
+  else if (curve && (tool === "bend" || tool === "move")) showHandles(gripsOf(curve), (_, place) => dragOf(place));
   else showHandles(points, (index) => movePoint(doc, selected, index));
 }
 
