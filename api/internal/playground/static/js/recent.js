@@ -28,8 +28,10 @@ export async function refreshRecent() {
   if (turn !== asked) return;
   const focused = [...list.querySelectorAll("button")].findIndex((button) => button === document.activeElement);
   entries = new Map(jobs.map((job) => {
-    const state = String([job.id, job.status, job.id === addressedJob()]);
-    return [state, entries.get(state) ?? makeEntry(job)];
+    const state = `${job.id} ${job.status}`;
+    const entry = entries.get(state) ?? makeEntry(job);
+    entry.firstElementChild?.setAttribute("aria-current", String(job.id === addressedJob()));
+    return [state, entry];
   }));
   const kept = new Set(/** @type {Iterable<Element>} */ (entries.values()));
   for (const entry of [...list.children]) if (!kept.has(entry)) entry.remove();
@@ -47,7 +49,7 @@ function makeEntry(job) {
   const state = job.result ? `${job.result.curves} ${job.result.curves === 1 ? "curve" : "curves"}` : capitalized(job.status);
   const thumbnail = job.result ? html("img", { loading: "lazy", src: api.link(job, "result_svg", 0), alt: "" }) : html("span", {});
   thumbnail.className = "thumbnail";
-  const open = html("button", { className: "open", title: name, ariaCurrent: String(job.id === addressedJob()) },
+  const open = html("button", { className: "open", title: name },
     thumbnail, html("span", { className: "words" }, html("span", {}, name), html("span", { className: "quiet" }, `${state} · ${time}`)));
   open.addEventListener("click", () => {
     location.hash = `job=${job.id}`;
@@ -60,7 +62,10 @@ function makeEntry(job) {
 
 /** @param {Job} job */
 async function forget(job) {
-  if (job.id === addressedJob()) location.hash = "";
+  if (job.id === addressedJob()) {
+    location.hash = "";
+    await new Promise((left) => window.addEventListener("hashchange", left, { once: true })); // so that the stage asks for no more of its files
+  }
   await api.remove(job.id);
   await forgetEdits(job.id);
   await refreshRecent();
