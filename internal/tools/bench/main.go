@@ -5,8 +5,8 @@
 //
 // A table has the columns image and complexity, and may have edges_sampled, edges_fitted, study and
 // vtracer_gzip_bytes to compare with. Each of its images is fitted with the whole of its budget.
-// An SVG is compared with the NAME.ref.png beside it, if there is one. With -enlarge, a pixel image's
-// result is also compared with what it was made from: the NAME.svg or NAME.truth.jpg beside it.
+// An SVG is compared with the NAME.ref.png beside it, if there is one. A pixel image's result is also
+// compared, enlarged, with what it was made from: the NAME.svg or NAME.truth.jpg beside it.
 //
 // It needs rsvg-convert, and for VTracer node and npm. Run it from the repository.
 package main
@@ -27,7 +27,7 @@ import (
 
 type config struct {
 	binary, other, out             string
-	oracle, enlarge, python        string
+	oracle, python                 string
 	repeat                         int
 	edges, vtracer, oneCore, sheet bool
 	convertFlags                   []string
@@ -38,17 +38,20 @@ func main() {
 	var c config
 	flag.StringVar(&c.binary, "binary", "", "the diffcurve to measure; by default it is built")
 	flag.StringVar(&c.other, "other", "", "another diffcurve, such as a release, to time in turn with it")
-	flag.StringVar(&c.enlarge, "enlarge", "", "judge the SVGs at four times their size by this independent scorer (enlarge.py)")
 	flag.StringVar(&c.out, "out", filepath.Join("out", "bench"), "the folder for results, the tables and the contact sheet")
 	flag.StringVar(&c.oracle, "oracle", "", "take RMSE and complexity from this independent scorer (oracle.py)")
-	flag.StringVar(&c.python, "python", "/usr/bin/python3", "the interpreter of the scorers")
+	flag.StringVar(&c.python, "python", "/usr/bin/python3", "the interpreter of that scorer")
 	flag.IntVar(&c.repeat, "repeat", 1, "time each run this often, and keep the fastest")
 	flag.BoolVar(&c.edges, "edges", true, "also run with optimize=false")
 	flag.BoolVar(&c.vtracer, "vtracer", true, "also run VTracer, installed from npm")
 	flag.BoolVar(&c.oneCore, "one-core", false, "also time each image on one core")
 	flag.BoolVar(&c.sheet, "sheet", true, "write the contact sheet")
+	quick := flag.Bool("quick", false, "leave out optimize=false, VTracer and the contact sheet")
 	only := flag.String("only", "", "measure only the images whose names match this regular expression")
 	flag.Parse()
+	if *quick {
+		c.edges, c.vtracer, c.sheet = false, false, false
+	}
 	paths := flag.Args()
 	if i := slices.Index(paths, "--"); i >= 0 {
 		paths, c.convertFlags = paths[:i], paths[i+1:]

@@ -8,10 +8,11 @@ import (
 	"log"
 	"os"
 	"os/exec"
-	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 )
 
 // convert times the whole process, as a user would run it.
@@ -37,7 +38,8 @@ func (c *config) convert(s *sample) (err error) {
 }
 
 func (c *config) timed(binary string, s *sample, variant string, env []string, flags ...string) (r run, err error) {
-	args := []string{"convert", s.path, "-o", c.file(s, variant+".svg"), "-o", c.file(s, variant+".json"), "--report", "-"}
+	r.svg = c.file(s, variant+".svg")
+	args := []string{"convert", s.path, "-o", r.svg, "-o", c.file(s, variant+".json"), "--report", "-"}
 	if budget, ok := s.baseline["complexity"]; ok {
 		args = append(args, "--tolerance", "0", "--max-complexity", fmt.Sprint(budget))
 	}
@@ -76,7 +78,12 @@ func (c *config) score(s *sample) error {
 		s.segments += float64(len(curve.Points) / 3)
 	}
 	s.jsonGzip = gzipKilobytes(document)
-	if err := s.ours.scoreSVG(c.file(s, ".svg"), s.reference); err != nil || c.oracle == "" || s.reference == "" {
+	if c.other != "" {
+		if err := s.other.scoreSVG(s.reference); err != nil {
+			return err
+		}
+	}
+	if err := s.ours.scoreSVG(s.reference); err != nil || c.oracle == "" || s.reference == "" {
 		return err
 	}
 	if err := c.askOracle(&s.ours, c.file(s, ".json"), s.reference); err != nil || !c.edges {
@@ -93,44 +100,51 @@ func (c *config) askOracle(r *run, document, reference string) error {
 	return json.Unmarshal(figures, r)
 }
 
-// judgeEnlarged compares the SVG with what the input was made from.
+// judgeEnlarged compares the SVGs with what the input was made from.
 func (c *config) judgeEnlarged(s *sample) error {
-	stem := strings.TrimSuffix(s.path, filepath.Ext(s.path))
-	truths := slices.DeleteFunc([]string{stem + ".svg", stem + ".truth.jpg"}, func(path string) bool {
-		_, err := os.Stat(path)
-		return err != nil || path == s.path
-	})
-	if c.enlarge == "" || len(truths) == 0 {
+	if s.truth == "" {
 		return nil
 	}
 	input, err := loadImage(s.path)
 	if err != nil {
 		return err
 	}
-	size := input.Bounds().Size()
-	args := []string{c.enlarge, "score", c.file(s, ".svg"), truths[0], "--size", fmt.Sprint(max(size.X, size.Y))}
-	if !strings.EqualFold(filepath.Ext(s.path), ".png") {
-		args = append(args, "--white")
-	}
-	figures, err := output(exec.Command(c.python, args...))
+	size := input.Bounds().Size().Mul(enlarged.Zoom)
+	truth, err := drawTruth(s.truth, size)
 	if err != nil {
 		return err
 	}
-	return json.Unmarshal(figures, &s.enlarged)
+	if enlarged.FromImage(input).Opaque() {
+		truth.LayOnWhite()
+	}
+	for _, r := range []*run{&s.ours, &s.other, &s.vtracer} {
+		if r.svg == "" {
+			continue
+		}
+		drawn, err := drawSVG(r.svg, size)
+		if err != nil {
+			return err
+		}
+		r.enlarged = enlarged.Compare(enlarged.FromImage(drawn), truth)
+	}
+	return nil
 }
 
-func (r *run) scoreSVG(path, reference string) error {
-	svg, err := os.ReadFile(path)
-	if r.svgGzip = gzipKilobytes(svg); err != nil || reference == "" {
+var shapeElement = regexp.MustCompile(`<(path|rect|circle|ellipse|polygon|polyline|line|use)\b`)
+
+func (r *run) scoreSVG(reference string) error {
+	svg, err := os.ReadFile(r.svg)
+	r.svgGzip, r.shapes = gzipKilobytes(svg), float64(len(shapeElement.FindAllIndex(svg, -1)))
+	if err != nil || reference == "" {
 		return err
 	}
 	want, err := loadImage(reference)
 	if err != nil {
 		return err
 	}
-	got, err := drawSVG(path, want.Bounds().Size())
+	got, err := drawSVG(r.svg, want.Bounds().Size())
 	if err == nil {
-		r.svgRMSE = rmse(got, want)
+		r.svgRMSE = enlarged.RMSE(enlarged.FromImage(got), enlarged.FromImage(want))
 	}
 	return err
 }

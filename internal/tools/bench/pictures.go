@@ -5,10 +5,14 @@ import (
 	"image"
 	_ "image/jpeg" // for references
 	"image/png"
-	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
+
+	"golang.org/x/image/draw"
+
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 )
 
 func loadImage(path string) (image.Image, error) {
@@ -28,23 +32,25 @@ func drawSVG(path string, size image.Point) (image.Image, error) {
 	return png.Decode(bytes.NewReader(file))
 }
 
-// rmse averages the square error over a black and a white backdrop.
-func rmse(a, b image.Image) float64 {
-	sum, size := 0.0, a.Bounds().Size()
-	for i := range size.X * size.Y {
-		sum += squaredError(a, b, i%size.X, i/size.X)
+// drawTruth draws an SVG at twice the size and halves it, as far as memory allows, since librsvg lets
+// the backdrop through where shapes abut. A pixel image is only resized.
+func drawTruth(path string, size image.Point) (enlarged.Picture, error) {
+	if filepath.Ext(path) == ".svg" {
+		factor := 1
+		if size.X*size.Y <= 2048*2048 {
+			factor = 2
+		}
+		drawn, err := drawSVG(path, size.Mul(factor))
+		if err != nil {
+			return enlarged.Picture{}, err
+		}
+		return enlarged.FromImage(drawn).Reduced(factor), nil
 	}
-	return math.Sqrt(sum / float64(size.X*size.Y))
-}
-
-func squaredError(a, b image.Image, x, y int) (sum float64) {
-	var p, q [4]uint32
-	p[0], p[1], p[2], p[3] = a.At(x, y).RGBA()
-	q[0], q[1], q[2], q[3] = b.At(x, y).RGBA()
-	difference := func(k int) float64 { return (float64(p[k]) - float64(q[k])) / 0xffff }
-	for k := range 3 {
-		black, white := difference(k), difference(k)-difference(3)
-		sum += (black*black + white*white) / 6
+	original, err := loadImage(path)
+	if err != nil {
+		return enlarged.Picture{}, err
 	}
-	return sum
+	resized := image.NewRGBA(image.Rectangle{Max: size})
+	draw.CatmullRom.Scale(resized, resized.Rect, original, original.Bounds(), draw.Src, nil)
+	return enlarged.FromImage(resized), nil
 }

@@ -10,16 +10,18 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 )
 
 // sample is one image, and all that was measured on it. A figure of zero was not measured.
 type sample struct {
 	name, path string
 	reference  string             // the picture that results are compared with; may be empty
+	truth      string             // what a pixel image was made from; may be empty
 	baseline   map[string]float64 // its row of a table
 
 	ours, edges, oneCore, other, vtracer run
-	enlarged                             struct{ RMSE, Lost, False, Stains, Shapes float64 }
 	segments, jsonGzip                   float64
 }
 
@@ -29,7 +31,9 @@ type run struct {
 	Complexity float64 `json:"complexity"`
 	Curves     float64 `json:"curves"`
 
-	svgRMSE, svgGzip, seconds, processor, megabytes float64
+	svg                                                     string // the file
+	enlarged                                                enlarged.Score
+	svgRMSE, svgGzip, shapes, seconds, processor, megabytes float64
 }
 
 var (
@@ -55,6 +59,11 @@ func findSamples(paths []string) (samples []*sample, err error) {
 			samples = append(samples, newSample(path))
 		}
 	}
+	truths := map[string]bool{}
+	for _, s := range samples {
+		truths[s.truth] = true
+	}
+	samples = slices.DeleteFunc(samples, func(s *sample) bool { return truths[s.path] })
 	for i, s := range samples {
 		if slices.ContainsFunc(samples[:i], func(other *sample) bool { return other.name == s.name }) {
 			s.name += "-" + strconv.Itoa(i)
@@ -67,12 +76,23 @@ func newSample(path string) *sample {
 	stem := strings.TrimSuffix(path, filepath.Ext(path))
 	s := &sample{name: filepath.Base(stem), path: path, reference: path}
 	if strings.EqualFold(filepath.Ext(path), ".svg") {
-		s.reference = stem + ".ref.png"
-		if _, err := os.Stat(s.reference); err != nil {
-			s.reference = ""
-		}
+		s.reference = firstThatExists(stem + ".ref.png")
+	} else {
+		s.truth = firstThatExists(stem+".svg", stem+".truth.jpg")
+	}
+	if ending := filepath.Ext(path); s.truth != "" && ending != ".png" {
+		s.name += ending // the same drawing may be there as a PNG
 	}
 	return s
+}
+
+func firstThatExists(paths ...string) string {
+	for _, path := range paths {
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return ""
 }
 
 func readTable(path string) (samples []*sample, err error) {

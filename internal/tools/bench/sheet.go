@@ -95,7 +95,8 @@ func brightest(picture image.Image, side int) (window image.Rectangle) {
 		for x := 0; x <= max(0, bounds.Dx()-side); x += side / 3 {
 			candidate, sum := image.Rect(x, y, x+side, y+side).Intersect(bounds), 0.0
 			for i := range candidate.Dx() * candidate.Dy() {
-				sum += squaredError(picture, image.Black, x+i%candidate.Dx(), y+i/candidate.Dx())
+				r, g, b, _ := picture.At(x+i%candidate.Dx(), y+i/candidate.Dx()).RGBA()
+				sum += float64(r*r) + float64(g*g) + float64(b*b)
 			}
 			if sum > most {
 				window, most = candidate, sum

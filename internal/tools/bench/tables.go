@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 )
 
 type column struct {
@@ -61,25 +61,40 @@ func (s *sample) serialShare() float64 {
 func amdahl(serial, cores float64) float64 { return 1 / (serial + (1-serial)/cores) }
 
 // enlargedTable ends on geometric means, but for the shares, which are often zero.
-func enlargedTable(samples []*sample) string {
-	text, sums, n := "\n| Enlarged | RMSE | Lost % | False % | Stains % | Shapes |\n|---|---:|---:|---:|---:|---:|\n", make([]float64, 5), 0.0
-	row := func(name string, v []float64) {
-		text += fmt.Sprintf("| %s | %.4f | %.2f | %.2f | %.2f | %.0f |\n", name, v[0], 100*v[1], 100*v[2], 100*v[3], v[4])
+func enlargedTable(title string, samples []*sample, of func(*sample) run) string {
+	text := "\n| " + title + " | RMSE | Lost % | False % | Stains % | Shapes |\n|---|---:|---:|---:|---:|---:|\n"
+	row := func(name string, r run) {
+		e := r.enlarged
+		text += fmt.Sprintf("| %s | %.4f | %.2f | %.2f | %.2f | %.0f |\n", name, e.RMSE, 100*e.Lost, 100*e.False, 100*e.Stains, r.shapes)
 	}
+	var runs []run
 	for _, s := range samples {
-		if e := s.enlarged; e.Shapes > 0 {
-			row(s.name, []float64{e.RMSE, e.Lost, e.False, e.Stains, e.Shapes})
-			floats.Add(sums, []float64{math.Log(e.RMSE), e.Lost, e.False, e.Stains, math.Log(e.Shapes)})
-			n++
+		if r := of(s); s.truth != "" && r.svg != "" {
+			row(s.name, r)
+			runs = append(runs, r)
 		}
 	}
-	if n == 0 {
+	if len(runs) == 0 {
 		return ""
 	}
-	floats.Scale(1/n, sums)
-	sums[0], sums[4] = math.Exp(sums[0]), math.Exp(sums[4])
-	row("**Mean**", sums)
+	row("**Mean**", meanRun(runs))
 	return text
+}
+
+// meanRun holds the plain means of the shares, and the geometric means of the SVG's other figures.
+func meanRun(runs []run) run {
+	mean, share := run{svgRMSE: 1, svgGzip: 1, shapes: 1, seconds: 1, enlarged: enlarged.Score{RMSE: 1}}, 1/float64(len(runs))
+	for _, r := range runs {
+		mean.svgRMSE *= math.Pow(r.svgRMSE, share)
+		mean.svgGzip *= math.Pow(r.svgGzip, share)
+		mean.shapes *= math.Pow(r.shapes, share)
+		mean.seconds *= math.Pow(r.seconds, share)
+		mean.enlarged.RMSE *= math.Pow(r.enlarged.RMSE, share)
+		mean.enlarged.Lost += share * r.enlarged.Lost
+		mean.enlarged.False += share * r.enlarged.False
+		mean.enlarged.Stains += share * r.enlarged.Stains
+	}
+	return mean
 }
 
 func (c *config) tables(samples []*sample) string {
@@ -88,7 +103,10 @@ func (c *config) tables(samples []*sample) string {
 		scorer = "by the independent scorer"
 	}
 	return fmt.Sprintf("%s/%s, %d cores. RMSE and complexity are %s; SVGs are drawn by librsvg.\n\n%s\n%s\n%s",
-		runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), scorer, table(samples, accuracy), table(samples, size), table(samples, cost)) + enlargedTable(samples)
+		runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), scorer, table(samples, accuracy), table(samples, size), table(samples, cost)) +
+		enlargedTable("Enlarged", samples, func(s *sample) run { return s.ours }) +
+		enlargedTable("The other build, enlarged", samples, func(s *sample) run { return s.other }) +
+		enlargedTable("VTracer, enlarged", samples, func(s *sample) run { return s.vtracer })
 }
 
 // table leaves out the columns that were not measured, and ends on the geometric means of the rest.

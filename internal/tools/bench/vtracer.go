@@ -49,8 +49,8 @@ func (c *config) trace(s *sample) error {
 	}
 	runs, best := make([]run, len(vtracerSettings)), 1.0
 	for i, setting := range vtracerSettings {
-		out := c.file(s, fmt.Sprintf(".vtracer-%d.svg", i))
-		cmd := exec.Command("node", "-e", vtracerScript, input, out,
+		runs[i].svg = c.file(s, fmt.Sprintf(".vtracer-%d.svg", i))
+		cmd := exec.Command("node", "-e", vtracerScript, input, runs[i].svg,
 			strconv.Itoa(setting[0]), strconv.Itoa(setting[1]), strconv.Itoa(setting[2]), strconv.Itoa(max(1, c.repeat)))
 		cmd.Dir = c.out
 		seconds, err := output(cmd)
@@ -60,7 +60,7 @@ func (c *config) trace(s *sample) error {
 		if err := json.Unmarshal(seconds, &runs[i].seconds); err != nil {
 			return err
 		}
-		if err := runs[i].scoreSVG(out, s.reference); err != nil {
+		if err := runs[i].scoreSVG(s.reference); err != nil {
 			return err
 		}
 		best = min(best, runs[i].svgRMSE)
