@@ -41,7 +41,7 @@ func run(t testing.TB, program string, args ...string) []byte {
 	t.Helper()
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), testenv.Tool(t, program), args...)
-	cmd.Stderr = &complaints
+	cmd.Env, cmd.Stderr = append(os.Environ(), "PYPDFIUM_LOGLEVEL=warning"), &complaints
 	out, err := cmd.Output()
 	if err != nil || complaints.Len() > 0 {
 		t.Fatalf("%s: %v\n%s", program, err, &complaints)
@@ -59,10 +59,15 @@ func view(t testing.TB, viewer, file string, w, h int) *field.Raster {
 	case "mupdf":
 		run(t, "mutool", "draw", "-q", "-N", "-f", "-w", width, "-h", height, "-o", out, file)
 	case "pdfium":
-		if _, err := os.Stat("../../../../node_modules/@hyzyla/pdfium"); err != nil && os.Getenv("CI") == "" {
-			t.Skip("PDFium is not installed; run npm ci")
+		// It takes only a scale, and rounds the size up.
+		var pageWidth float64
+		_, box, _ := bytes.Cut(testenv.Read(t, file), []byte("/MediaBox[0 0 "))
+		if _, err := fmt.Sscan(string(box), &pageWidth); err != nil {
+			t.Fatal(err)
 		}
-		run(t, "node", "testdata/pdfium.js", file, out, width, height)
+		out = filepath.Join(filepath.Dir(file), "page1.ppm")
+		run(t, "pypdfium2", "render", file, "-o", filepath.Dir(file), "--prefix", "page", "--format", "ppm", "--no-x-channel",
+			"--scale", fmt.Sprint((float64(w)-0.001)/pageWidth))
 	}
 	pix, ok := bytes.CutPrefix(testenv.Read(t, out), fmt.Appendf(nil, "P6\n%d %d\n255\n", w, h))
 	if !ok {
@@ -78,7 +83,7 @@ func view(t testing.TB, viewer, file string, w, h int) *field.Raster {
 // onWhite draws the solution on white, as its PNG would look.
 func onWhite(t testing.TB, s *render.Solution, width int) *field.Raster {
 	t.Helper()
-	r, err := s.Raster(t.Context(), width, int(math.Round(float64(width)*s.Height/s.Width)))
+	r, err := s.Raster(t.Context(), width, int(math.Ceil(float64(width)*s.Height/s.Width)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -90,7 +90,7 @@ func view(t *testing.T, viewer string, svg []byte, w, h int) *field.Raster {
 	case "inkscape":
 		run(t, "inkscape", "-w", width, "-h", height, "-o", out, in)
 	case "resvg":
-		runNode(t, "resvg", in, out, width)
+		run(t, "resvg", "--skip-system-fonts", "-w", width, "-h", height, in, out)
 	default:
 		run(t, "/usr/bin/python3", filepath.Join("testdata", "draw.py"), viewer, in, out, width, height)
 	}

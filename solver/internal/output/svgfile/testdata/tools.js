@@ -1,14 +1,10 @@
-/** Passes an SVG through another program: tools.js resvg IN OUT WIDTH, dompurify IN OUT, or svgo IN OUT CONFIG. */
+/** Passes an SVG through another program: tools.js dompurify IN OUT, or svgo IN OUT CONFIG. */
 import { readFileSync, writeFileSync } from "node:fs";
 
 const [verb, input, output, argument] = process.argv.slice(2);
 const svg = readFileSync(input, "utf8");
 
-if (verb === "resvg") {
-  const { Resvg } = await import("@resvg/resvg-js");
-  const drawing = new Resvg(svg, { fitTo: { mode: "width", value: Number(argument) }, font: { loadSystemFonts: false } });
-  writeFileSync(output, drawing.render().asPng());
-} else if (verb === "dompurify") {
+if (verb === "dompurify") {
   const { JSDOM } = await import("jsdom");
   const { default: purifier } = await import("dompurify");
   writeFileSync(output, purifier(new JSDOM("").window).sanitize(svg, { USE_PROFILES: { svg: true } }));
