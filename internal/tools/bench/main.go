@@ -2,11 +2,14 @@
 // VTracer, and prints Markdown tables. It also writes a contact sheet.
 //
 //	go run ./internal/tools/bench [FLAGS] FOLDER|FILE|TABLE.tsv... [-- CONVERT FLAGS]
+//	go run ./internal/tools/bench -readme
 //
 // A table has the columns image and complexity, and may have edges_sampled, edges_fitted, study and
 // vtracer_gzip_bytes to compare with. Each of its images is fitted with the whole of its budget.
 // An SVG is compared with the NAME.ref.png beside it, if there is one. A pixel image's result is also
 // compared, enlarged, with what it was made from: the NAME.svg or NAME.truth.jpg beside it.
+//
+// With -readme it measures the corpus, and writes the README's table and pictures anew.
 //
 // It needs rsvg-convert, and for VTracer node and npm. Run it from the repository.
 package main
@@ -47,6 +50,7 @@ func main() {
 	flag.BoolVar(&c.oneCore, "one-core", false, "also time each image on one core")
 	flag.BoolVar(&c.sheet, "sheet", true, "write the contact sheet")
 	quick := flag.Bool("quick", false, "leave out optimize=false, VTracer and the contact sheet")
+	readme := flag.Bool("readme", false, "measure the corpus, and write the README's table and pictures")
 	only := flag.String("only", "", "measure only the images whose names match this regular expression")
 	flag.Parse()
 	if *quick {
@@ -56,7 +60,13 @@ func main() {
 	if i := slices.Index(paths, "--"); i >= 0 {
 		paths, c.convertFlags = paths[:i], paths[i+1:]
 	}
-	if err := c.run(paths, *only); err != nil {
+	var err error
+	if *readme {
+		err = c.writeReadme()
+	} else {
+		err = c.run(paths, *only)
+	}
+	if err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
@@ -73,6 +83,18 @@ func (c *config) run(paths []string, only string) error {
 	if samples = slices.DeleteFunc(samples, func(s *sample) bool { return !wanted.MatchString(s.name) }); len(samples) == 0 {
 		return errors.New("name a folder of images, image files or a table of them")
 	}
+	if err := c.measure(samples); err != nil {
+		return err
+	}
+	tables := c.tables(samples)
+	fmt.Print(tables)
+	if err := os.WriteFile(filepath.Join(c.out, "tables.md"), []byte(tables), 0o666); err != nil || !c.sheet {
+		return err
+	}
+	return c.writeSheet(samples)
+}
+
+func (c *config) measure(samples []*sample) error {
 	if err := c.prepare(); err != nil {
 		return err
 	}
@@ -84,12 +106,7 @@ func (c *config) run(paths []string, only string) error {
 			}
 		}
 	}
-	tables := c.tables(samples)
-	fmt.Print(tables)
-	if err := os.WriteFile(filepath.Join(c.out, "tables.md"), []byte(tables), 0o666); err != nil || !c.sheet {
-		return err
-	}
-	return c.writeSheet(samples)
+	return nil
 }
 
 func (c *config) prepare() (err error) {

@@ -1,62 +1,34 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"image"
-	"image/color"
-	"image/png"
 	"log"
-	"os"
 	"os/exec"
 	"path/filepath"
 
 	"golang.org/x/image/draw"
-	"golang.org/x/image/font"
-	"golang.org/x/image/font/basicfont"
-	"golang.org/x/image/math/fixed"
+
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 )
 
-const (
-	cellSide, captionHeight, gap = 384, 20, 4
-	zoom                         = 4
-)
-
-var captions = []string{"", "result.svg", "curves", "error", "input, 4x, where the error is greatest", "result.svg, 4x"}
+const cellSide = 384
 
 func (c *config) writeSheet(samples []*sample) error {
-	sheet := image.NewRGBA(image.Rect(0, 0, len(captions)*(cellSide+gap), len(samples)*(cellSide+captionHeight)))
-	draw.Draw(sheet, sheet.Rect, image.NewUniform(color.Gray{Y: 225}), image.Point{}, draw.Src)
-	for row, s := range samples {
-		pictures, err := c.sheetRow(s)
+	var rows [][]panel
+	for _, s := range samples {
+		row, err := c.sheetRow(s)
 		if err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
-		for column, picture := range pictures {
-			corner := image.Pt(column*(cellSide+gap), row*(cellSide+captionHeight)+captionHeight)
-			caption := font.Drawer{Dst: sheet, Src: image.Black, Face: basicfont.Face7x13, Dot: fixed.P(corner.X+gap, corner.Y-gap)}
-			if caption.DrawString(captions[column]); column == 0 {
-				caption.DrawString(fmt.Sprintf("%s: RMSE %.4f, complexity %.1f", s.name, s.ours.RMSE, s.ours.Complexity))
-			}
-			cell, scaler := image.Rectangle{Max: fitInto(picture.Bounds().Size(), cellSide)}.Add(corner), draw.Interpolator(draw.CatmullRom)
-			if cell.Dx() > picture.Bounds().Dx() {
-				scaler = draw.NearestNeighbor
-			}
-			draw.Draw(sheet, cell, image.White, image.Point{}, draw.Src)
-			scaler.Scale(sheet, cell, picture, picture.Bounds(), draw.Over, nil)
-		}
-	}
-	var file bytes.Buffer
-	if err := png.Encode(&file, sheet); err != nil {
-		return err
+		rows = append(rows, row)
 	}
 	path := filepath.Join(c.out, "sheet.png")
 	log.Print("contact sheet: ", path)
-	return os.WriteFile(path, file.Bytes(), 0o666)
+	return writePanels(path, rows, image.Pt(cellSide, cellSide))
 }
 
-// sheetRow returns a picture for each caption.
-func (c *config) sheetRow(s *sample) ([]image.Image, error) {
+func (c *config) sheetRow(s *sample) ([]panel, error) {
 	errorMap, err := loadImage(c.file(s, ".error.png"))
 	if err != nil {
 		return nil, err
@@ -71,21 +43,30 @@ func (c *config) sheetRow(s *sample) ([]image.Image, error) {
 	}
 	fitted := image.NewRGBA(errorMap.Bounds())
 	draw.CatmullRom.Scale(fitted, fitted.Rect, input, input.Bounds(), draw.Src, nil)
-	enlarged, err := drawSVG(c.file(s, ".svg"), size.Mul(zoom))
+	result, err := drawSVG(c.file(s, ".svg"), size.Mul(enlarged.Zoom))
 	if err != nil {
 		return nil, err
 	}
+	curves, err := c.drawCurves(s, fitInto(size, cellSide))
+	if err != nil {
+		return nil, err
+	}
+	window := brightest(errorMap, cellSide/enlarged.Zoom)
+	return []panel{
+		{fmt.Sprintf("%s: RMSE %.4f, complexity %.1f", s.name, s.ours.RMSE, s.ours.Complexity), fitted},
+		{"result.svg", result},
+		{"curves", curves},
+		{"error", errorMap},
+		{"input, 4×, where the error is greatest", crop(fitted, window, 1)},
+		{"result.svg, 4×", crop(result, window, enlarged.Zoom)},
+	}, nil
+}
+
+func (c *config) drawCurves(s *sample, size image.Point) (image.Image, error) {
 	if _, err := output(exec.Command(c.binary, "render", c.file(s, ".json"), "--strokes", c.file(s, ".curves.svg"))); err != nil {
 		return nil, err
 	}
-	curves, err := drawSVG(c.file(s, ".curves.svg"), fitInto(size, cellSide))
-	if err != nil {
-		return nil, err
-	}
-	window := brightest(errorMap, cellSide/zoom)
-	crop := image.NewRGBA(image.Rectangle{Max: window.Size().Mul(zoom)})
-	draw.Draw(crop, crop.Rect, enlarged, window.Min.Mul(zoom), draw.Src)
-	return []image.Image{fitted, enlarged, curves, errorMap, fitted.SubImage(window), crop}, nil
+	return drawSVG(c.file(s, ".curves.svg"), size)
 }
 
 // brightest returns the square window of the picture that is farthest from black.

@@ -11,9 +11,9 @@ import (
 
 const vtracerPackage = "@neplex/vectorizer@0.1.0"
 
-// vtracerSettings are speckle size, colour precision and layer difference, from coarse to fine.
-// The first two are VTracer's photo preset and its default.
-var vtracerSettings = [][3]int{{10, 8, 48}, {4, 6, 16}, {4, 8, 16}, {2, 8, 12}, {2, 8, 8}}
+// vtracerSettings are speckle size, colour precision and layer difference: VTracer's default, its
+// photo preset, and three ever finer ones.
+var vtracerSettings = [][3]int{{4, 6, 16}, {10, 8, 48}, {4, 8, 16}, {2, 8, 12}, {2, 8, 8}}
 
 // vtracerScript prints the seconds of the call alone: Node's start is not held against VTracer.
 const vtracerScript = `
@@ -37,7 +37,7 @@ func (c *config) installVTracer() error {
 	return err
 }
 
-// trace keeps VTracer's coarsest setting that is within 2% of its most accurate. A finer one would
+// trace keeps the first of VTracer's settings that is within 2% of its most accurate. A finer one would
 // flatter us, by being slower and larger for nothing.
 func (c *config) trace(s *sample) error {
 	if !c.vtracer || s.reference == "" {
