@@ -16,6 +16,8 @@ type Cleaned struct {
 	Left float64
 	// Edges is the picture in which edges lie most truly. Smoothing thins lines, while noise has no bias.
 	Edges *field.Raster
+	// Halos says that its edges may overshoot, as resizing and codecs make them.
+	Halos bool
 }
 
 // Clean returns artwork without its noise. A photograph, whose grain is part of it, is returned as it is.
@@ -31,7 +33,8 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 		least = surelyEven
 	}
 	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < least {
-		return Cleaned{Raster: image, Edges: image}
+		image = closeSeams(image)
+		return Cleaned{Raster: image, Edges: image, Halos: mayOvershoot(image)}
 	}
 	picture, edges, left := toYCbCr(image), image, 0.0
 	if j := newJPEG(q); j != nil {
@@ -48,7 +51,7 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 		}
 		picture, left = kind.flatten(picture, deviation), math.Hypot(left, kind.left*float64(deviation))
 	}
-	return Cleaned{fromYCbCr(picture), left * field.Level, edges}
+	return Cleaned{fromYCbCr(picture), left * field.Level, edges, true}
 }
 
 // flatten smooths noise of a deviation away. Each round starts from the picture again, with the edges of the last.

@@ -1,9 +1,13 @@
 package noise
 
+import "github.com/diffcurve/diffcurve/solver/internal/field"
+
 // Deviations are in levels of 255.
 const (
 	// leastNoise is the deviation below which there is only rounding.
 	leastNoise = 0.6
+	// From leastOvershoot of their jumps, a picture's edges have been through a sharpening filter. Lanczos and bicubic ones leave 1 to 5%.
+	leastOvershoot = 0.01
 	// With leastEven of the pixels round its edges even, once it is smoothed, a picture may be artwork.
 	// Photographs have 0.15 to 0.5, and artwork 0.45 to 0.85.
 	leastEven, surelyEven = 0.42, 0.55
@@ -38,4 +42,14 @@ var (
 	whiteNoise = kind{strength: 4, edge: 3, chromaTrust: 0.5, rounds: 4, twicings: 2, left: 0.25}
 	// ringingNoise is that of a codec whose steps are not known. It is broad, so most of it is not measured.
 	ringingNoise = kind{strength: 30, edge: 1, chromaTrust: 0.2, rounds: 4, twicings: 2, left: 0.7}
+)
+
+// Seams between shapes.
+const (
+	// widestSeam is the most of a pixel that the backdrop shows in: a(1−a) ≤ 1/4, and a little for shapes that do not quite meet.
+	widestSeam = 0.3
+	// seamReach is how far from a seam, in pixels, both its shapes are pure.
+	seamReach = 2
+	// A seam's pixel is within seamMiss of a blend of its three colours, and the backdrop's share within seamDoubt of a(1−a).
+	seamMiss, seamDoubt = 4 * field.Level, 0.06
 )

@@ -27,8 +27,8 @@ func (p *Partition) Fit(ctx context.Context) error {
 	for _, stage := range []func(){
 		func() { p.reshape((*Edge).smooth) },
 		tidy, func() { p.align(c, 2) },
-		tidy, func() { p.align(c, 2).measureScatter() },
-		tidy, func() { p.align(c, 1) }, func() { p.fitInks(c) },
+		p.dropFringes, tidy, func() { p.align(c, 2).measureScatter() },
+		p.dropFringes, tidy, func() { p.align(c, 1) }, func() { p.fitInks(c) },
 		func() { p.findCorners(c) }, func() { p.align(c, 2) },
 		tidy, func() { p.align(c, 3) },
 		p.fitSplines, func() { p.polish(c, 6) },

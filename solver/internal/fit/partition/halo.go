@@ -1,7 +1,6 @@
 package partition
 
 import (
-	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -10,64 +9,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// overshoot returns by what share of its jump a usual edge overshoots, on the side where it does so more:
-// black and white clip the other. Resizing with a Lanczos or bicubic filter leaves 1 to 5%.
-func (p *Partition) overshoot() float64 {
-	const (
-		leastJump = 24 * field.Level
-		samples   = 1000
-		// reach is how many pixels are looked at on each side.
-		reach = 6
-	)
-	var shares []float64
-	every, count := int(p.Length()/samples)+2, 0
-	for _, e := range p.Edges {
-		for k := 2; k < len(e.Line)-2 && !e.exact; k++ {
-			if count++; count%every != 0 {
-				continue
-			}
-			left := e.Line[k+2].Sub(e.Line[k-2]).Left()
-			if math.Abs(left.X) > math.Abs(left.Y) {
-				left = geom.Pt(math.Copysign(1, left.X), 0)
-			} else {
-				left = geom.Pt(0, math.Copysign(1, left.Y))
-			}
-			var rows [2][reach]field.Color // going away on each side, without alpha, which is clipped both ways
-			wide := true
-			for side, face := range e.Sides {
-				for i := range reach {
-					at := e.Line[k].Add(left.Mul((float64(i) + 0.5) * float64(1-2*side)))
-					pixel := min(max(int(at.Y), 0), p.image.H-1)*p.image.W + min(max(int(at.X), 0), p.image.W-1)
-					rows[side][i], wide = field.Widen(p.image.Pix[pixel]), wide && (i < reach/2 || p.owner[pixel] == face)
-					rows[side][i].A = 0
-				}
-			}
-			jump, most := fem.Sub(rows[Left][reach/2], rows[Right][reach/2]), 0.0
-			if !wide || fem.Norm(jump) < leastJump {
-				continue
-			}
-			for side, row := range rows {
-				// A lobe is a pixel wide. Shading that steepens towards the edge has next to no third difference.
-				for i := range 2 {
-					third := fem.Add(fem.Sub(row[i], row[i+3]), fem.Scale(3, fem.Sub(row[i+2], row[i+1])))
-					beyond := fem.Sub(row[i], fem.Mix(row[i+2], row[i+3], -2))
-					sign := float64(1-2*side) / fem.Dot(jump, jump)
-					most = max(most, min(sign*fem.Dot(third, jump), sign*fem.Dot(beyond, jump)))
-				}
-			}
-			shares = append(shares, most)
-		}
-	}
-	if slices.Sort(shares); len(shares) == 0 {
-		return 0
-	}
-	return shares[len(shares)/2]
-}
-
 // DropHalos takes a filter's overshoot off the pixels along the rims of shaded faces, or each edge would glow.
 // That is what a pixel has beyond the shading further in, away from the colour across the rim.
 func (p *Partition) DropHalos() {
-	if !slices.ContainsFunc(p.Faces, func(f Face) bool { return f.Shaded && !f.Textured }) || p.overshoot() < leastOvershoot {
+	if !p.halos || !slices.ContainsFunc(p.Faces, func(f Face) bool { return f.Shaded && !f.Textured }) {
 		return
 	}
 	const reach = deepest + 1

@@ -37,6 +37,7 @@ type Partition struct {
 	image, target, input *field.Raster
 	// owner holds, for each pixel, the face that it alone shows, or −1.
 	owner []int32
+	halos bool // the edges in image overshoot
 }
 
 // Edge is a boundary from one junction to the next, a loop, or a stretch of the canvas edge.
@@ -113,8 +114,8 @@ func (p *Partition) size() geom.Point { return geom.Pt(float64(p.image.W), float
 
 // FromPixels finds the faces that crisp edges enclose in an input, once that has been cleaned.
 func FromPixels(input *field.Raster, clean noise.Cleaned) *Partition {
-	m := region.Find(clean.Raster, clean.Left)
-	p := &Partition{Noise: clean.Left, image: clean.Raster, target: clean.Edges, input: input}
+	m := region.Find(clean)
+	p := &Partition{Noise: clean.Left, image: clean.Raster, target: clean.Edges, input: input, halos: clean.Halos && clean.Left == 0}
 	for _, traced := range m.Edges() {
 		e := newEdge(traced.Line, traced.Sides, traced.Exact)
 		if e.jagged = traced.Jagged; e.jagged {

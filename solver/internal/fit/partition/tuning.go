@@ -8,6 +8,9 @@ import (
 const (
 	// A face with less area than leastArea, or a mean width under leastWidth, is an artefact of tracing.
 	leastArea, leastWidth = 0.2, 0.15
+	// A face with a mean width under widestFringe goes if that adds less than fringeLoss to the squared error:
+	// as much as three pixels that are each off by a tenth.
+	widestFringe, fringeLoss = 1.3, 0.03
 	// Junctions nearer than leastEdge to each other are one.
 	leastEdge = 0.5
 	// A flat face's colour is in doubt by paintSigmas times the noise, and by paintDoubt over the root of its pixels.
@@ -15,9 +18,7 @@ const (
 	// RestShift is the move between frames below which an edge is at rest, and apparition the change
 	// of colour from which something has appeared.
 	RestShift, apparition = 0.15, 12 * field.Level
-	// From leastOvershoot of their jumps, a picture's edges have been through a sharpening filter.
-	leastOvershoot = 0.01
-	// firstLobe and secondLobe are the most by which such a filter overshoots and then falls short, as shares of the jump.
+	// firstLobe and secondLobe are the most by which a sharpening filter overshoots and then falls short, as shares of the jump.
 	firstLobe, secondLobe = 0.1, 0.025
 	// mostPaints bounds the search for a colour that another face has.
 	mostPaints = 256

@@ -41,7 +41,7 @@ func (m *Map) findInks() {
 		}
 		narrow, weight, peak := m.measureFeature(b)
 		// A pixel that is beyond every blend, and not by much, is the halo of a sharpening filter.
-		halo := b.parts[1].share == 0 && m.excess(b, haloError) <= 0
+		halo := m.halos && b.parts[1].share == 0 && m.excess(b, haloError) <= 0
 		if halo || weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
 			continue
 		}

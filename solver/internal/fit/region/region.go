@@ -8,6 +8,7 @@ package region
 
 import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
@@ -22,6 +23,7 @@ type Map struct {
 	// tolerance is the difference, in weighed channels, that noise alone does not make.
 	tolerance float64
 	noise     float64
+	halos     bool // edges may overshoot
 	// blends[k] is the pixel whose Owner is −1−k.
 	blends []blend
 	// onEdge marks the pixels beside a jump.
@@ -70,9 +72,10 @@ type part struct {
 	thin bool
 }
 
-// Find segments a picture. noise is the deviation of its pixels beyond that of rounding, on the scale of RMSE.
-func Find(image *field.Raster, noise float64) *Map {
-	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, textures: map[int]int32{}}
+// Find segments a picture.
+func Find(clean noise.Cleaned) *Map {
+	image, noise := clean.Raster, clean.Left
+	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, halos: clean.Halos, textures: map[int]int32{}}
 	if noise > 0 {
 		m.Raster = field.NewRaster(image.W, image.H)
 		for i, p := range image.Pix {

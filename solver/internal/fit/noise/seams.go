@@ -1,0 +1,81 @@
+package noise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+)
+
+// closeSeams returns a picture without the backdrop that shows between shapes that abut. A renderer lays one
+// over the other as if their coverages were independent (conflation). So where shape A covers a of a pixel and
+// B the rest, the pixel is a·A + (1−a)²·B + a(1−a)·backdrop. Traced, that is a string of beads.
+func closeSeams(image *field.Raster) *field.Raster {
+	const margin = seamReach + 1
+	closed, w, opaque := image, image.W, image.Opaque()
+	var backdrop fem.Value
+	if opaque {
+		if backdrop = image.Weighed(0); image.RunEnd(0, w) < margin {
+			return image // its corner shows no backdrop
+		}
+	}
+	for y := margin; y < image.H-margin; y++ {
+		for i, end := y*w+margin, (y+1)*w-margin; i < end; i++ {
+			if alpha := image.Pix[i][3]; !opaque && (alpha == 1 || alpha < 1-widestSeam) || image.Same(i, i-1) && image.Same(i, i-w) {
+				continue
+			}
+			for _, stride := range [2]int{1, w} {
+				if color, ok := unconflated(image, i, stride, backdrop); ok {
+					if closed == image {
+						closed = &field.Raster{W: w, H: image.H, Pix: slices.Clone(image.Pix)}
+					}
+					field.Set(&closed.Pix[i], field.Unweigh(color))
+					break
+				}
+			}
+		}
+	}
+	return closed
+}
+
+// unconflated returns what a pixel would be without the backdrop, if it lies on a seam that a stride crosses.
+func unconflated(image *field.Raster, pixel, stride int, backdrop fem.Value) (color fem.Value, ok bool) {
+	alpha := float64(image.Pix[pixel][3])
+	var sides [2]int
+	for k, step := range [2]int{-stride, stride} {
+		// A shape is opaque or, on an opaque backdrop, even.
+		for sides[k] = pixel + step; image.Pix[sides[k]][3] < 1 || alpha == 1 && image.Apart(sides[k], sides[k]+step) > field.Level*field.Level; sides[k] += step {
+			if sides[k] == pixel+seamReach*step || image.Pix[sides[k]][3] < 1-widestSeam {
+				return color, false
+			}
+		}
+	}
+	a, b, c := fem.Sub(image.Weighed(sides[0]), backdrop), fem.Sub(image.Weighed(sides[1]), backdrop), fem.Sub(image.Weighed(pixel), backdrop)
+	aa, ab, bb := fem.Dot(a, a), fem.Dot(a, b), fem.Dot(b, b)
+	det := aa*bb - ab*ab
+	if det <= 4*seamMiss*seamMiss*max(aa, bb) {
+		// With the three colours in a line only alpha tells a seam from a light rule, and only its surroundings from the tip of a notch.
+		return fem.Scale(1/alpha, c), alpha < 1 && isSolidAround(image, pixel)
+	}
+	p, q := (fem.Dot(c, a)*bb-fem.Dot(c, b)*ab)/det, (fem.Dot(c, b)*aa-fem.Dot(c, a)*ab)/det
+	if p < 0 || q < 0 || fem.Norm(fem.Sub(c, fem.Add(fem.Scale(p, a), fem.Scale(q, b)))) > seamMiss {
+		return color, false
+	}
+	shown := 1 - p - q
+	if math.Abs(shown-q*(1-q)) < math.Abs(shown-p*(1-p)) {
+		a, b, p = b, a, q // the other shape is on top
+	}
+	return fem.Add(backdrop, fem.Mix(b, a, p)), shown > seamDoubt/3 && math.Abs(shown-p*(1-p)) < seamDoubt
+}
+
+// isSolidAround reports whether no pixel near one is more transparent than a seam.
+func isSolidAround(image *field.Raster, pixel int) bool {
+	const reach = seamReach + 1
+	for y := -reach; y <= reach; y++ {
+		if slices.ContainsFunc(image.Pix[pixel+y*image.W-reach:][:2*reach+1], func(p [4]float32) bool { return p[3] < 1-widestSeam }) {
+			return false
+		}
+	}
+	return true
+}

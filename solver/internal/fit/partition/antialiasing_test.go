@@ -1,0 +1,84 @@
+package partition
+
+import (
+	"math"
+	"testing"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+var blue = field.Color{R: 0.1, G: 0.3, B: 0.7, A: 1}
+
+// composited paints as a renderer does: each shape by its own coverage, over what is there.
+func composited(ground field.Color, shapes ...shape) *field.Raster {
+	image := drawn(ground)
+	for _, s := range shapes {
+		for i, coverage := range drawn(field.Color{}, s).Pix {
+			field.Set(&image.Pix[i], fem.Mix(field.Widen(image.Pix[i]), s.color, float64(coverage[3])))
+		}
+	}
+	return image
+}
+
+func TestShapesThatAbutHaveNoSeam(t *testing.T) {
+	for name, c := range map[string]struct {
+		ground, inner field.Color
+		faces         int
+	}{"on nothing": {field.Color{}, blue, 3}, "on white": {white, blue, 3}, "of one colour": {field.Color{}, red, 2}} {
+		outer, inner := disc(32, 32, 28, red), disc(31.3, 32.6, 17.2, c.inner)
+		ring := shape{func(p geom.Point) float64 { return max(outer.distance(p), -inner.distance(p)) }, red}
+		p := fitted(t, composited(c.ground, ring, inner))
+		if off := furthest(p, outer, inner); p.Count() != c.faces || off > 0.05 {
+			t.Errorf("%s: %d faces, with edges up to %.3f px off", name, p.Count(), off)
+		}
+	}
+}
+
+func TestAFillDoesNotPeepOutFromUnderItsOutline(t *testing.T) {
+	p := fitted(t, composited(field.Color{}, disc(32, 32, 25.3, red), disc(32, 32, 25.3, blue), disc(32, 32, 20, red)))
+	if p.Count() != 3 {
+		t.Errorf("%d faces, for a ground, an outline and a fill", p.Count())
+	}
+}
+
+func TestAHighlightBesideAnOutlineIsNoHalo(t *testing.T) {
+	p := fitted(t, drawn(grey(205), box(32, 20, 26, 8, 0, black), box(32, 28.5, 20, 0.5, 0, white), disc(32, 48, 8, black)))
+	if !hasFace(p, white, 40, 0.15) {
+		t.Errorf("the highlight is not among %d faces", p.Count())
+	}
+}
+
+func TestShadingLosesTheHaloOfASharpeningFilter(t *testing.T) {
+	plain := drawn(field.Color{}, disc(32, 32, 14, black))
+	for i := range plain.Pix {
+		y := float64(i/side) / side
+		field.Set(&plain.Pix[i], fem.Mix(grey(150+60*y*y), black, float64(plain.Pix[i][3])))
+	}
+	sharpened := field.NewRaster(side, side)
+	for i, blurred := range plain.Blurred(0.8).Pix {
+		for k, v := range plain.Pix[i] {
+			sharpened.Pix[i][k] = max(v+0.2*(v-blurred[k]), 0)
+		}
+	}
+	p := FromPixels(sharpened, noise.Clean(sharpened, nil))
+	glow := func() (sum float64) {
+		for i, face := range p.owner {
+			if face >= 0 && p.Faces[face].Shaded {
+				sum += math.Pow(distance(p.image.Weighed(i), plain.Weighed(i)), 2)
+			}
+		}
+		return math.Sqrt(sum)
+	}
+	before := glow()
+	if p.DropHalos(); !(glow() < before/2) {
+		t.Errorf("the halo went from %.3f to %.3f", before, glow())
+	}
+	if noise.Clean(plain, nil).Halos {
+		t.Error("a plain picture has halos")
+	}
+}
+
+func distance(a, b fem.Value) float64 { return fem.Norm(fem.Sub(a, b)) }

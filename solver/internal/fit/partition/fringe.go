@@ -1,0 +1,74 @@
+package partition
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+// dropFringes removes the thin faces between two others that the pixels would hardly miss. Such are a fill
+// that peeps out from under its outline, and the seam between two shapes. Traced, they are strings of beads.
+func (p *Partition) dropFringes() {
+	p.measureFaces()
+	thin := make([]bool, len(p.Faces))
+	for i := range p.Faces {
+		f := &p.Faces[i]
+		thin[i] = f.Area > 0 && 2*f.Area < widestFringe*f.perimeter && !f.Shaded
+	}
+	for _, e := range p.Edges {
+		if (e.exact || e.jagged) && !e.IsFrame() {
+			thin[e.Sides[Left]], thin[e.Sides[Right]] = false, false
+		}
+	}
+	neighbours := make([][]int32, len(p.Faces)) // the longest border first
+	borders := p.borders()
+	slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(b.length, a.length) })
+	for _, b := range borders {
+		neighbours[b.faces[0]] = append(neighbours[b.faces[0]], b.faces[1])
+		neighbours[b.faces[1]] = append(neighbours[b.faces[1]], b.faces[0])
+	}
+	// where is a place on each face's rim.
+	where := make([]int, len(p.Faces))
+	for _, e := range p.Edges {
+		if at := e.Line[len(e.Line)/2]; !e.IsFrame() {
+			pixel := min(int(at.Y), p.image.H-1)*p.image.W + min(int(at.X), p.image.W-1)
+			where[e.Sides[Left]], where[e.Sides[Right]] = pixel, pixel
+		}
+	}
+	into, dropped := disjoint.New(len(p.Faces)), false
+	for i, around := range neighbours {
+		if !thin[i] || len(around) < 2 {
+			continue
+		}
+		f, colors := &p.Faces[i], make([]fem.Value, min(len(around), 4))
+		for k := range colors {
+			colors[k] = p.ColorAt(into.Root(around[k]), where[i])
+		}
+		// Its place is shared between two of its neighbours, and it goes to the one that gets more.
+		least, heir := math.Inf(1), int32(0)
+		for j, a := range colors {
+			for k, b := range colors[:j] {
+				if into.Root(around[j]) == int32(i) || into.Root(around[k]) == int32(i) {
+					continue
+				}
+				t := geom.Clamp(fem.Dot(fem.Sub(f.Color, a), fem.Sub(b, a))/(fem.Dot(fem.Sub(b, a), fem.Sub(b, a))+1e-12), 0, 1)
+				if miss := fem.Norm(fem.Sub(f.Color, fem.Mix(a, b, t))); miss < least {
+					if least, heir = miss, around[j]; t > 0.5 {
+						heir = around[k]
+					}
+				}
+			}
+		}
+		if width := 2 * f.Area / f.perimeter; f.Area*width*least*least < fringeLoss {
+			into.Join(int32(i), heir)
+			dropped = true
+		}
+	}
+	if dropped {
+		p.merge(into)
+	}
+}
