@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	. "github.com/diffcurve/diffcurve/internal/servicetest"
 	"github.com/diffcurve/diffcurve/internal/testenv"
@@ -45,6 +46,24 @@ func TestTheHostsArchiveRunsTheMainJobOutsideTheCheckout(t *testing.T) {
 		if !bytes.Contains(testenv.Read(t, filepath.Join(folder, file)), []byte(words)) {
 			t.Errorf("%s lacks %q", file, words)
 		}
+	}
+}
+
+func TestTheNoticesCoverWhatIsEmbeddedAndCopied(t *testing.T) {
+	notices, err := release{root: "../../.."}.notices(nil)
+	Must(t, err)
+	for what, words := range map[string]string{
+		"libavif": "Joe Drago", "the AV1 codec": "lib/LICENSE.aom", "its patents": "Alliance for Open Media Patent License 1.0",
+		"libyuv": "The LibYuv Project Authors", "their C library": "Rich Felker",
+		"the DejaVu fonts": "Bitstream Vera", "the Liberation fonts": "SIL OPEN FONT LICENSE", "the text shaper": "harfbuzz/LICENSE",
+		"code in a subfolder": "gopher-json/LICENSE", "code that Gonum copied": "Cephes-LICENSE", "the Public Suffix List": "Mozilla Public License",
+	} {
+		if !bytes.Contains(notices, []byte(words)) {
+			t.Errorf("there is no notice for %s", what)
+		}
+	}
+	if _, err := noticesOf(fstest.MapFS{"code/license.go": {}, "other/LICENSE": {}}, "code", nil); err == nil {
+		t.Error("a package with no licence was accepted")
 	}
 }
 
