@@ -145,12 +145,15 @@ type ruler []float64
 
 const marksPerSegment = 16
 
-func newRuler(s geom.Spline) ruler {
-	line := make(geom.Polyline, marksPerSegment*s.Segments()+1)
+func newRuler(s geom.Spline) ruler { return atSteps(s, marksPerSegment).Arcs() }
+
+// atSteps returns the points at equal steps of the parameter, a number of them to each segment.
+func atSteps(s geom.Spline, perSegment int) geom.Polyline {
+	line := make(geom.Polyline, perSegment*s.Segments()+1)
 	for i := range line {
-		line[i] = s.At(float64(i) / marksPerSegment)
+		line[i] = s.At(float64(i) / float64(perSegment))
 	}
-	return line.Arcs()
+	return line
 }
 
 func (r ruler) length(t float64) float64 {

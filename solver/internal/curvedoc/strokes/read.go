@@ -270,13 +270,7 @@ func (r *reader) reshaped(c curvedoc.Curve, p piece) curvedoc.Curve {
 }
 
 // areaOf is that of the nodes and the segments' thirds, which is enough for its sign.
-func areaOf(s geom.Spline) float64 {
-	line := make(geom.Polyline, len(s))
-	for i := range line {
-		line[i] = s.At(float64(i) / 3)
-	}
-	return line.Area()
-}
+func areaOf(s geom.Spline) float64 { return atSteps(s, 3).Area() }
 
 // evenlyPaced gives straight segments handles at their thirds, so that colour is linear along them.
 func evenlyPaced(s geom.Spline) geom.Spline {

@@ -103,7 +103,8 @@ func (b *Blur) Prepare(ctx context.Context, view plane.Box) error {
 		transfer(r, css.ToLinear)
 	}
 	spacing := b.frame.Axes()
-	r = convolveAndTranspose(convolveAndTranspose(r, kernel(b.sigma.X, spacing.X)), kernel(b.sigma.Y, spacing.Y))
+	// The grid's edge is clear, or else out of reach of the view, so what lies beyond it does not matter.
+	r = r.Convolved(kernel(b.sigma.X, spacing.X), kernel(b.sigma.Y, spacing.Y))
 	if b.linear {
 		transfer(r, css.FromLinear)
 	}
@@ -111,43 +112,11 @@ func (b *Blur) Prepare(ctx context.Context, view plane.Box) error {
 	return nil
 }
 
-// kernel returns the weights from the centre outward.
+// kernel returns the weights of a Gaussian, in samples that are spacing pixels apart.
 func kernel(sigma, spacing float64) []float32 {
 	// On a coarse grid, averaging over a cell (1/12) and interpolating (1/6) already add variance.
 	variance := max(sigma*sigma-0.25*(1-1/(spacing*spacing)), 1e-6)
-	weights := make([]float32, 1+int(math.Ceil(blurReach*sigma)))
-	total := float32(-1)
-	for i := range weights {
-		weights[i] = float32(math.Exp(-float64(i*i) / (2 * variance)))
-		total += 2 * weights[i]
-	}
-	for i := range weights {
-		weights[i] /= total
-	}
-	return weights
-}
-
-func convolveAndTranspose(in *field.Raster, weights []float32) *field.Raster {
-	out, reach := field.NewRaster(in.H, in.W), len(weights)-1
-	par.Ranges(in.H, 32, func(top, bottom int) {
-		padded := make([][4]float32, in.W+2*reach)
-		for y := top; y < bottom; y++ {
-			copy(padded[reach:], in.Pix[y*in.W:][:in.W])
-			for x := range in.W {
-				c, w := &padded[x+reach], weights[0]
-				r, g, b, a := w*c[0], w*c[1], w*c[2], w*c[3]
-				for i := 1; i <= reach; i++ {
-					left, right, w := &padded[x+reach-i], &padded[x+reach+i], weights[i]
-					r += w * (left[0] + right[0])
-					g += w * (left[1] + right[1])
-					b += w * (left[2] + right[2])
-					a += w * (left[3] + right[3])
-				}
-				out.Pix[x*in.H+y] = [4]float32{r, g, b, a}
-			}
-		}
-	})
-	return out
+	return field.Gaussian(math.Sqrt(variance), int(math.Ceil(blurReach*sigma)))
 }
 
 // transfer applies f to the colour channels, taken as not premultiplied.
