@@ -94,7 +94,6 @@ func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price floa
 	}
 	if price = leastPrice; len(cells) < len(whole) {
 		cells, price = m.mergeCells(ctx, cells, label)
-		m.sketch(ctx, cells, label, price)
 	}
 	count := make([]int, m.components)
 	for t, c := range label {

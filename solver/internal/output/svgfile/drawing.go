@@ -19,10 +19,10 @@ type drawing struct {
 // cell is a part of the picture that has one paint.
 type cell struct {
 	component int32
+	shading   bool // it was merged from triangles
 	whole     bool // it is all of its component
 	area      float64
 	samples   []sample
-	forms     []form // of shading: the best form so far, and that of the other kind if it is nearly as good
 	paint     paint
 	sides     []side
 
@@ -35,7 +35,6 @@ type border struct {
 	right, left int32    // cells; the left one may be none
 	ends        [2]int32 // junctions
 	line        geom.Polyline
-	start       int32      // the solution's triangle in which it starts
 	rim         []rimPoint // of a soft border
 	// A sharp border follows a curve between two parameters. Others have the curve none.
 	curve    int32

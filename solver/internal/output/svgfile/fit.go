@@ -110,7 +110,7 @@ func (f *fitter) try(form *form, intervals int) float64 {
 func (f *fitter) rough(form form) paint {
 	intervals := intervalsFor(len(f.samples))
 	if math.IsInf(f.try(&form, intervals), 1) {
-		return f.flat()
+		return paint{form, f.flat().stops}
 	}
 	return f.restored(paint{form, f.histogram.stops(everyKnot[:intervals+1])})
 }
@@ -123,18 +123,19 @@ func (f *fitter) restored(p paint) paint {
 	return p
 }
 
-// polish improves a form by up to the given number of Gauss-Newton steps.
-func (f *fitter) polish(start form, intervals, rounds int) {
-	f.form, f.error = start, f.try(&start, intervals)
-	f.descend(intervals, rounds)
+// improved returns a form after one step of polish.
+func (f *fitter) improved(start form) form {
+	f.polish(start, intervalsFor(len(f.samples)), 1)
+	return f.form
 }
 
-// descend goes on from f.form, which must be the last one tried.
-func (f *fitter) descend(intervals, rounds int) {
+// polish improves a form by up to the given number of Gauss-Newton steps.
+func (f *fitter) polish(start form, intervals, rounds int) {
 	const (
 		slightGain = 0.03 // of the error
 		halvings   = 2
 	)
+	f.form, f.error = start, f.try(&start, intervals)
 	for range rounds {
 		if !(f.error > leastPrice/64) || math.IsInf(f.error, 1) {
 			return

@@ -4,7 +4,6 @@ package svgfile
 type offer struct {
 	rank     float32 // what it adds to the cost, weighted by its shape
 	cost     float32 // of the union
-	form     int32   // of the union, among the merger's
 	a, b     int32
 	versions int32 // the sum of the two clusters'
 }

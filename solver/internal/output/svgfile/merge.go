@@ -24,17 +24,11 @@ const (
 // cluster is a connected set of triangles with no sharp wall inside.
 type cluster struct {
 	moments
-	estimate
+	cost      float64  // roughly the error and price of its best gradient
 	samples   []sample // only while radial gradients are tried
 	perimeter float64
 	links     []link
 	version   int32
-}
-
-// estimate is roughly the best gradient for a cluster, and its error and price.
-type estimate struct {
-	cost float64
-	form form
 }
 
 // link is the border between two clusters.
@@ -91,12 +85,24 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 			label[t] = int32(len(cells)) + r
 		}
 	}
-	for i := range g.clusters {
-		r := &g.clusters[i]
-		_, direction := r.fit()
-		cells = append(cells, cell{forms: []form{linearForm(direction), r.form}})
+	members = grouped(clusterOf, len(g.clusters))
+	shading := make([]cell, len(members))
+	g.each(len(members), func(f *fitter, i int) {
+		shading[i] = cell{shading: true, samples: f.gather(m, members[i], mostCellSamples)}
+		f.load(shading[i].samples)
+		shading[i].paint = m.sketch(f, &g.clusters[i].moments, price)
+	})
+	return append(cells, shading...), price
+}
+
+// sketch returns a first paint for a cluster whose samples f holds. It settles whether that is linear or radial.
+func (m *mesh) sketch(f *fitter, sums *moments, price float64) paint {
+	straight := linearForm(sums.steepest())
+	least := f.try(&straight, intervalsFor(len(f.samples)))
+	if curved := f.improved(m.ellipseOf(f, sums)); f.error+radialShare*price < least {
+		return f.rough(curved)
 	}
-	return cells, price
+	return f.rough(straight)
 }
 
 // mergeBatch returns the clusters of some triangles, unlinked, and labels the triangles with them.
@@ -131,7 +137,6 @@ type merger struct {
 	links    []link // room for the clusters'
 
 	offers offerHeap
-	forms  []form // of the offers, if sampled
 	// These wait to be priced: the clusters that have changed, and the offers that are out of date.
 	changed []int32
 	waiting []offer
@@ -266,16 +271,11 @@ func (g *merger) priceWaiting() {
 	g.each(len(g.changed), func(f *fitter, i int) {
 		r := &g.clusters[g.changed[i]]
 		r.samples = thinned(r.samples, mostMergedSamples)
-		r.estimate = g.estimate(f, &r.moments, r, &cluster{})
+		r.cost = g.estimate(f, &r.moments, r.samples, nil)
 	})
-	first := len(g.forms)
-	if g.sampled {
-		g.forms = append(g.forms, make([]form, len(g.waiting))...)
-	}
 	g.each(len(g.waiting), func(f *fitter, i int) {
 		// One whose cluster has changed meanwhile has the rank zero, and comes up again at once.
 		if o := &g.waiting[i]; g.clusters[o.a].version+g.clusters[o.b].version == o.versions {
-			o.form = int32(first + i)
 			g.price(f, o)
 		}
 	})
@@ -289,46 +289,40 @@ func (g *merger) price(f *fitter, o *offer) {
 	a, b := &g.clusters[o.a], &g.clusters[o.b]
 	var union moments
 	union.setSum(&a.moments, &b.moments)
-	e := g.estimate(f, &union, a, b)
+	cost := g.estimate(f, &union, a.samples, b.samples)
 	// The area's term makes flat colour merge evenly, rather than into one cluster with many links.
-	rank := max(e.cost-a.cost-b.cost, 0) + 1e-10*union.area()
+	rank := max(cost-a.cost-b.cost, 0) + 1e-10*union.area()
 	// A merge along a short border makes a ragged outline, which takes more bytes.
 	const shapeWeight = 0.12
 	rank *= 1 - 4*shapeWeight + shapeWeight*min(a.perimeter, b.perimeter)/float64(a.linkTo(o.b).length)
-	if o.rank, o.cost = float32(rank), float32(e.cost); g.sampled {
-		g.forms[o.form] = e.form
-	}
+	o.rank, o.cost = float32(rank), float32(cost)
 }
 
-// estimate prices the union of two clusters. Its radial form is that of its moments, or that of the larger cluster.
-func (g *merger) estimate(f *fitter, union *moments, a, b *cluster) estimate {
+// estimate prices the union of two clusters.
+func (g *merger) estimate(f *fitter, union *moments, a, b []sample) float64 {
 	const extra = (radialShare + shearShare) * leastPrice
-	cost, direction := union.fit()
-	best := estimate{cost, linearForm(direction)}
+	cost := union.linearCost()
 	if !g.sampled || cost < extra {
-		return best
+		return cost
 	}
-	f.load(a.samples, b.samples)
-	intervals := intervalsFor(len(f.samples))
-	if a.area() < b.area() {
-		a = b
+	f.load(a, b)
+	intervals, form := intervalsFor(len(f.samples)), g.ellipseOf(f, union)
+	if radial := f.try(&form, intervals) + extra + float64(intervals-1)*stopShare*leastPrice/2; radial < cost {
+		return radial
 	}
-	for _, form := range [2]form{f.ellipse(union.bestQuadric(g.size.Mul(0.5))), a.form} {
-		if !form.radial {
-			continue
-		}
-		if cost := f.try(&form, intervals) + extra + float64(intervals-1)*stopShare*leastPrice/2; cost < best.cost {
-			best = estimate{cost, form}
-		}
-	}
-	return best
+	return cost
+}
+
+// ellipseOf returns the radial form for a cluster whose samples f holds.
+func (m *mesh) ellipseOf(f *fitter, sums *moments) form {
+	return f.ellipse(sums.bestQuadric(m.size.Mul(0.5)))
 }
 
 // intervalsFor returns how many intervals of a ramp a number of samples can settle.
 func intervalsFor(samples int) int { return min(2+samples/16, 6) }
 
-// mostMergedSamples bounds the samples of a cluster.
-const mostMergedSamples = 48
+// These bound the samples of a cluster while it merges, and those of a cell that is painted.
+const mostMergedSamples, mostCellSamples = 32, 128
 
 // gather returns up to the given number of the triangles' samples.
 func (f *fitter) gather(m *mesh, triangles []int32, most int) []sample {
@@ -386,10 +380,6 @@ func (g *merger) merge(o offer) {
 	b.version++
 	b.links = nil
 	g.merged.Join(o.b, o.a)
-	if !g.sampled {
-		return
-	}
-	a.form = g.forms[o.form]
 	if a.samples = append(a.samples, b.samples...); len(a.samples) > mostMergedSamples*5/4 {
 		g.changed = append(g.changed, o.a)
 	}

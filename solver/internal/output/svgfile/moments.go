@@ -46,25 +46,12 @@ func (m *moments) setSum(a, b *moments) {
 
 func (m *moments) area() float64 { return m.shape[0] }
 
-// fit returns the cost of the best tone that varies along one direction as a parabola, which stands
-// in for a linear gradient: its squared error, and the price of a third stop if that pays. The
-// direction is that of the steepest slopes or that of the best plane, which differ in a long cluster.
-func (m *moments) fit() (cost float64, direction geom.Point) {
-	direction = principalAxis(m.slopes[0], m.slopes[1], m.slopes[2])
-	if cost = m.fitAlong(direction); cost < leastPrice/64 {
-		return cost, direction
-	}
-	other := m.bestPlane()
-	if c := m.fitAlong(other); c < cost {
-		return c, other
-	}
-	return cost, direction
+// steepest returns the direction of the steepest slopes.
+func (m *moments) steepest() geom.Point {
+	return leadingVector(m.slopes[0], m.slopes[1], m.slopes[1], m.slopes[2])
 }
 
-// principalAxis returns the eigenvector of the greater eigenvalue of a symmetric matrix.
-func principalAxis(xx, xy, yy float64) geom.Point { return leadingVector(xx, xy, xy, yy) }
-
-// leadingVector does so for any matrix, given by rows, whose eigenvalues are real.
+// leadingVector returns the eigenvector of the greater eigenvalue of a matrix, given by rows, whose eigenvalues are real.
 func leadingVector(a, b, c, d float64) geom.Point {
 	half := (a - d) / 2
 	root := math.Sqrt(max(half*half+b*c, 0))
@@ -89,10 +76,12 @@ func (m *moments) bestPlane() geom.Point {
 	return leadingVector(cyy*bxx-cxy*bxy, cyy*bxy-cxy*byy, cxx*bxy-cxy*bxx, cxx*byy-cxy*bxy)
 }
 
-func (m *moments) fitAlong(n geom.Point) float64 {
+// linearCost returns the cost of the best tone that varies along the steepest slopes as a parabola, which
+// stands in for a linear gradient: its squared error, and the price of a third stop if that pays.
+func (m *moments) linearCost() float64 {
 	// floor stands above the rounding error of the central moments, and matters only in specks.
 	const floor = 0.01
-	s, inverse := &m.shape, 1/m.shape[0]
+	n, s, inverse := m.steepest(), &m.shape, 1/m.shape[0]
 	xx, xy, yy := n.X*n.X, 2*n.X*n.Y, n.Y*n.Y
 	mean := (n.X*s[1] + n.Y*s[2]) * inverse
 	t2 := (xx*s[3] + xy*s[4] + yy*s[5]) * inverse

@@ -78,7 +78,6 @@ func (o *outliner) stacked(p *path) []byte {
 	return o.trace(underlap{
 		notation: p.notation,
 		reach:    o.reachOf(p),
-		spills:   p.isCell,
 		hidden:   func(s side) bool { return hides(o.beyond(s)) },
 		bars:     func(b *border) bool { return !hides(b.left) || !hides(b.right) },
 	})
@@ -123,7 +122,7 @@ func (o *outliner) fillHoles(p *path) {
 
 // trace returns the data of the union's outline: exact where it shows, and an underlap where it is hidden.
 func (o *outliner) trace(u underlap) []byte {
-	u.edges = o.edges
+	u.own, u.edges = o.union, o.edges
 	w := pathWriter{notation: u.notation}
 	sameStretch := func(before, s side) bool {
 		if u.hidden(before) || u.hidden(s) {

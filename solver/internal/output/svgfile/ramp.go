@@ -54,8 +54,8 @@ func (h *histogram) fill(samples []sample, offsets []float64, start, width float
 	mean := all.t / all.w
 	h.trend = all.tv.plus(-mean, all.v).times(1 / (all.tt - mean*all.t + 1e-9*all.w))
 	// A sample stands for a patch, whose variance along the ramp is about bins²/(12·n), with Kish's
-	// effective number n = (Σw)²/Σw². A fifth of that is enough, by trial, and rounds creases less.
-	h.stiffness = 0.2 * squaredWeights / all.w * float64(bins) / 12
+	// effective number n = (Σw)²/Σw². A tenth of that is enough, by trial, and rounds creases less.
+	h.stiffness = 0.1 * squaredWeights / all.w * float64(bins) / 12
 }
 
 // everyKnot lists the places between bins.

@@ -12,8 +12,14 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
-// leastBlur, in working pixels, is the sigma under which an edge is drawn sharp. Antialiasing is nearly as wide.
-const leastBlur = 0.45
+// These are sigmas, in working pixels.
+const (
+	// An edge under leastBlur is drawn sharp. Antialiasing is nearly as wide.
+	leastBlur = 0.45
+	// Under leastCrossedBlur, cells are fitted to the blurred edge but still end on its curve. A gradient
+	// seldom gets so steep a slope right, and what step is left then follows the curve and not the mesh.
+	leastCrossedBlur = 0.7
+)
 
 // source is the solution, seen in working pixels.
 type source struct {
@@ -164,7 +170,7 @@ type contrast struct {
 
 // contrastAt compares a wall's side with the triangle beyond it.
 func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
-	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastBlur*s.pixel {
+	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastCrossedBlur*s.pixel {
 		return contrast{blurred: true}
 	}
 	a, b := s.point(wall.From), s.point(wall.To)

@@ -29,7 +29,7 @@ func (d *drawing) straighten() {
 			if d.cells[b.left].findTier() != opaque && d.cells[b.right].findTier() != opaque {
 				b.line = blunted(b.line, 2.5*max(1, 1/d.pixel))
 			}
-			d.sampleRim(b)
+			b.rim = rimOf(b.line)
 		}
 	})
 }

@@ -148,6 +148,25 @@ func TestFitterFindsAnEllipticalGradient(t *testing.T) {
 	}
 }
 
+func TestAnUnderlapStopsAtASliverOfNoWidth(t *testing.T) {
+	const own, sliver, shown = 0, 1, 2
+	for _, farSide := range []float64{20, 20.3} { // on the near side, or rounded to behind it
+		near := geom.Polyline{geom.Pt(10, 20), geom.Pt(30, 20)}
+		d := &drawing{mesh: &mesh{source: &source{size: geom.Pt(40, 40)}}, cells: make([]cell, 3), borders: []border{
+			{right: own, left: sliver, line: near},
+			{right: sliver, left: shown, line: geom.Polyline{geom.Pt(10, farSide), geom.Pt(30, farSide)}},
+		}}
+		u := underlap{
+			notation: d.cellNotation(), reach: reach{3, 7}, own: d.newCellSet(), edges: d.newEdgeGrid(),
+			bars: func(b *border) bool { return b.left == shown },
+		}
+		u.own.add(own)
+		if line := u.along(near, false); boxOf(line...).low.Y < 20 {
+			t.Errorf("%v runs into the cell that shows", line)
+		}
+	}
+}
+
 func TestPathData(t *testing.T) {
 	at := func(x, y float64) geom.Point { return geom.Pt(x, y) }
 	lines := func(points ...geom.Point) (cubics []geom.Cubic) {

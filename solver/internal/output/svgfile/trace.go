@@ -118,7 +118,7 @@ func (t *tracer) side(edges []halfEdge) side {
 	if known := t.borderOf[first]; known > 0 {
 		return side(2 * (known - 1)).back()
 	}
-	b := border{right: t.label[first/3], left: none, start: t.triangles[first/3].source, line: make(geom.Polyline, 1, len(edges)+1)}
+	b := border{right: t.label[first/3], left: none, line: make(geom.Polyline, 1, len(edges)+1)}
 	from, _ := t.ends(first)
 	to := from
 	b.line[0] = t.points[from]

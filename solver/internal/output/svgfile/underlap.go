@@ -35,10 +35,10 @@ func (d *drawing) overshoot() reach {
 type underlap struct {
 	notation
 	reach
-	spills bool // the paint is opaque, so it may stray a little past a soft border
 	hidden func(side) bool
 	bars   func(*border) bool // whether the outline must keep away from a border
 
+	own       *cellSet // the cells of the outline
 	edges     *edgeGrid
 	obstacles []*edge // the edges of such borders near the current stretch
 }
@@ -164,8 +164,12 @@ func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke)
 	return append(spokes, spoke{foot: line[last]})
 }
 
-// softSpill is how far an outline may run over an earlier cell whose colour joins on smoothly.
-const softSpill = 0.5
+// isPast reports whether a spoke starts on or just beyond an edge of other cells. Straightening and
+// rounding can leave a sliver of a cell with no width, and the spoke would then run on into the next.
+func (u *underlap) isPast(s *spoke, e *edge) bool {
+	const drift = 0.75 // pixels: how far two rounded borders may have moved towards each other
+	return e.hit(s.foot.Sub(s.direction.Mul(drift)), s.direction) < drift+1e-6 && !u.own.has(e.border.left) && !u.own.has(e.border.right)
+}
 
 // extend shortens the spokes until none cross, and the band that they span holds no obstacle.
 func (u *underlap) extend(spokes []spoke) {
@@ -175,11 +179,8 @@ func (u *underlap) extend(spokes []spoke) {
 		for _, e := range u.obstacles {
 			// Under a thin line, the colours of its two sides should meet in the middle.
 			to := e.hit(s.foot, s.direction) / 2
-			if e.a == s.foot || e.b == s.foot {
+			if e.a == s.foot || e.b == s.foot || u.isPast(s, e) {
 				to = 0
-			}
-			if to < room && u.spills && e.border.soft() {
-				to = max(to, softSpill)
 			}
 			if to < room {
 				room = to
@@ -197,7 +198,7 @@ func (u *underlap) extend(spokes []spoke) {
 	for k := 1; k < len(spokes); k++ {
 		a, b := &spokes[k-1], &spokes[k]
 		longer := max(a.length, b.length)
-		if longer == 0 || !u.blocked(geom.Polyline{a.tip, a.foot, b.foot, b.tip}, !u.spills || longer > softSpill) {
+		if longer == 0 || !u.blocked(geom.Polyline{a.tip, a.foot, b.foot, b.tip}) {
 			continue
 		}
 		limit := 0.6 * longer
@@ -211,18 +212,18 @@ func (u *underlap) extend(spokes []spoke) {
 }
 
 // blocked reports whether an obstacle is in the way of replacing the line by its chord.
-func (u *underlap) blocked(line geom.Polyline, bySoft bool) bool {
+func (u *underlap) blocked(line geom.Polyline) bool {
 	const clearance = 0.2 // a curve may stray this far from the chords that stand for it
 	bounds := boxOf(line...).grown(clearance)
 	return slices.ContainsFunc(u.obstacles, func(e *edge) bool {
-		return e.bounds.meets(bounds) && (bySoft || !e.border.soft()) && e.blocks(line, clearance)
+		return e.bounds.meets(bounds) && e.blocks(line, clearance)
 	})
 }
 
 // farthestShortcut returns the last spoke whose tip can follow that of the first.
 func (u *underlap) farthestShortcut(spokes []spoke, tips geom.Polyline) int {
 	for to := len(spokes) - 1; to > 1; to-- {
-		if u.spans(spokes[:to+1]) && !u.blocked(tips[:to+1], true) {
+		if u.spans(spokes[:to+1]) && !u.blocked(tips[:to+1]) {
 			return to
 		}
 	}
