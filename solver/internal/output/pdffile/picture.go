@@ -15,7 +15,8 @@ const (
 	// cells is how many square cells the canvas is divided into. Shading has no detail finer than a cell.
 	cells = 1536 * 1536
 	// softSigma, in cells, is the least blur that makes an edge a part of the shading, and no outline.
-	softSigma = 0.6
+	// Viewers place a mesh only to within a pixel, so they draw a steeper slope worse than a smoothed edge.
+	softSigma = 1.5
 	// opaque is the alpha from which nothing is taken to show through.
 	opaque = 0.99
 )
