@@ -29,6 +29,13 @@ func (d *drawing) blend(ctx context.Context) {
 		// With the steps counted in, errors are about this many times as large, and prices must be too.
 		inflation = 4
 	)
+	par.Ranges(len(d.borders), 512, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if b := &d.borders[i]; b.soft() {
+				b.rim = rimOf(b.line)
+			}
+		}
+	})
 	paints := make([]paint, len(d.cells))
 	for round := 1; round <= rounds; round++ {
 		par.Ranges(len(d.cells), cellsPerTask, func(first, end int) {

@@ -2,7 +2,7 @@ package svgfile
 
 // offer is a possible merge. It is out of date once either cluster has changed.
 type offer struct {
-	rank     float32 // what it adds to the cost, weighted by its shape
+	rank     float32 // what it adds to the cost
 	cost     float32 // of the union
 	a, b     int32
 	versions int32 // the sum of the two clusters'

@@ -24,18 +24,16 @@ const (
 // cluster is a connected set of triangles with no sharp wall inside.
 type cluster struct {
 	moments
-	cost      float64  // roughly the error and price of its best gradient
-	samples   []sample // only while radial gradients are tried
-	perimeter float64
-	links     []link
-	version   int32
+	cost    float64  // roughly the error and price of its best gradient
+	samples []sample // only while radial gradients are tried
+	links   []link
+	version int32
 }
 
 // link is the border between two clusters.
 type link struct {
 	other   int32
 	sharp   bool
-	length  float32
 	offered int32 // the sum of the clusters' versions when their union was last priced
 }
 
@@ -136,10 +134,8 @@ type merger struct {
 	merged   disjoint.Sets
 	links    []link // room for the clusters'
 
-	offers offerHeap
-	// These wait to be priced: the clusters that have changed, and the offers that are out of date.
-	changed []int32
-	waiting []offer
+	offers  offerHeap
+	waiting []offer // to be priced, since they are new or out of date
 }
 
 // each calls work in parallel, if it is on samples. Moments are quick, and their batches are parallel.
@@ -162,19 +158,13 @@ func (g *merger) link(triangles, label []int32, present func(triangle int32) boo
 	const room = 8 // links, which few clusters outgrow
 	g.links = slices.Grow(g.links[:0], room*len(g.clusters))
 	for i := range g.clusters {
-		g.clusters[i].links, g.clusters[i].perimeter = g.links[room*i:room*i:room*(i+1)], 0
+		g.clusters[i].links = g.links[room*i : room*i : room*(i+1)]
 	}
 	for _, t := range triangles {
 		own, r := &g.triangles[t], &g.clusters[label[t]]
 		for k, u := range own.across {
-			linked := u != none && present(u)
-			if linked && label[u] == label[t] {
-				continue
-			}
-			a, b := own.ends(k)
-			length := g.points[a].Dist(g.points[b])
-			if r.perimeter += length; linked && g.componentOf[g.triangles[u].source] == g.componentOf[own.source] {
-				r.addLink(link{other: label[u], sharp: g.isSharp(own.wall[k]), length: float32(length)})
+			if u != none && present(u) && label[u] != label[t] && g.componentOf[g.triangles[u].source] == g.componentOf[own.source] {
+				r.addLink(link{other: label[u], sharp: g.isSharp(own.wall[k])})
 			}
 		}
 	}
@@ -196,7 +186,6 @@ func (r *cluster) addLink(l link) {
 		r.links = append(r.links, l)
 		return
 	}
-	old.length += l.length
 	old.sharp = old.sharp || l.sharp
 	old.offered = 0
 }
@@ -251,14 +240,17 @@ func (g *merger) run(ctx context.Context, usual float64) float64 {
 	return price
 }
 
-// start makes every cluster and every possible merge wait to be priced.
+// start prices every cluster, and makes every possible merge wait to be priced.
 func (g *merger) start() {
 	g.merged = disjoint.New(len(g.clusters))
-	g.offers, g.changed, g.waiting = g.offers[:0], g.changed[:0], g.waiting[:0]
+	g.offers, g.waiting = g.offers[:0], g.waiting[:0]
+	g.each(len(g.clusters), func(f *fitter, i int) {
+		r := &g.clusters[i]
+		r.cost = g.estimate(f, &r.moments, r.samples, nil)
+	})
 	for i := range int32(len(g.clusters)) {
 		r := &g.clusters[i]
 		r.version = 0
-		g.changed = append(g.changed, i)
 		for k, l := range r.links {
 			if r.links[k].offered = 0; l.other > i && !l.sharp {
 				g.waiting = append(g.waiting, offer{a: i, b: l.other})
@@ -268,11 +260,6 @@ func (g *merger) start() {
 }
 
 func (g *merger) priceWaiting() {
-	g.each(len(g.changed), func(f *fitter, i int) {
-		r := &g.clusters[g.changed[i]]
-		r.samples = thinned(r.samples, mostMergedSamples)
-		r.cost = g.estimate(f, &r.moments, r.samples, nil)
-	})
 	g.each(len(g.waiting), func(f *fitter, i int) {
 		// One whose cluster has changed meanwhile has the rank zero, and comes up again at once.
 		if o := &g.waiting[i]; g.clusters[o.a].version+g.clusters[o.b].version == o.versions {
@@ -282,7 +269,7 @@ func (g *merger) priceWaiting() {
 	for _, o := range g.waiting {
 		g.offers.push(o)
 	}
-	g.changed, g.waiting = g.changed[:0], g.waiting[:0]
+	g.waiting = g.waiting[:0]
 }
 
 func (g *merger) price(f *fitter, o *offer) {
@@ -291,11 +278,8 @@ func (g *merger) price(f *fitter, o *offer) {
 	union.setSum(&a.moments, &b.moments)
 	cost := g.estimate(f, &union, a.samples, b.samples)
 	// The area's term makes flat colour merge evenly, rather than into one cluster with many links.
-	rank := max(cost-a.cost-b.cost, 0) + 1e-10*union.area()
-	// A merge along a short border makes a ragged outline, which takes more bytes.
-	const shapeWeight = 0.12
-	rank *= 1 - 4*shapeWeight + shapeWeight*min(a.perimeter, b.perimeter)/float64(a.linkTo(o.b).length)
-	o.rank, o.cost = float32(rank), float32(cost)
+	const perArea = 1e-10
+	o.rank, o.cost = float32(max(cost-a.cost-b.cost, 0)+perArea*union.area()), float32(cost)
 }
 
 // estimate prices the union of two clusters.
@@ -365,7 +349,7 @@ func thinned(samples []sample, most int) []sample {
 // merge joins the second cluster of an offer to the first.
 func (g *merger) merge(o offer) {
 	a, b := &g.clusters[o.a], &g.clusters[o.b]
-	a.perimeter += b.perimeter - 2*float64(a.takeLink(o.b).length)
+	a.takeLink(o.b)
 	for _, l := range b.links {
 		if l.other != o.a {
 			a.addLink(l)
@@ -380,9 +364,7 @@ func (g *merger) merge(o offer) {
 	b.version++
 	b.links = nil
 	g.merged.Join(o.b, o.a)
-	if a.samples = append(a.samples, b.samples...); len(a.samples) > mostMergedSamples*5/4 {
-		g.changed = append(g.changed, o.a)
-	}
+	a.samples = thinned(append(a.samples, b.samples...), mostMergedSamples)
 }
 
 // dropMerged leaves the clusters that are not part of another, and returns which of them each old one is in.

@@ -75,13 +75,16 @@ func (m *mesh) refine(shaded func(*triangle) bool) {
 // allowedRoughness grows where cells will be dear, since they are then large and finer triangles would not
 // help. Roughness goes by the square of the area, so a triangle must be cut in √(roughness/allowed) parts.
 func (m *mesh) allowedRoughness() float64 {
-	const partsPerCell = 24
+	const (
+		partsPerCell = 24              // triangles
+		least        = leastPrice / 16 // of a triangle, where cells are cheapest
+	)
 	roots := 0.0
 	for t := range m.triangles {
 		roots += math.Sqrt(float64(max(m.triangles[t].roughness, 0)))
 	}
 	root := roots / (partsPerCell * m.usualCells())
-	return max(leastPrice/16, root*root)
+	return max(least, root*root)
 }
 
 func copyMesh(s *source) *mesh {

@@ -134,13 +134,6 @@ func (h *histogram) best(price float64) ([]stop, float64) {
 		knots = append(knots[:0], grown...)
 		explained = gain
 	}
-	// A stop that came early may have been made idle by those after it.
-	for i := len(knots) - 2; i > 0 && len(knots) > 3; i-- {
-		fewer := append(append(room[1][:0], knots[:i]...), knots[i+1:]...)
-		if e := h.solve(fewer); explained-e < price {
-			knots, explained = append(knots[:0], fewer...), e
-		}
-	}
 	explained = h.solve(knots)
 	return h.stops(knots), explained - price*float64(len(knots)-2)
 }

@@ -26,30 +26,8 @@ func (d *drawing) straighten() {
 					b.line[k] = roundTo(p, step)
 				}
 			}
-			if d.cells[b.left].findTier() != opaque && d.cells[b.right].findTier() != opaque {
-				b.line = blunted(b.line, 2.5*max(1, 1/d.pixel))
-			}
-			b.rim = rimOf(b.line)
 		}
 	})
-}
-
-// blunted cuts off each peak and trough of a line where it has the given width, or halfway down its
-// shorter side. Without antialiasing, Cairo fills a gap of one pixel in a row of a shape. So the tip of a
-// notch in a translucent cell would be painted twice.
-func blunted(line geom.Polyline, width float64) geom.Polyline {
-	kept := geom.Polyline{line[0]}
-	for k := 1; k < len(line)-1; k++ {
-		tip := line[k]
-		a, b := line[k-1].Sub(tip), line[k+1].Sub(tip)
-		if a.Y*b.Y <= 0 {
-			kept = append(kept, tip)
-			continue
-		}
-		depth := math.Copysign(min(width/math.Abs(a.X/a.Y-b.X/b.Y), math.Abs(a.Y)/2, math.Abs(b.Y)/2), a.Y)
-		kept = append(kept, tip.Add(a.Mul(depth/a.Y)), tip.Add(b.Mul(depth/b.Y)))
-	}
-	return append(kept, line[len(line)-1])
 }
 
 // straighteningCost estimates what is lost by replacing a part of a border with its chord: the

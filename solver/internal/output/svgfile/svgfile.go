@@ -51,6 +51,7 @@ func draw(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn
 	}
 	d := newDrawing(m, cells, label, price)
 	d.straighten()
+	d.bluntNotches()
 	d.blend(ctx)
 	return d, ctx.Err()
 }

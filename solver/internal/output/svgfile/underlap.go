@@ -110,8 +110,8 @@ func (u *underlap) findObstacles(spokes []spoke) {
 func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke) {
 	const (
 		accuracy = 0.1 // pixels; less than the clearance
-		spacing  = 6
-		start    = 1.5
+		spacing  = 12  // pixels between spokes, at most
+		start    = 1.5 // pixels from an end to the first spoke
 	)
 	line = slices.Compact(simplify(line, func(_ geom.Polyline, farthest float64) bool { return farthest < accuracy }))
 	if len(line) == 1 {
