@@ -25,7 +25,7 @@ func (p *Partition) align(c *coverage, steps int) *system {
 
 // nodeBasis lets corners and junctions move freely, and other nodes along their normals.
 func (s *system) nodeBasis() *basis {
-	b := &basis{terms: make([][]term, len(s.points)), damping: nodeDamping}
+	b := &basis{terms: make([][]term, len(s.points)), damping: nodeDamping, band: 5}
 	for i, chain := range s.chains {
 		for k, point := range chain {
 			switch before, after, smooth := s.around(i, k); {

@@ -134,14 +134,17 @@ func (p *Partition) polish(c *coverage, steps int) {
 		if i > 0 {
 			s.linearize()
 		}
-		s.step(s.splineBasis())
+		// Later steps are damped more, so that they mend what a long one, cut short, has left.
+		b := s.splineBasis()
+		b.damping *= math.Exp2(float64(i))
+		s.step(b)
 	}
 	s.store(p.Edges)
 }
 
 // splineBasis moves knots and handles so that lines stay straight and smooth knots smooth.
 func (s *system) splineBasis() *basis {
-	b := &basis{terms: make([][]term, len(s.points)), damping: splineDamping}
+	b := &basis{terms: make([][]term, len(s.points)), damping: splineDamping, band: 10}
 	controls, origins := make([][][]term, len(s.Edges)), make([]geom.Spline, len(s.Edges))
 	for i, e := range s.Edges {
 		chain := s.chains[i]

@@ -1,10 +1,7 @@
 package partition
 
 import (
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -24,6 +21,8 @@ type basis struct {
 	// place sets the points for given unknowns.
 	place   func(x []float64)
 	damping float64
+	// band is how many unknowns, in the order of the points, move one stretch of an edge.
+	band int
 	// spoilt, if set, returns points whose curves that has made irregular.
 	spoilt func() []int32
 }
@@ -130,157 +129,11 @@ func (s *system) step(b *basis) {
 		s.near = s.outline.grid(s.size()).Pairs(1.5 * clearance)
 	}
 	s.addRepulsion(s.near)
-	s.assemble()
 	x := s.solve()
 	for i := range x {
 		x[i] = min(max(x[i], -longestStep), longestStep)
 	}
 	s.advance(x)
-}
-
-// block is the data's Hessian between the leftward motions of two segments' ends.
-type block struct {
-	a, b    int32
-	entries [2][2]float64
-}
-
-// assemble sums JᵀJ, pixel by pixel. The first two blocks of segment i are its own and that with segment i+1.
-func (s *system) assemble() {
-	s.blocks = append(s.blocks[:0], make([]block, 2*len(s.segments))...)
-	for i := range int32(len(s.segments)) {
-		s.blocks[2*i].a, s.blocks[2*i].b = i, i
-		s.blocks[2*i+1].a, s.blocks[2*i+1].b = i, min(i+1, int32(len(s.segments)-1))
-	}
-	for i := range s.pieces {
-		for first, at := &s.pieces[i], int32(i+1); at > 0; at = s.pieces[at-1].next {
-			// Later pieces come first in a cell's list, so p's segment is never after q's.
-			p, q := &s.pieces[at-1], first
-			weight, index := fem.Dot(p.gain, q.gain), int(p.segment+q.segment)
-			if p == q {
-				weight /= 2 // each block is applied both ways
-			}
-			if q.segment-p.segment > 1 {
-				index = len(s.blocks)
-				s.blocks = append(s.blocks, block{a: p.segment, b: q.segment})
-			}
-			entries := &s.blocks[index].entries
-			near, far := weight*(1-p.along), weight*p.along
-			entries[0][0] += near * (1 - q.along)
-			entries[0][1] += near * q.along
-			entries[1][0] += far * (1 - q.along)
-			entries[1][1] += far * q.along
-		}
-	}
-}
-
-// push adds forces to the left at a segment's ends.
-func (s *system) push(segment int32, from, to float64) {
-	g, normal := &s.segments[segment], s.normals[segment]
-	s.forces[g.from] = s.forces[g.from].Add(normal.Mul(from))
-	s.forces[g.to] = s.forces[g.to].Add(normal.Mul(to))
-}
-
-func (s *system) pushRow(r *row, value float64) {
-	value *= r.weight
-	for k, point := range &r.points {
-		s.forces[point] = s.forces[point].Add(r.by[k].Mul(value))
-	}
-}
-
-// gather turns the forces on the points into those on the unknowns, and clears them.
-func (s *system) gather(out []float64) {
-	clear(out)
-	for point, terms := range s.basis.terms {
-		for _, t := range terms {
-			out[t.unknown] += t.by.Dot(s.forces[point])
-		}
-	}
-	clear(s.forces)
-}
-
-// multiply writes the model's Hessian times x.
-func (s *system) multiply(out, x []float64) {
-	for point, terms := range s.basis.terms {
-		s.moves[point] = motion(terms, x)
-		s.forces[point] = s.moves[point].Mul(s.basis.damping * s.stiffness[point])
-	}
-	for i := range s.segments {
-		g, h := &s.segments[i], &s.shifts[i]
-		h.by[0], h.by[1] = s.moves[g.from].Dot(s.normals[i]), s.moves[g.to].Dot(s.normals[i])
-		h.force[0], h.force[1] = 0, 0
-	}
-	for i := range s.blocks {
-		k := &s.blocks[i]
-		a, b, e := &s.shifts[k.a], &s.shifts[k.b], &k.entries
-		a.force[0] += e[0][0]*b.by[0] + e[0][1]*b.by[1]
-		a.force[1] += e[1][0]*b.by[0] + e[1][1]*b.by[1]
-		b.force[0] += e[0][0]*a.by[0] + e[1][0]*a.by[1]
-		b.force[1] += e[0][1]*a.by[0] + e[1][1]*a.by[1]
-	}
-	for i := range s.shifts {
-		s.push(int32(i), s.shifts[i].force[0], s.shifts[i].force[1])
-	}
-	for i := range s.rows {
-		r := &s.rows[i]
-		s.pushRow(r, r.by[0].Dot(s.moves[r.points[0]])+r.by[1].Dot(s.moves[r.points[1]])+r.by[2].Dot(s.moves[r.points[2]])+r.by[3].Dot(s.moves[r.points[3]]))
-	}
-	s.gather(out)
-}
-
-// diagonal estimates the Hessian's diagonal.
-func (s *system) diagonal() []float64 {
-	across, diagonal := make([]geom.Point, len(s.points)), make([]float64, s.basis.unknowns)
-	for i, segment := range s.segments {
-		across[segment.from], across[segment.to] = s.normals[i], s.normals[i]
-	}
-	for point, terms := range s.basis.terms {
-		for _, t := range terms {
-			d := t.by.Dot(across[point])
-			if s.ends[point] > 0 {
-				d = t.by.Len()
-			}
-			diagonal[t.unknown] += s.stiffness[point]*(d*d+s.basis.damping*t.by.Dot(t.by)) + 1e-12
-		}
-	}
-	for i := range s.rows {
-		r := &s.rows[i]
-		for k, point := range r.points {
-			for _, t := range s.basis.terms[point] {
-				diagonal[t.unknown] += r.weight * t.by.Dot(r.by[k]) * t.by.Dot(r.by[k])
-			}
-		}
-	}
-	return diagonal
-}
-
-// solve minimizes the model by preconditioned conjugate gradients. The next step mends what this leaves.
-func (s *system) solve() []float64 {
-	const iterations, enough = 20, 3e-3
-	vector := func() []float64 { return make([]float64, s.basis.unknowns) }
-	x, rest, z, direction, product, diagonal := vector(), vector(), vector(), vector(), vector(), s.diagonal()
-	for i := range s.pieces {
-		p := &s.pieces[i]
-		force := -s.force(p)
-		s.push(p.segment, force*(1-p.along), force*p.along)
-	}
-	for i := range s.rows {
-		s.pushRow(&s.rows[i], -s.rows[i].value)
-	}
-	s.gather(rest)
-	first, last := 0.0, math.Inf(1)
-	for range iterations {
-		now := floats.Dot(floats.DivTo(z, rest, diagonal), rest)
-		if first = max(first, now); !(now > enough*first) {
-			break
-		}
-		floats.AddScaledTo(direction, z, now/last, direction)
-		s.multiply(product, direction)
-		length := now / floats.Dot(direction, product)
-		floats.AddScaled(x, length, direction)
-		floats.AddScaled(rest, -length, product)
-		last = now
-	}
-	return x
 }
 
 // addRepulsion pushes apart the segments that are nearer than the clearance.

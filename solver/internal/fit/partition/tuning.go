@@ -51,7 +51,7 @@ const (
 	needlePrice = 60
 
 	// Damping is the Levenberg term, as a share of the data's stiffness across an edge.
-	nodeDamping, splineDamping = 0.02, 0.002
+	nodeDamping, splineDamping = 0.01, 0.002
 	// longestStep is the most that an unknown moves at once: a pixel's coverage is linear only so far.
 	longestStep = 0.4
 
