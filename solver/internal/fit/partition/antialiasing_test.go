@@ -82,3 +82,18 @@ func TestShadingLosesTheHaloOfASharpeningFilter(t *testing.T) {
 }
 
 func distance(a, b fem.Value) float64 { return fem.Norm(fem.Sub(a, b)) }
+
+func TestTheFacetsOfARenderersCurveAreNotTraced(t *testing.T) {
+	// The facets lie up to 0.12 px inside this circle, of which the canvas shows three quarters.
+	const radius, facets = 200.0, 90
+	image := field.NewRaster(420, 320)
+	for i := range image.Pix {
+		d := geom.Pt(float64(i%image.W)-210, float64(i/image.W)-210)
+		outside := d.Len()*math.Cos(math.Remainder(math.Atan2(d.Y, d.X), 2*math.Pi/facets)) - radius
+		field.Set(&image.Pix[i], fem.Mix(black, white, geom.Clamp(0.5+outside, 0, 1)))
+	}
+	edges := boundaries(fitted(t, image))
+	if len(edges) != 1 || edges[0].Spline.Segments() > 5 {
+		t.Errorf("%d edges, the first of %d Béziers", len(edges), edges[0].Spline.Segments())
+	}
+}

@@ -18,7 +18,7 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 		knots[k] = slices.Index(path.Params, float64(k))
 	}
 	length := func(k int) float64 { return arcs[knots[k+1]] - arcs[knots[k]] }
-	if in.Loop {
+	if in.Knots = path.Knots(); in.Loop {
 		// Started within its longest Bézier, a loop has no short one at its ends.
 		longest := 0
 		for k := range n {
@@ -75,7 +75,7 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 	}
 	keep(len(in.Line))
 	out := in
-	out.Line, out.Corner, out.Tolerance = nil, nil, nil
+	out.Line, out.Corner, out.Knots, out.Tolerance = nil, nil, nil, nil
 	for i, p := range points {
 		// A point that a corner has reached would fold the line.
 		passed := func(corner, other point) bool {
@@ -84,6 +84,7 @@ func sharpened(in bezier.Input, path bezier.Path, depth float64) (_ bezier.Input
 		if i == 0 || i == len(points)-1 || p.isCorner || !passed(points[i-1], points[i+1]) && !passed(points[i+1], points[i-1]) {
 			out.Line = append(out.Line, p.at)
 			out.Corner = append(out.Corner, p.isCorner)
+			out.Knots = append(out.Knots, in.Knots[p.old] && (p.isCorner || i == 0 || !points[i-1].isCorner && (i == len(points)-1 || !points[i+1].isCorner)))
 			out.Tolerance = append(out.Tolerance, in.Tolerance[min(p.old, len(in.Tolerance)-1)])
 		}
 	}

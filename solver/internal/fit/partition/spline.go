@@ -16,72 +16,102 @@ func (p *Partition) fitSplines() {
 	grid, _ := p.grid()
 	par.For(len(p.Edges), func(i int) {
 		e := p.Edges[i]
-		inputs[i] = e.input(grid, e.Line.Closed() && len(junctions[e.first()]) == 2)
+		inputs[i] = e.firstFit(grid, e.Line.Closed() && len(junctions[e.first()]) == 2)
+		p.flatten(e)
 	})
-	todo := slices.Repeat([]bool{true}, len(p.Edges))
-	for attempt := 0; slices.Contains(todo, true) && attempt <= attempts; attempt++ {
-		par.For(len(p.Edges), func(i int) {
-			if attempt == attempts {
-				inputs[i].Corner = slices.Repeat([]bool{true}, len(inputs[i].Line))
-			}
-			if e := p.Edges[i]; todo[i] || attempt == attempts {
-				e.fit(inputs[i], attempt == 0)
-				p.flatten(e)
-			}
-		})
-		clear(todo)
+	for attempt := range attempts {
+		todo := make([]bool, len(p.Edges))
 		for _, at := range p.crossings() {
 			e := p.Edges[at.edge]
 			tighten(&inputs[at.edge], e.Line[at.at].Lerp(e.Line[at.at+1], 0.5), attempt)
 			todo[at.edge] = true
 		}
+		if !slices.Contains(todo, true) {
+			return
+		}
+		par.For(len(p.Edges), func(i int) {
+			if attempt == attempts-1 {
+				inputs[i].Corner, todo[i] = slices.Repeat([]bool{true}, len(inputs[i].Line)), true
+			}
+			if e := p.Edges[i]; todo[i] {
+				e.axes, e.Path = 0, bezier.Fit(inputs[i])
+				p.flatten(e)
+			}
+		})
 	}
 }
 
-// fit sets the edge's Béziers. If it may tidy them, a loop that is an ellipse becomes one, and what
-// only rounds off a corner becomes that corner.
-func (e *Edge) fit(in bezier.Input, tidy bool) {
-	if e.axes = 0; tidy && in.Loop && e.fitEllipse(in) {
-		return
+// firstFit sets an edge's Béziers, and returns how they were fitted. A loop that meets no other edge becomes
+// an ellipse if it is one, and otherwise starts where it needs a knot anyway.
+func (e *Edge) firstFit(grid *geom.Grid, loop bool) bezier.Input {
+	in := bezier.Input{Line: e.Line, Corner: slices.Clone(e.corner), Loop: loop, Kinks: true, LongSegment: 2 * furthestNodes}
+	room := e.room(grid)
+	if e.setTolerances(&in, room, 0); loop && e.fitEllipse(in) {
+		return in
 	}
-	if e.Path = bezier.Fit(in); tidy && !e.exact {
+	start := max(slices.Index(in.Corner, true), 0)
+	if loop && !in.Corner[start] {
+		path := bezier.Fit(in)
+		start, in.Knots = slices.Index(path.Params, float64(path.Spline.Segments()/2)), path.Knots()
+	}
+	if loop {
+		in, room = rotated(in, start), slices.Concat(room[start:], room[:start])
+	}
+	e.axes, e.Path = 0, bezier.Fit(in)
+	// A renderer draws a large curve as a polygon, whose facets the polyline follows. If overlooking
+	// them saves many Béziers, that is what they were.
+	if count := e.Spline.Segments(); !e.exact && !e.jagged && count > 2 && e.Line.Length() > shortestFacets*float64(count) {
+		loose := in
+		loose.Knots = e.Knots()
+		if e.setTolerances(&loose, room, facetWaver); loop && e.fitEllipse(loose) {
+			return loose
+		}
+		if path := bezier.Fit(loose); count-path.Spline.Segments() >= max(count/3, 2) {
+			in, e.Path = loose, path
+		}
+	}
+	if !e.exact {
 		if sharp, changed := sharpened(in, e.Path, cornerDepth+2*min(e.scatter, firstScatter)); changed {
 			e.Path = bezier.Fit(sharp)
 		}
 	}
+	in.Knots = nil
+	return in
 }
 
-// input says how to fit an edge. A loop that meets no other edge starts where it needs a knot anyway.
-func (e *Edge) input(grid *geom.Grid, loop bool) bezier.Input {
-	in := bezier.Input{Line: e.Line, Corner: slices.Clone(e.corner), Loop: loop, Kinks: true, LongSegment: 2 * furthestNodes}
-	tolerance := exactTolerance
-	if !e.exact {
-		tolerance = max(toleranceScatters*e.scatter, leastTolerance)
-		in.Price, in.Slack, in.Straightness = cubicPrice, 1, 2*tolerance
-		waver := waverShare * e.scatter / tolerance
-		in.Waver = waver * waver
-		if e.jagged {
-			tolerance, in.Straightness, in.Waver = jaggedTolerance, jaggedTolerance, jaggedWaver
-		}
+// room returns the most that a Bézier may stray from each segment, for the sake of thin features beside it.
+func (e *Edge) room(grid *geom.Grid) []float64 {
+	most := max(toleranceScatters*e.scatter, facetTolerances*facetWaver)
+	if e.jagged {
+		most = jaggedTolerance
 	}
-	in.Tolerance = slices.Repeat([]float64{tolerance}, len(e.Line)-1)
-	for i := 0; !e.exact && i < len(in.Tolerance); i++ {
+	room := slices.Repeat([]float64{most}, len(e.Line)-1)
+	for i := 0; !e.exact && i < len(room); i++ {
 		// Both sides of a jagged line waver together, so only its ends need be followed closely.
 		lo, hi := max(i-2, 0), min(i+2, len(e.Line)-2)
 		if e.jagged && e.Line[lo+1].Sub(e.Line[lo]).Dot(e.Line[hi+1].Sub(e.Line[hi])) > 0 && lo > 0 && hi < len(e.Line)-2 {
 			continue
 		}
-		in.Tolerance[i] = max(thinTolerance*width(grid, e.Line[i], e.Line[i+1], tolerance/thinTolerance), clearance)
+		room[i] = max(thinTolerance*width(grid, e.Line[i], e.Line[i+1], most/thinTolerance), clearance)
 	}
-	if !loop {
-		return in
+	return room
+}
+
+// setTolerances says how closely to fit an edge, if its polyline wavers by at least some pixels.
+func (e *Edge) setTolerances(in *bezier.Input, room []float64, waver float64) {
+	tolerance := exactTolerance
+	if !e.exact {
+		tolerance = max(toleranceScatters*e.scatter, leastTolerance, facetTolerances*waver)
+		in.Price, in.Slack, in.Straightness = cubicPrice, 1, 2*tolerance
+		in.Waver = math.Pow(max(waverShare*e.scatter, waver)/tolerance, 2)
+		if e.jagged {
+			tolerance, in.Straightness, in.Waver = jaggedTolerance, jaggedTolerance, jaggedWaver
+		}
 	}
-	start := slices.Index(in.Corner, true)
-	if start < 0 {
-		path := bezier.Fit(in)
-		start = slices.Index(path.Params, float64(path.Spline.Segments()/2))
+	in.Tolerance = make([]float64, len(room))
+	for i := range room {
+		in.Tolerance[i] = min(room[i], tolerance)
 	}
-	return rotated(in, start)
 }
 
 // rotated returns a loop started at another of its points.
@@ -89,6 +119,9 @@ func rotated(in bezier.Input, start int) bezier.Input {
 	in.Line = slices.Concat(in.Line[start:], in.Line[1:start+1])
 	in.Corner = slices.Concat(in.Corner[start:], in.Corner[1:start+1])
 	in.Tolerance = slices.Concat(in.Tolerance[start:], in.Tolerance[:start])
+	if in.Knots != nil {
+		in.Knots = slices.Concat(in.Knots[start:], in.Knots[1:start+1])
+	}
 	return in
 }
 

@@ -66,6 +66,9 @@ const (
 	thinTolerance = 0.1
 	// waverShare is the share of the scatter that runs alike along an edge, so that the polyline follows it.
 	waverShare = 0.4
+	// Renderers flatten curves to within 0.1 to 0.25 px, which leaves a deviation of about facetWaver, and
+	// facetTolerances times that at worst. The polyline does not resolve facets under shortestFacets long.
+	facetWaver, facetTolerances, shortestFacets = 0.04, 4.5, 6
 	// cubicPrice is the squared error, in tolerances² times pixels, that one more cubic must save.
 	cubicPrice = 0.3
 	// exactTolerance is how far a Bézier may pass from exact geometry.

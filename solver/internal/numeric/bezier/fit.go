@@ -27,6 +27,8 @@ type Input struct {
 	LongSegment float64
 	// Corner marks the points at which the spline may turn sharply.
 	Corner []bool
+	// Knots, unless nil, marks the knots of an earlier fit. Starting from those is much quicker.
+	Knots []bool
 	// Kinks allows corners that are not marked, where two pieces plainly meet at an angle.
 	Kinks bool
 	// Ends holds the unit tangents at the first and last point, or zero where they are free.
@@ -42,6 +44,15 @@ type Path struct {
 	Params []float64
 	// Straight marks the segments that are lines, and Smooth the knots between segments that share a tangent.
 	Straight, Smooth []bool
+}
+
+// Knots marks the points of the polyline that are knots.
+func (p Path) Knots() []bool {
+	knots := make([]bool, len(p.Params))
+	for i, t := range p.Params {
+		knots[i] = t == math.Trunc(t)
+	}
+	return knots
 }
 
 // samplesPerSegment counts a segment's first point and its two Gauss points, where a polyline that
@@ -155,7 +166,9 @@ func (f *fitter) section(from, to int) {
 	var knots []int
 	for i := from; i < to; i++ {
 		knots = append(knots, i)
-		if i+2 <= to && f.piece(i, i+2).cost <= f.price() {
+		if next := f.nextKnot(i, to); next > i+2 && !math.IsInf(f.piece(i, next).cost, 1) {
+			i = next - 1
+		} else if i+2 <= to && f.piece(i, i+2).cost <= f.price() {
 			i++
 		}
 	}
@@ -166,6 +179,17 @@ func (f *fitter) section(from, to int) {
 		knots = f.merged(f.thinned(knots))
 	}
 	f.join(knots)
+}
+
+// nextKnot returns where the earlier fit's piece that starts at a point ends, or that point if there is none.
+func (f *fitter) nextKnot(from, limit int) int {
+	if f.Knots == nil || !f.Knots[from] && !f.Corner[from] {
+		return from
+	}
+	if k := slices.Index(f.Knots[from+1:limit], true); k >= 0 {
+		return from + 1 + k
+	}
+	return limit
 }
 
 // isSide reports whether the points between two corners are a straight line. One that wavers within
