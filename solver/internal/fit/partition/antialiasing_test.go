@@ -97,3 +97,16 @@ func TestTheFacetsOfARenderersCurveAreNotTraced(t *testing.T) {
 		t.Errorf("%d edges, the first of %d Béziers", len(edges), edges[0].Spline.Segments())
 	}
 }
+
+func TestALongStairIsAStraightLine(t *testing.T) {
+	image := drawn(white)
+	for x := 4; x < 60; x++ {
+		image.Pix[(28+x/15)*side+x] = field.Narrow(black)
+	}
+	wide := &field.Raster{W: side, H: 2 * side, Pix: append(image.Pix, drawn(white).Pix...)} // too large for a sprite
+	for _, at := range boundaries(fitted(t, wide))[0].Line {
+		if off := math.Abs(math.Abs(at.Y-28-at.X/15) - 0.5); at.X > 8 && at.X < 56 && off > 0.1 {
+			t.Fatalf("%v is %.2f px off the line's side", at, off)
+		}
+	}
+}

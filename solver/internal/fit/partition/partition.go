@@ -124,6 +124,9 @@ func FromPixels(input *field.Raster, clean noise.Cleaned) *Partition {
 		e.corner = traced.Corner
 		p.Edges = append(p.Edges, e)
 	}
+	if slices.ContainsFunc(p.Edges, func(e *Edge) bool { return e.jagged }) {
+		p.target = antialiased(p.target)
+	}
 	regions := p.findFaces()
 	for f, r := range regions {
 		p.Faces[f].Color = m.Regions[r].Color

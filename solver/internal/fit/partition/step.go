@@ -81,6 +81,8 @@ type system struct {
 	blocks        []block
 	// near holds the pairs of segments that may be within the clearance, once that is known.
 	near [][2]int32
+	// pinned holds the points that have stopped a step. Later steps find a way that moves them less.
+	pinned []int32
 }
 
 // shift is how far a segment's ends move to its left, and the force that that takes.
@@ -129,6 +131,11 @@ func (s *system) step(b *basis) {
 		s.near = s.outline.grid(s.size()).Pairs(1.5 * clearance)
 	}
 	s.addRepulsion(s.near)
+	for _, point := range s.pinned {
+		for _, axis := range [2]geom.Point{{X: 1}, {Y: 1}} {
+			s.rows = append(s.rows, row{points: [4]int32{point}, by: [4]geom.Point{axis}, weight: s.stiffness[point]})
+		}
+	}
 	x := s.solve()
 	for i := range x {
 		x[i] = min(max(x[i], -longestStep), longestStep)
@@ -182,6 +189,11 @@ func (s *system) advance(x []float64) {
 		}
 		if len(offenders) == 0 {
 			return
+		}
+		if attempt == 0 {
+			slices.Sort(offenders)
+			offenders = slices.Compact(offenders)
+			s.pinned = append(s.pinned, offenders...)
 		}
 		held := map[int32]bool{}
 		for _, point := range offenders {

@@ -36,9 +36,9 @@ const (
 	firstScatter, leastScatter = 0.06, 0.02
 	// scatterPerLevel is the least for each level of noise that cleaning has left; beside edges it leaves most.
 	scatterPerLevel = 0.07
-	// An edge without antialiasing is up to jaggedTolerance off, and a long stair is so for many pixels.
-	// The polyline follows those, with jaggedScatter, and the Béziers ignore jaggedWaver of squared tolerance.
-	jaggedScatter, jaggedTolerance, jaggedWaver = 0.15, 0.5, 0.25
+	// An edge without antialiasing is up to jaggedTolerance off, even once its stairs are slopes.
+	// The polyline follows that, with jaggedScatter, and the Béziers ignore jaggedWaver of squared tolerance.
+	jaggedScatter, jaggedTolerance, jaggedWaver = 0.1, 0.4, 0.2
 	// The change of turn from node to node has a Laplace prior of the scale turnScale, rounded within
 	// turnKnee. turnMemory is the share of its turn that a curve is expected to keep: 1 would favour circles alone.
 	turnScale, turnKnee, turnMemory = 0.05, 0.05, 0.85
