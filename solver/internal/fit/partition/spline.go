@@ -60,13 +60,13 @@ func (e *Edge) firstFit(grid *geom.Grid, loop bool) bezier.Input {
 	e.axes, e.Path = 0, bezier.Fit(in)
 	// A renderer draws a large curve as a polygon, whose facets the polyline follows. If overlooking
 	// them saves many Béziers, that is what they were.
-	if count := e.Spline.Segments(); !e.exact && !e.jagged && count > 2 && e.Line.Length() > shortestFacets*float64(count) {
+	if count := e.Spline.Segments(); !e.exact && !e.jagged && count > 3 && e.Line.Length() > shortestFacets*float64(count) {
 		loose := in
 		loose.Knots = e.Knots()
 		if e.setTolerances(&loose, room, facetWaver); loop && e.fitEllipse(loose) {
 			return loose
 		}
-		if path := bezier.Fit(loose); count-path.Spline.Segments() >= max(count/3, 2) {
+		if path := bezier.Fit(loose); count-path.Spline.Segments() >= max(count/2, 3) {
 			in, e.Path = loose, path
 		}
 	}
