@@ -184,3 +184,9 @@ func TestArtworkIsCleanWhenEnlarged(t *testing.T) {
 		}
 	}
 }
+
+func TestSoftShapesOnNothingAreDrawn(t *testing.T) {
+	if frame := byDefault(t, testenv.Read(t, "internal/input/svg/testdata/blurs.svg")); frame.RMSE > 0.005 {
+		t.Errorf("%+v", frame.Figures)
+	}
+}

@@ -20,37 +20,74 @@ func closeSeams(image *field.Raster) *field.Raster {
 			return image // its corner shows no backdrop
 		}
 	}
+	var found []crossing
+	votes := map[[2][4]float32]int{}
 	for y := margin; y < image.H-margin; y++ {
 		for i, end := y*w+margin, (y+1)*w-margin; i < end; i++ {
 			if alpha := image.Pix[i][3]; !opaque && (alpha == 1 || alpha < 1-widestSeam) || image.Same(i, i-1) && image.Same(i, i-w) {
 				continue
 			}
 			for _, stride := range [2]int{1, w} {
-				if color, ok := unconflated(image, i, stride, backdrop); ok {
-					if closed == image {
-						closed = &field.Raster{W: w, H: image.H, Pix: slices.Clone(image.Pix)}
+				if sides, ok := shapesBeside(image, i, stride); ok {
+					c := crossing{pixel: i, sides: sides}
+					if c.color, ok = unconflated(image, c, backdrop); ok {
+						found = append(found, c)
+						votes[c.colors(image)]++
+						break
 					}
-					field.Set(&closed.Pix[i], field.Unweigh(color))
-					break
+					votes[c.colors(image)]--
 				}
 			}
 		}
 	}
+	for _, c := range found {
+		// On an opaque backdrop some pixels of a drawn gap look like a seam's, so most between two colours must.
+		if opaque && votes[c.colors(image)] < leastSeam {
+			continue
+		}
+		if closed == image {
+			closed = &field.Raster{W: w, H: image.H, Pix: slices.Clone(image.Pix)}
+		}
+		field.Set(&closed.Pix[c.pixel], field.Unweigh(c.color))
+	}
 	return closed
 }
 
-// unconflated returns what a pixel would be without the backdrop, if it lies on a seam that a stride crosses.
-func unconflated(image *field.Raster, pixel, stride int, backdrop fem.Value) (color fem.Value, ok bool) {
-	alpha := float64(image.Pix[pixel][3])
-	var sides [2]int
+// crossing is a pixel between pure ones of two shapes, and its colour without the backdrop.
+type crossing struct {
+	pixel int
+	sides [2]int
+	color fem.Value
+}
+
+// colors returns those of the two shapes, in an order of their own.
+func (c crossing) colors(image *field.Raster) [2][4]float32 {
+	a, b := image.Pix[c.sides[0]], image.Pix[c.sides[1]]
+	if slices.Compare(a[:], b[:]) > 0 {
+		a, b = b, a
+	}
+	return [2][4]float32{a, b}
+}
+
+// shapesBeside returns the nearest pure pixels on both sides of one that is like neither. A shape is opaque or, on an opaque backdrop, even.
+func shapesBeside(image *field.Raster, pixel, stride int) (sides [2]int, ok bool) {
+	opaque := image.Pix[pixel][3] == 1
 	for k, step := range [2]int{-stride, stride} {
-		// A shape is opaque or, on an opaque backdrop, even.
-		for sides[k] = pixel + step; image.Pix[sides[k]][3] < 1 || alpha == 1 && image.Apart(sides[k], sides[k]+step) > field.Level*field.Level; sides[k] += step {
+		for sides[k] = pixel + step; image.Pix[sides[k]][3] < 1 || opaque && !image.Same(sides[k], sides[k]+step); sides[k] += step {
 			if sides[k] == pixel+seamReach*step || image.Pix[sides[k]][3] < 1-widestSeam {
-				return color, false
+				return sides, false
 			}
 		}
+		if image.Same(pixel, sides[k]) {
+			return sides, false
+		}
 	}
+	return sides, true
+}
+
+// unconflated returns what a pixel would be without the backdrop, if it lies on a seam.
+func unconflated(image *field.Raster, at crossing, backdrop fem.Value) (color fem.Value, ok bool) {
+	pixel, sides, alpha := at.pixel, at.sides, float64(image.Pix[at.pixel][3])
 	a, b, c := fem.Sub(image.Weighed(sides[0]), backdrop), fem.Sub(image.Weighed(sides[1]), backdrop), fem.Sub(image.Weighed(pixel), backdrop)
 	aa, ab, bb := fem.Dot(a, a), fem.Dot(a, b), fem.Dot(b, b)
 	det := aa*bb - ab*ab

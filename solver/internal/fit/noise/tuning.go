@@ -48,6 +48,8 @@ var (
 const (
 	// widestSeam is the most of a pixel that the backdrop shows in: a(1−a) ≤ 1/4, and a little for shapes that do not quite meet.
 	widestSeam = 0.3
+	// leastSeam is by how many the pixels between two colours that fit a seam must outnumber those that do not.
+	leastSeam = 12
 	// seamReach is how far from a seam, in pixels, both its shapes are pure.
 	seamReach = 2
 	// A seam's pixel is within seamMiss of a blend of its three colours, and the backdrop's share within seamDoubt of a(1−a).

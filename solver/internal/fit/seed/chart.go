@@ -86,8 +86,23 @@ func (c *Chart) predict(top, bottom int) {
 			// The margin keeps the mesh's own error in p from looking like gain close to a curve.
 			ratio := l / (2*w + l*c.cell.X*0.5 + 1e-9)
 			out[span], out[gain] = float32(l), float32(1.5*ratio*ratio*ratio)*(p[0]*p[0]+p[1]*p[1]+p[2]*p[2]+p[3]*p[3])
+			if out[gain] > 0 {
+				out[gain] *= float32(c.attainable(x, y, math.Sqrt(6*float64(out[gain])/l)))
+			}
 		}
 	}
+}
+
+// attainable returns the share of a cell's gain that is left if a curve's colour there, which should change
+// by δ, goes no further than the input's. The gain δ²L/6 is a parabola's, so that is r(2 − r) for a change of rδ.
+// Without this the best curve is one through empty ground, stained to make up for a shape far off.
+func (c *Chart) attainable(x, y int, change float64) float64 {
+	const least = 0.01 // since a curve may yet move to where it helps
+	pixels, at := c.target.Field.Pixels(), c.fromGrid(geom.Pt(float64(x), float64(y)).Add(fem.Centre))
+	residual := fem.Sub(field.Widen(c.picture.Pix[y*c.w+x]), pixels.Weighed(int(at.Y)*pixels.W+int(at.X)))
+	adjoint := field.Widen(c.adjoint.Pix[y*c.w+x])
+	r := geom.Clamp(fem.Dot(residual, adjoint)/(fem.Norm(adjoint)*change), least, 1)
+	return r * (2 - r)
 }
 
 func (c *Chart) toGrid(p geom.Point) geom.Point { return geom.Pt(p.X/c.cell.X, p.Y/c.cell.Y) }
