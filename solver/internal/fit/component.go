@@ -33,8 +33,8 @@ type component struct {
 	target           *misfit.Target
 	// sharpener takes the blur of its boundaries off the target.
 	sharpener *soft.Sharpener
-	sower     seed.Sower
-	// reserve holds edges that the sower gets only if length runs short.
+	seeder    seed.Seeder
+	// reserve holds edges that the seeder gets only if length runs short.
 	reserve []edges.Edge
 	// rim says which of the partition's Béziers each part of the rim follows.
 	rim map[*geom.Cubic]rimPart
@@ -59,7 +59,7 @@ type component struct {
 
 	// These are what one phase of a round leaves for the next.
 	appraisal *budget.Appraisal
-	chart     *seed.Chart
+	gains     *seed.GainMap
 	proposal  *seed.Proposal
 	drawing   *finish.Drawing
 }
@@ -98,7 +98,7 @@ func (c *component) start(limit float64) (err error) {
 	c.net.Resample(c.scale.sampling)
 	c.painted(c.net.Curves)
 	found, c.reserve = c.sorted(found)
-	c.sower = seed.Sower{Edges: found, Spacing: c.scale.spacing, Band: c.scale.band, Detail: c.scale.detail, Ends: c.scale.ends}
+	c.seeder = seed.Seeder{Edges: found, Spacing: c.scale.spacing, Band: c.scale.band, Detail: c.scale.detail, Ends: c.scale.ends}
 	switch {
 	case r.Initial != nil:
 		err = c.addInitial(found)

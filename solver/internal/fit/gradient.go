@@ -32,7 +32,7 @@ func (r *run) fitGradient(c *component) (outcome Outcome, err error) {
 	if err != nil {
 		return outcome, err
 	}
-	c.target, c.aim, c.sower.Edges, c.passes = signedTarget(summary), 0, nil, 0
+	c.target, c.aim, c.seeder.Edges, c.passes = signedTarget(summary), 0, nil, 0
 	for _, curve := range c.net.Curves {
 		curve.Paint(summary)
 	}

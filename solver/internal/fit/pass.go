@@ -9,7 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// A pass is one turn of the paper's Algorithm 3 on one component: chart, propose, then improve.
+// A pass is one turn of the paper's Algorithm 2 on one component: map the gains, propose, then improve.
 
 // rmse returns the error that is not the input's noise, as the tolerance judges it.
 func (c *component) rmse() float64 {
@@ -21,15 +21,15 @@ func (c *component) rmse() float64 {
 	return math.Sqrt(max(rmse*rmse-noise*noise, 0))
 }
 
-// chartGains charts where more curves would help, and meanwhile values those there are.
-func (c *component) chartGains() error {
-	survey := c.model.Survey()
+// mapGains predicts where more curves would help, and meanwhile values those there are.
+func (c *component) mapGains() error {
+	profile := c.model.Profile()
 	par.Do(func() {
 		c.model.SolveAdjoint()
-		c.chart = seed.NewChart(c.model, survey)
+		c.gains = seed.NewGainMap(c.model, profile)
 	}, func() {
 		if c.appraisal == nil {
-			c.appraisal = budget.Appraise(c.model, survey, c.scale.stub)
+			c.appraisal = budget.Appraise(c.model, profile, c.scale.stub)
 		}
 	})
 	return nil
@@ -38,7 +38,7 @@ func (c *component) chartGains() error {
 // appraised returns the curves' worths, which are kept while the curves do not change.
 func (c *component) appraised() *budget.Appraisal {
 	if c.appraisal == nil {
-		c.appraisal = budget.Appraise(c.model, c.model.Survey(), c.scale.stub)
+		c.appraisal = budget.Appraise(c.model, c.model.Profile(), c.scale.stub)
 	}
 	c.appraisal.Floor, c.appraisal.Ends = c.floor(), c.scale.ends
 	return c.appraisal
@@ -60,18 +60,18 @@ func (c *component) propose(most float64) error {
 		request.Gain = 2 * c.misfit * max(1-math.Pow(c.aim/c.rmse(), 2), 0.05)
 	}
 	if c.run.spent {
-		c.sower.Edges, c.reserve = append(c.sower.Edges, c.reserve...), nil
+		c.seeder.Edges, c.reserve = append(c.seeder.Edges, c.reserve...), nil
 	}
 	c.prune()
 	request.Length = min(max(growth*c.net.Length(), 2*c.net.Side()), most)
-	c.proposal = c.sower.Propose(c.net, c.chart, request)
+	c.proposal = c.seeder.Propose(c.net, c.gains, request)
 	return nil
 }
 
 // improve adds the proposed curves that there is length for, and optimizes all.
 func (c *component) improve() error {
-	c.sower.Sow(c.net, c.proposal)
-	c.chart, c.proposal = nil, nil
+	c.seeder.Add(c.net, c.proposal)
+	c.gains, c.proposal = nil, nil
 	c.closeGaps()
 	return c.settle(c.descent(c.run.effort.steps))
 }

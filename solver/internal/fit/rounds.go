@@ -70,13 +70,13 @@ func (r *run) rounds() string {
 // pass runs one round, which may go over the budget by a share. It returns the error that each component in it had before.
 func (r *run) pass(churn float64) map[*component]float64 {
 	over := r.length() > 1.01*r.limit
-	r.each(r.active(), (*component).chartGains)
+	r.each(r.active(), (*component).mapGains)
 	lost := r.choose()
 	// One that has stopped takes part again if the price has risen beyond what its curves are worth.
 	for _, c := range r.components {
 		if c.stop != "" && over && c.appraisal != nil && c.appraisal.Dropped() > 0 {
 			c.stop = ""
-			r.each([]*component{c}, (*component).chartGains)
+			r.each([]*component{c}, (*component).mapGains)
 		}
 	}
 	active, errors := r.active(), map[*component]float64{}

@@ -12,7 +12,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// windowShare is half the stretch over which a crease is averaged, as a share of its room.
+// windowShare is half the stretch over which a crease is averaged, as a share of the distance to its neighbours.
 const windowShare = 0.7
 
 // Appraisal holds the worth of a network's segments, in the order of its index.
@@ -30,19 +30,19 @@ type Appraisal struct {
 
 // crease is what a segment does to the picture, and what lies on each side of it.
 type crease struct {
-	jump   fem.Value  // left less right
-	kink   fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
-	room   [2]float64 // to the next curve
-	beside [2]int     // that curve's segment, or −1
-	held   [2]bool    // that curve has one colour for both its sides
+	jump     fem.Value  // left less right
+	kink     fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
+	distance [2]float64 // to the next curve
+	beside   [2]int     // that curve's segment, or −1
+	held     [2]bool    // that curve has one colour for both its sides
 }
 
 // Appraise estimates the error that removing each segment of an evaluated model would add.
 // An interior curve in another's margin counts for little, and so does a stub shorter than least.
-func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal {
+func Appraise(m *misfit.Model, profile *misfit.Profile, least float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments)), free: make([][2]bool, len(m.Chains))}
 	a.net, a.dropped = m.Network, make([]bool, len(m.Segments))
-	index, gaps, degrees := m.Network.Index(), m.Gaps(survey, m.Network.Side()/12), m.Network.Degrees()
+	index, gaps, degrees := m.Network.Index(), m.Gaps(profile, m.Network.Side()/12), m.Network.Degrees()
 	par.For(len(m.Chains), func(i int) {
 		c, lo := m.Chains[i].Curve, m.Chains[i].First
 		if c.Kind == curvedoc.Frame {
@@ -50,7 +50,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 		}
 		hi := lo + len(c.Nodes) - 1
 		for id := lo; id < hi; id++ {
-			a.Pieces[id].Length, a.creases[id] = index.Segments[id].A.Dist(index.Segments[id].B), measure(m, survey, index, id)
+			a.Pieces[id].Length, a.creases[id] = index.Segments[id].A.Dist(index.Segments[id].B), measure(m, profile, index, id)
 		}
 		appraiseCurve(a.Pieces[lo:hi], a.creases[lo:hi], c.Closed())
 		discount := 1.0
@@ -62,7 +62,7 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 			a.Pieces[id].Worth *= discount
 			for side, other := range a.creases[id].beside {
 				if other >= 0 && c.Kind == curvedoc.Interior {
-					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].room[side]/(index.Segments[other].Curve.Margin+1e-9), 1), 6)
+					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].distance[side]/(index.Segments[other].Curve.Margin+1e-9), 1), 6)
 				}
 			}
 		}
@@ -70,17 +70,17 @@ func Appraise(m *misfit.Model, survey *misfit.Survey, least float64) *Appraisal 
 	return a
 }
 
-func measure(m *misfit.Model, survey *misfit.Survey, index *network.Index, id int) crease {
+func measure(m *misfit.Model, profile *misfit.Profile, index *network.Index, id int) crease {
 	c, s := crease{jump: m.Jump(&m.Segments[id])}, &index.Segments[id]
-	for side, bank := range survey.Banks[id] {
+	for side, own := range profile.Sides[id] {
 		// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
 		away := s.B.Sub(s.A).Left().Unit().Mul(float64(1 - 2*side))
-		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(3*bank.Reach, m.Network.Side()))
+		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(3*own.Reach, m.Network.Side()))
 		if hit < 0 {
-			distance = min(distance, 2*bank.Reach)
+			distance = min(distance, 2*own.Reach)
 		}
-		c.beside[side], c.room[side], c.held[side] = hit, distance, hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
-		fem.AddScaled(&c.kink, 1, bank.Slope)
+		c.beside[side], c.distance[side], c.held[side] = hit, distance, hit < 0 || m.Segments[hit].Kind == curvedoc.Interior
+		fem.AddScaled(&c.kink, 1, own.Slope)
 	}
 	return c
 }
@@ -90,13 +90,13 @@ func measure(m *misfit.Model, survey *misfit.Survey, index *network.Index, id in
 // charged half, and half again for the part of an unaveraged kink that cancels along the curve.
 func (a *Appraisal) jointWorth(i, side int) float64 {
 	own, other := &a.creases[i], &a.creases[a.creases[i].beside[side]]
-	kink, between := own.kink, own.room[side]
+	kink, between := own.kink, own.distance[side]
 	fem.AddScaled(&kink, 1, other.kink)
-	beyond := other.room[0]
-	if math.Abs(beyond-between) < math.Abs(other.room[1]-between) {
-		beyond = other.room[1]
+	beyond := other.distance[0]
+	if math.Abs(beyond-between) < math.Abs(other.distance[1]-between) {
+		beyond = other.distance[1]
 	}
-	return lossWeights(own.room[1-side]+between/2, beyond+between/2, [2]bool{}).kink * fem.Dot(kink, kink) * a.Pieces[i].Length / 4
+	return lossWeights(own.distance[1-side]+between/2, beyond+between/2, [2]bool{}).kink * fem.Dot(kink, kink) * a.Pieces[i].Length / 4
 }
 
 // appraiseCurve sums each segment's worth over octaves of distance. A crease that keeps its sign
@@ -110,10 +110,10 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 		fem.AddScaled(&kinks[i+1], p.Length, creases[i].kink)
 	}
 	for i := range pieces {
-		room, middle := creases[i].room, (arcs[i]+arcs[i+1])/2
+		distance, middle := creases[i].distance, (arcs[i]+arcs[i+1])/2
 		density, below := 0.0, weights{}
 		for reach := max(pieces[i].Length, 1); ; reach *= 2 {
-			a, b := min(room[0], reach), min(room[1], reach)
+			a, b := min(distance[0], reach), min(distance[1], reach)
 			half := windowShare * (a + b) / 2
 			from, to := middle-half, middle+half
 			if closed { // slide the window rather than wrap it
@@ -129,7 +129,7 @@ func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 			w := lossWeights(a, b, creases[i].held)
 			density += ((w.jump-below.jump)*fem.Dot(jump, jump) + (w.kink-below.kink)*fem.Dot(kink, kink) +
 				(w.both-below.both)*fem.Dot(jump, kink)) / (length * covered)
-			if below = w; reach >= max(room[0], room[1]) {
+			if below = w; reach >= max(distance[0], distance[1]) {
 				break
 			}
 		}
@@ -143,7 +143,7 @@ type weights struct{ jump, kink, both float64 }
 // lossWeights gives the error per unit length of removing a straight curve that has parallel
 // neighbours at distances a and b. The picture then changes by a tent of heights (μ − σb)a/L on the
 // left and −(μ + σa)b/L on the right, with L = a + b, less what the neighbours' colours take up.
-// A neighbour that is held shares its colour with a bank beyond, which is taken to be as wide as L.
+// A neighbour that is held shares its colour with a strip beyond, which is taken to be as wide as L.
 func lossWeights(a, b float64, held [2]bool) weights {
 	span := a + b
 	inertia := [2]float64{span / 3, span / 3}

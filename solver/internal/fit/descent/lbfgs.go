@@ -1,5 +1,5 @@
 // Package descent lowers the cost of a meshed network by moving its points and colours.
-// It is the paper's Algorithm 1 with a quasi-Newton direction in place of the plain gradient.
+// It is the paper's Algorithm 3 with a quasi-Newton direction in place of the plain gradient.
 package descent
 
 import (

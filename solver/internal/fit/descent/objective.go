@@ -11,7 +11,7 @@ import (
 
 // The objective of a component is
 //
-//	misfit + creases + length − tips + leashes + bending + anchors + roughness.
+//	misfit + creases + length − tips + springs + bending + anchors + roughness.
 //
 // The first two need the solve, and are the model's: E = ½ Σ |mean of u − input|² over the pixels, and
 // ½ Σ weight·|net flux|² along the interior curves. The others follow. Each returns its value, changes
@@ -39,7 +39,7 @@ func (o *polyline) regularize() {
 	clear(r.byPoint)
 	clear(r.byColor)
 	if h, g := o.shape, r.byPoint; !o.Still {
-		r.cost += h.length(g) - h.tipRebates(g) + h.leashCost(g) + h.bending(g)
+		r.cost += h.length(g) - h.tipRebates(g) + h.springCost(g) + h.bending(g)
 	}
 	if p, g := o.palette, r.byColor; !o.Sampled {
 		r.cost += p.anchors(g) + p.roughness(g)
@@ -90,9 +90,9 @@ func (h *shape) tipRebates(g pointGradient) (sum float64) {
 	return sum
 }
 
-// leashCost is ½ Σ weight·(distance from home beyond the slack)² over the boundaries' nodes.
-func (h *shape) leashCost(g pointGradient) (sum float64) {
-	for _, l := range h.leashes {
+// springCost is ½ Σ weight·(distance from home beyond the slack)² over the boundaries' nodes.
+func (h *shape) springCost(g pointGradient) (sum float64) {
+	for _, l := range h.springs {
 		off := h.model.Points[l.point].Sub(l.home).Dot(l.normal)
 		if pull := off - geom.Clamp(off, -slack, slack); pull != 0 {
 			sum += l.weight * pull * pull / 2
@@ -128,8 +128,8 @@ func (h *shape) bending(g pointGradient) (sum float64) {
 
 // anchors is ½ Σ weight·|colour − the input beside it|².
 func (p *palette) anchors(g colorGradient) (sum float64) {
-	for i := range p.swatches {
-		w := &p.swatches[i]
+	for i := range p.nodes {
+		w := &p.nodes[i]
 		miss := fem.Sub(p.model.Colors[i], w.sample)
 		sum += channelWeight * w.anchor * fem.Dot(miss, miss) / 2
 		g.add(int32(i), channelWeight*w.anchor, miss)
@@ -139,7 +139,7 @@ func (p *palette) anchors(g colorGradient) (sum float64) {
 
 // roughness is ½ Σ stiffness·|the step in colour along a segment|².
 func (p *palette) roughness(g colorGradient) (sum float64) {
-	for _, s := range p.strands {
+	for _, s := range p.links {
 		step := fem.Sub(p.model.Colors[s.a], p.model.Colors[s.b])
 		sum += channelWeight * s.stiffness * fem.Dot(step, step) / 2
 		g.add(s.a, channelWeight*s.stiffness, step)

@@ -22,8 +22,8 @@ func (l *load) add(share float64, other load) {
 	l.length, l.mass, l.anchor = l.length+share*other.length, l.mass+share*other.mass, l.anchor+share*other.anchor
 }
 
-// swatch is what is known of one of a model's colours before a descent.
-type swatch struct {
+// colorNode is what is known of one of a model's colours before a descent.
+type colorNode struct {
 	load
 	point  int32
 	offset geom.Point  // from the point to where the colour is sampled
@@ -31,8 +31,8 @@ type swatch struct {
 	alpha  float64     // the value that its alpha is pinned to, or −1
 }
 
-// strand joins two colours along a side of a segment.
-type strand struct {
+// colorLink joins two colours along a side of a segment.
+type colorLink struct {
 	a, b      int32
 	stiffness float64
 	crease    float64 // the like stiffness that the cost of creases adds
@@ -40,14 +40,14 @@ type strand struct {
 
 // palette holds the colours' bounds and the weights of the terms in them.
 type palette struct {
-	model    *misfit.Model
-	swatches []swatch
-	strands  []strand
-	creases  []float64 // the weight of each colour's flux
+	model   *misfit.Model
+	nodes   []colorNode
+	links   []colorLink
+	creases []float64 // the weight of each colour's flux
 }
 
-func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothness float64) *palette {
-	p := &palette{model: m, swatches: make([]swatch, len(m.Colors)), strands: make([]strand, 0, 2*len(m.Segments))}
+func newPalette(m *misfit.Model, profile *misfit.Profile, gaps []float64, smoothness float64) *palette {
+	p := &palette{model: m, nodes: make([]colorNode, len(m.Colors)), links: make([]colorLink, 0, 2*len(m.Segments))}
 	p.creases = make([]float64, len(m.Colors))
 	for i := range m.Segments {
 		s := &m.Segments[i]
@@ -57,22 +57,22 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		length, away := a.Dist(b), b.Sub(a).Left().Unit()
 		for side := firstSide(s); side < 2; side++ {
 			for end, color := range s.Colors[side] {
-				w := &p.swatches[color]
+				w := &p.nodes[color]
 				w.point = s.Points[end]
 				if s.Kind == curvedoc.Interior {
 					p.creases[color] += creasing * length
 				}
 				w.length += length / 2
-				w.mass += length / 2 * survey.Banks[i][side].Reach
+				w.mass += length / 2 * profile.Sides[i][side].Reach
 				if s.Kind == curvedoc.Boundary {
 					w.offset = w.offset.Add(away.Mul(float64(1 - 2*side)))
 				}
 			}
-			link := strand{a: s.Colors[side][0], b: s.Colors[side][1], stiffness: smoothness / max(length, 1)}
+			link := colorLink{a: s.Colors[side][0], b: s.Colors[side][1], stiffness: smoothness / max(length, 1)}
 			if s.Kind == curvedoc.Interior {
 				link.crease = 2 * creasing / max(length, 1)
 			}
-			p.strands = append(p.strands, link)
+			p.links = append(p.links, link)
 		}
 	}
 	ends := make([]int, len(m.Points))
@@ -80,9 +80,9 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 		ends[s.Points[0]]++
 		ends[s.Points[1]]++
 	}
-	par.Ranges(len(p.swatches), 512, func(lo, hi int) {
+	par.Ranges(len(p.nodes), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			w := &p.swatches[i]
+			w := &p.nodes[i]
 			p.creases[i] /= w.length * max(w.length, 2)
 			w.look(m.Target, m.Points[w.point], m.Colors[i], ends[w.point] == 1)
 		}
@@ -90,8 +90,8 @@ func newPalette(m *misfit.Model, survey *misfit.Survey, gaps []float64, smoothne
 	return p
 }
 
-// look samples the input beside the swatch's point, and decides how firmly that holds its colour.
-func (w *swatch) look(target *misfit.Target, at geom.Point, color field.Color, freeEnd bool) {
+// look samples the input beside the colour's point, and decides how firmly that holds its colour.
+func (w *colorNode) look(target *misfit.Target, at geom.Point, color field.Color, freeEnd bool) {
 	reach, away := w.mass/w.length, geom.Point{}
 	if w.offset.Len() > 1e-3 {
 		away = w.offset.Unit()
@@ -126,12 +126,12 @@ func firstSide(s *misfit.Segment) int {
 	return misfit.Left
 }
 
-// bound makes c a premultiplied colour with swatch i's pinned alpha.
+// bound makes c a premultiplied colour with node i's pinned alpha.
 func (p *palette) bound(i int32, c *field.Color) {
 	if p.model.Target.Signed {
 		return
 	}
-	if alpha := p.swatches[i].alpha; alpha >= 0 {
+	if alpha := p.nodes[i].alpha; alpha >= 0 {
 		c.A = alpha
 	} else {
 		c.A = geom.Clamp(c.A, 0, 1)
@@ -155,7 +155,7 @@ func (p *palette) release(i int32, c, g *field.Color) {
 	channel(c.R, &g.R)
 	channel(c.G, &g.G)
 	channel(c.B, &g.B)
-	if p.swatches[i].alpha >= 0 || (c.A <= 0 && g.A > 0) || (c.A >= 1 && g.A < 0) {
+	if p.nodes[i].alpha >= 0 || (c.A <= 0 && g.A > 0) || (c.A >= 1 && g.A < 0) {
 		g.A = 0
 	}
 }

@@ -64,21 +64,21 @@ func Polylines(m *misfit.Model, s Settings) (float64, error) {
 
 func newPolyline(m *misfit.Model, s Settings) *polyline {
 	o := &polyline{Settings: s, model: m, fresh: true}
-	var survey *misfit.Survey
+	var profile *misfit.Profile
 	par.Do(func() {
 		o.misfit = m.Evaluate()
-		survey = m.Survey()
+		profile = m.Profile()
 	}, func() {
 		if !s.Still {
 			o.guard, o.free = newGuard(m), freedom(m)
 		}
 	})
-	gaps := m.Gaps(survey, 8*o.Spacing)
-	par.Do(func() { o.prepareColors(survey, gaps) }, func() {
+	gaps := m.Gaps(profile, 8*o.Spacing)
+	par.Do(func() { o.prepareColors(profile, gaps) }, func() {
 		if !s.Still {
-			o.stiffness = Stiffness(m, survey, 6*o.Spacing)
+			o.stiffness = Stiffness(m, profile, 6*o.Spacing)
 			o.shape, o.byPoint, o.out = newShape(m, o.stiffness, gaps, s), make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
-			o.findFollowing(survey)
+			o.findFollowing(profile)
 		}
 	})
 	o.regular = regularizers{byPoint: make([]geom.Point, len(o.byPoint)), byColor: make([]field.Color, len(o.byColor))}
@@ -103,24 +103,24 @@ func (o *polyline) parts(x []float64) (colors, points []float64) {
 	return x[:4*len(o.model.Colors)], x[4*len(o.model.Colors):]
 }
 
-func (o *polyline) prepareColors(survey *misfit.Survey, gaps []float64) {
+func (o *polyline) prepareColors(profile *misfit.Profile, gaps []float64) {
 	m := o.model
-	o.palette, o.byColor = newPalette(m, survey, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
+	o.palette, o.byColor = newPalette(m, profile, gaps, o.smoothness()), make([]field.Color, len(m.Colors))
 	par.Do(func() {
 		if !o.Sampled {
 			m.ChargeCreases(o.palette.creases)
 		}
 	}, func() {
 		loads := make([]load, len(m.Colors))
-		for i, w := range o.palette.swatches {
+		for i, w := range o.palette.nodes {
 			loads[i] = w.load
 		}
-		o.metric = newColorMetric(loads, o.palette.strands)
+		o.metric = newColorMetric(loads, o.palette.links)
 	})
 }
 
-// findFollowing sets follow to the mean slope of the banks that each colour paints.
-func (o *polyline) findFollowing(survey *misfit.Survey) {
+// findFollowing sets follow to the mean slope of the sides that each colour paints.
+func (o *polyline) findFollowing(profile *misfit.Profile) {
 	m, masses := o.model, make([]float64, len(o.model.Colors))
 	o.follow = make([][2]field.Color, len(m.Colors))
 	for i := range m.Segments {
@@ -129,11 +129,11 @@ func (o *polyline) findFollowing(survey *misfit.Survey) {
 			continue
 		}
 		a, b := m.Ends(s)
-		for side, bank := range survey.Banks[i] {
-			slope := field.Unweigh(bank.Slope)
+		for side, beside := range profile.Sides[i] {
+			slope := field.Unweigh(beside.Slope)
 			for _, color := range s.Colors[side] {
-				away := b.Sub(a).Left().Mul(float64(1-2*side) * bank.Reach)
-				masses[color] += a.Dist(b) * bank.Reach
+				away := b.Sub(a).Left().Mul(float64(1-2*side) * beside.Reach)
+				masses[color] += a.Dist(b) * beside.Reach
 				fem.AddScaled(&o.follow[color][0], away.X, slope)
 				fem.AddScaled(&o.follow[color][1], away.Y, slope)
 			}
@@ -174,7 +174,7 @@ func (o *polyline) setColors(colors []float64) (same bool) {
 	same = true
 	for i := range int32(len(m.Colors)) {
 		c := colorAt(colors, i)
-		if w := &o.palette.swatches[i]; o.Sampled {
+		if w := &o.palette.nodes[i]; o.Sampled {
 			*c = m.Target.Field.At(m.Points[w.point].Add(w.offset))
 		}
 		o.palette.bound(i, c)
@@ -243,7 +243,7 @@ func (o *polyline) gradient(g []float64) {
 // sampledGradient moves the derivatives by sampled colours to their points: the ∂I/∂n of the paper's B.
 func (o *polyline) sampledGradient() {
 	for i := range o.byColor {
-		if w := &o.palette.swatches[i]; !o.Still {
+		if w := &o.palette.nodes[i]; !o.Still {
 			dx, dy := o.model.Target.Field.Gradient(o.model.Points[w.point].Add(w.offset))
 			o.byPoint[w.point] = o.byPoint[w.point].Add(geom.Pt(fem.Dot(dx, o.byColor[i]), fem.Dot(dy, o.byColor[i])))
 		}
@@ -254,7 +254,7 @@ func (o *polyline) sampledGradient() {
 // addFollowing adds to byPoint what the colours' forces amount to when colours follow their points.
 func (o *polyline) addFollowing(colors []float64) {
 	for i := range o.follow {
-		f, g, point := &o.follow[i], colorAt(colors, int32(i)), o.palette.swatches[i].point
+		f, g, point := &o.follow[i], colorAt(colors, int32(i)), o.palette.nodes[i].point
 		o.byPoint[point] = o.byPoint[point].Add(geom.Pt(fem.Dot(f[0], *g), fem.Dot(f[1], *g)))
 	}
 }
@@ -270,7 +270,7 @@ func (o *polyline) precondition(d, g []float64) {
 	o.metric.apply(dColors, colors)
 	o.move(dPoints, points, colors)
 	for i := range o.follow {
-		move, color := pointAt(dPoints, o.palette.swatches[i].point), colorAt(dColors, int32(i))
+		move, color := pointAt(dPoints, o.palette.nodes[i].point), colorAt(dColors, int32(i))
 		fem.AddScaled(color, move.X, o.follow[i][0])
 		fem.AddScaled(color, move.Y, o.follow[i][1])
 	}

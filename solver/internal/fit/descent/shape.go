@@ -18,20 +18,20 @@ type bend struct {
 	sharp   bool
 }
 
-// leash keeps a boundary near the edge that it was found on. Where its contrast fades, the error
+// spring keeps a boundary near the edge that it was found on. Where its contrast fades, the error
 // alone would let it wander off to serve the shading, and break the outline.
-type leash struct {
+type spring struct {
 	point        int32
 	home, normal geom.Point
 	weight       float64
 }
 
-// leashStiffness is the leash's weight per unit length. A stated outline is held harder.
-func leashStiffness(c *network.Curve, s Settings) float64 {
+// springStiffness is the spring's weight per unit length. A stated outline is held harder.
+func springStiffness(c *network.Curve, s Settings) float64 {
 	if c.Known {
-		return knownLeash * s.Price
+		return knownSpring * s.Price
 	}
-	return foundLeash * s.Price
+	return foundSpring * s.Price
 }
 
 // shape holds the weights of the terms in the points.
@@ -39,8 +39,8 @@ type shape struct {
 	model   *misfit.Model
 	price   float64
 	bends   []bend
-	leashes []leash
-	tips    []leash // each pulls a free end outwards, along its normal, with its weight
+	springs []spring
+	tips    []spring // each pulls a free end outwards, along its normal, with its weight
 	// limit is the length that the curves should stay within.
 	limit float64
 }
@@ -48,10 +48,10 @@ type shape struct {
 // Stiffness estimates, for each segment, the second derivative of the error by a shift along its
 // normal, per unit length, with the colours adapting. It is what a misplaced curve costs.
 // wavelength is the length of curve that shifts together.
-func Stiffness(m *misfit.Model, survey *misfit.Survey, wavelength float64) []float64 {
+func Stiffness(m *misfit.Model, profile *misfit.Profile, wavelength float64) []float64 {
 	stiffness := make([]float64, len(m.Segments))
 	for i := range m.Segments {
-		left, right := &survey.Banks[i][misfit.Left], &survey.Banks[i][misfit.Right]
+		left, right := &profile.Sides[i][misfit.Left], &profile.Sides[i][misfit.Right]
 		a, b := min(left.Reach, wavelength/4), min(right.Reach, wavelength/4)
 		jump, kink := m.Jump(&m.Segments[i]), left.Slope
 		fem.AddScaled(&kink, 1, right.Slope)
@@ -70,14 +70,14 @@ func newShape(m *misfit.Model, stiffness, gaps []float64, s Settings) *shape {
 		}
 		for _, end := range [2][2]int{{0, 1}, {last, last - 1}} {
 			if at := c.Nodes[end[0]].Point; degrees[at] == 1 {
-				h.tips = append(h.tips, leash{chain.Points[end[0]], at, at.Sub(c.Nodes[end[1]].Point).Unit(), tipRebate * s.Price})
+				h.tips = append(h.tips, spring{chain.Points[end[0]], at, at.Sub(c.Nodes[end[1]].Point).Unit(), tipRebate * s.Price})
 			}
 		}
 		if c.Kind == curvedoc.Boundary {
 			for i, node := range c.Nodes {
 				before, after := c.Around(i)
-				weight := leashStiffness(c, s) * (node.Dist(before) + node.Dist(after)) / 2
-				h.leashes = append(h.leashes, leash{chain.Points[i], node.Home, c.Normal(i), weight})
+				weight := springStiffness(c, s) * (node.Dist(before) + node.Dist(after)) / 2
+				h.springs = append(h.springs, spring{chain.Points[i], node.Home, c.Normal(i), weight})
 			}
 		}
 		h.addBends(chain, stiffness[chain.First:], gaps[chain.First:], s)

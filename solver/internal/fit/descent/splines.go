@@ -81,24 +81,24 @@ func (o *splines) weighStops() {
 	p := o.inner.palette
 	loads := make([]load, len(o.Stops))
 	for i, b := range o.Colors {
-		w := &p.swatches[i]
+		w := &p.nodes[i]
 		loads[b.From].add(1-b.T, w.load)
 		loads[b.To].add(b.T, w.load)
 		if b.From != b.To && !p.model.Target.Opaque {
 			w.alpha = -1
 		}
 	}
-	var strands []strand
-	for _, s := range p.strands {
-		// Each stretch between two stops is counted at the strand that leaves the first.
+	var links []colorLink
+	for _, s := range p.links {
+		// Each stretch between two stops is counted at the link that leaves the first.
 		if a, b := o.Colors[s.a], o.Colors[s.b]; a.From == a.To {
 			if b.From == b.To {
 				b.T = 1
 			}
-			strands = append(strands, strand{a.From, b.To, s.stiffness * b.T, s.crease * b.T})
+			links = append(links, colorLink{a.From, b.To, s.stiffness * b.T, s.crease * b.T})
 		}
 	}
-	o.metric = newColorMetric(loads, strands)
+	o.metric = newColorMetric(loads, links)
 }
 
 // weighControls lumps each segment's stiffness across it onto the controls that move it.

@@ -6,8 +6,8 @@ const (
 	overrun = 8
 	// tipRebate is the share of the price that a free end is let off, or open curves would shrink to dots.
 	tipRebate = 0.5
-	// A boundary moves by slack before its leash pulls, with foundLeash per square pixel, or knownLeash if the input states it.
-	slack, foundLeash, knownLeash = 0.4, 3, 15
+	// A boundary moves by slack before its spring pulls, with foundSpring per square pixel, or knownSpring if the input states it.
+	slack, foundSpring, knownSpring = 0.4, 3, 15
 	// cornerTurn is the turn at a node, in radians, beyond which a crisp boundary's bending cost levels off, so that corners stay sharp.
 	cornerTurn = 0.3
 

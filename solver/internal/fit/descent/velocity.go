@@ -63,14 +63,14 @@ func newVelocity(h *shape, stiffness []float64, forces []geom.Point, s Settings)
 
 func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree []float64, forces []geom.Point, s Settings) []bandRow {
 	c, last := chain.Curve, len(chain.Points)-1
-	reach, leashed := 0.6*s.Spacing, 0.0
+	reach, sprung := 0.6*s.Spacing, 0.0
 	if c.Kind == curvedoc.Boundary {
-		reach, leashed = 0.25*s.Spacing, leashStiffness(c, s)/3
+		reach, sprung = 0.25*s.Spacing, springStiffness(c, s)/3
 	}
 	rows, own := make([]bandRow, last+1), make([]float64, last+1)
 	for i := range last {
 		length := c.Nodes[i].Dist(c.Nodes[i+1].Point)
-		half := (stiffness[chain.First+i] + leashed + 1e-9) * length / 2
+		half := (stiffness[chain.First+i] + sprung + 1e-9) * length / 2
 		own[i], own[i+1] = own[i]+half, own[i+1]+half
 		tension := s.Price/length + half*0.3
 		rows[i].diagonal += tension

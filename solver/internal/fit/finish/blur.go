@@ -16,17 +16,17 @@ const blurShare = 0.06
 func (d *Drawing) AddBlur(curves []sheet.Curve) {
 	const typicalKink = 0.01
 	m := d.Model
-	survey := m.Survey()
-	gaps := m.Gaps(survey, m.Network.Side()/12)
+	profile := m.Profile()
+	gaps := m.Gaps(profile, m.Network.Side()/12)
 	for i, p := range d.paths {
 		if p.source.Kind != curvedoc.Interior {
 			continue
 		}
 		first := m.Chains[i].First
 		curves[i].Blur = p.knotMeans(func(k int) float64 {
-			banks := survey.Banks[first+k]
-			fem.AddScaled(&banks[0].Slope, 1, banks[1].Slope)
-			return blurShare * gaps[first+k] * math.Pow(fem.Norm(banks[0].Slope)/typicalKink, 0.2)
+			sides := profile.Sides[first+k]
+			fem.AddScaled(&sides[0].Slope, 1, sides[1].Slope)
+			return blurShare * gaps[first+k] * math.Pow(fem.Norm(sides[0].Slope)/typicalKink, 0.2)
 		})
 	}
 }

@@ -29,7 +29,7 @@ type path struct {
 	bezier.Path
 	source *network.Curve
 	input  bezier.Input
-	reach  [][2]float64 // of each source segment's banks
+	reach  [][2]float64 // of each source segment's sides
 	// onward is the end of the curve that carries this one on through the junction at each end.
 	onward [2]end
 
@@ -54,15 +54,15 @@ const lastAttempt = 8
 
 // trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
 func trace(m *misfit.Model, s Settings) []*path {
-	survey := m.Survey()
-	stiffness := descent.Stiffness(m, survey, 6*s.Spacing)
+	profile := m.Profile()
+	stiffness := descent.Stiffness(m, profile, 6*s.Spacing)
 	degrees := m.Network.Degrees()
 	paths := make([]*path, len(m.Chains))
 	for i, chain := range m.Chains {
 		p := &path{source: chain.Curve.Part(0, len(chain.Points)-1)}
 		for k := range len(chain.Points) - 1 {
-			banks := &survey.Banks[chain.First+k]
-			p.reach = append(p.reach, [2]float64{banks[0].Reach, banks[1].Reach})
+			sides := &profile.Sides[chain.First+k]
+			p.reach = append(p.reach, [2]float64{sides[0].Reach, sides[1].Reach})
 			p.input.Tolerance = append(p.input.Tolerance, tolerance(chain.Curve, stiffness[chain.First+k]/(1+softening*chain.Curve.Nodes[k].Blur), p.reach[k], s))
 		}
 		p.findCorners(degrees)

@@ -13,8 +13,9 @@ import (
 // leastCells is the size of the smallest component worth contouring.
 const leastCells = 64
 
-// isolines is the paper's Algorithm 2 with its global scheme, on each component in parallel. It returns lines in pixels.
-func (c *Chart) isolines() []geom.Polyline {
+// isolines is the paper's Algorithm 1 with its global scheme: iso-contours of the squared residual (its
+// equation 2), on each component in parallel. It returns lines in pixels.
+func (c *GainMap) isolines() []geom.Polyline {
 	residual := c.squaredResidual()
 	members := make([][]int32, c.components)
 	for i, component := range c.component {
@@ -48,12 +49,12 @@ func (c *Chart) isolines() []geom.Polyline {
 }
 
 // squaredResidual returns |u − I|² in each cell, a little smoothed and zero beside the curves.
-func (c *Chart) squaredResidual() []float32 {
+func (c *GainMap) squaredResidual() []float32 {
 	difference := *c.picture
 	difference.Pix = make([][4]float32, len(c.picture.Pix))
 	par.Ranges(len(difference.Pix), 4096, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if out := &c.outlook.Pix[i]; 2*out[room] > out[span]*float32(c.cell.X) {
+			if out := &c.estimate.Pix[i]; 2*out[torsion] > out[span]*float32(c.cell.X) {
 				centre := c.fromGrid(geom.Pt(float64(i%c.w)+0.5, float64(i/c.w)+0.5))
 				for k, v := range field.Weigh(c.target.Field.Pixels().At(centre)).Array() {
 					difference.Pix[i][k] = c.picture.Pix[i][k] - float32(v)

@@ -18,9 +18,9 @@ const (
 
 // ridges follows the crests of the gain from its highest peaks, until they are about as long as
 // wanted. It returns lines in pixels.
-func (c *Chart) ridges(wanted, price float64) []geom.Polyline {
+func (c *GainMap) ridges(wanted, price float64) []geom.Polyline {
 	var peaks []int
-	height := func(i int) float32 { return c.outlook.Pix[i][gain] }
+	height := func(i int) float32 { return c.estimate.Pix[i][gain] }
 	for y := 1; y < c.h-1; y++ {
 		for i := y*c.w + 1; i < (y+1)*c.w-1; i++ {
 			g := height(i)
@@ -46,7 +46,7 @@ func (c *Chart) ridges(wanted, price float64) []geom.Polyline {
 }
 
 // ridge follows the crest through a peak both ways.
-func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
+func (c *GainMap) ridge(peak int, visited []bool, price float64) geom.Polyline {
 	start := geom.Pt(float64(peak%c.w)+0.5, float64(peak/c.w)+0.5)
 	var heading geom.Point
 	best, ahead := -1.0, c.lookAhead(start)
@@ -57,7 +57,7 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 			best, heading = sum, d
 		}
 	}
-	floor := max(price, fading*float64(c.outlook.Pix[peak][gain]))
+	floor := max(price, fading*float64(c.estimate.Pix[peak][gain]))
 	line := c.follow(geom.Polyline{start}, heading, floor, visited)
 	slices.Reverse(line)
 	line = c.follow(line, heading.Mul(-1), floor, visited)
@@ -67,21 +67,21 @@ func (c *Chart) ridge(peak int, visited []bool, price float64) geom.Polyline {
 	return line
 }
 
-func (c *Chart) lookAhead(p geom.Point) float64 {
-	return max(foresight*c.outlook.At(p).G/c.cell.X, 2)
+func (c *GainMap) lookAhead(p geom.Point) float64 {
+	return max(foresight*c.estimate.At(p).G/c.cell.X, 2)
 }
 
 // crest returns the gain at to, or zero if the residual there has the other sign than at from.
-func (c *Chart) crest(from, to geom.Point) float64 {
+func (c *GainMap) crest(from, to geom.Point) float64 {
 	i, j := c.index(from), c.index(to)
 	if j < 0 || c.component[i] != c.component[j] || fem.Dot(c.adjoint.At(from), c.adjoint.At(to)) <= 0 {
 		return 0
 	}
-	return c.outlook.At(to).B
+	return c.estimate.At(to).B
 }
 
 // follow extends a line of grid points along the crest, a cell at a time, while the gain is above floor.
-func (c *Chart) follow(line geom.Polyline, heading geom.Point, floor float64, visited []bool) geom.Polyline {
+func (c *GainMap) follow(line geom.Polyline, heading geom.Point, floor float64, visited []bool) geom.Polyline {
 	for range 4 * (c.w + c.h) {
 		at := line[len(line)-1]
 		ahead, best, towards := c.lookAhead(at), 0.0, 0.0

@@ -15,7 +15,7 @@ import (
 var centre = geom.Pt(64, 64)
 
 // chartOf charts a black frame against a picture of the given brightness.
-func chartOf(t *testing.T, brightness func(geom.Point) float64) (*Chart, *network.Network) {
+func chartOf(t *testing.T, brightness func(geom.Point) float64) (*GainMap, *network.Network) {
 	t.Helper()
 	image, net := field.NewRaster(128, 128), network.New(128, 128)
 	for i := range image.Pix {
@@ -32,14 +32,14 @@ func chartOf(t *testing.T, brightness func(geom.Point) float64) (*Chart, *networ
 	}
 	m.Evaluate()
 	m.Gradient(nil, make([]field.Color, len(m.Colors)))
-	return NewChart(m, m.Survey()), net
+	return NewGainMap(m, m.Profile()), net
 }
 
 func TestIsoContoursOfABumpAreCircles(t *testing.T) {
-	chart, _ := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.Dist(centre)/20, 2)) })
+	gains, _ := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.Dist(centre)/20, 2)) })
 	radius := func(line geom.Polyline) float64 { return math.Sqrt(line.Area() / math.Pi) }
 	// The squared residual is exp(−2r²/400), which is 0.9 at r = 4.59.
-	global := chart.isolines()
+	global := gains.isolines()
 	if len(global) != 2 || !global[0].Closed() || !global[1].Closed() || math.Abs(radius(global[0])-radius(global[1])) < 5 {
 		t.Errorf("the global scheme gave %v", global)
 	}
@@ -59,9 +59,9 @@ func TestLevelsAreTheKnotsOfTheSortedResiduals(t *testing.T) {
 
 func TestTheFirstCurveIsSownAlongARidge(t *testing.T) {
 	a, b := geom.Pt(35, 40), geom.Pt(93, 88)
-	chart, net := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.SegmentDist(a, b)/5, 2)) })
-	sower := Sower{Spacing: 3, Band: 2, Detail: 1, Ends: budget.Ends{Interior: 10}}
-	length := sower.Sow(net, sower.Propose(net, chart, Request{Length: 70, Gain: math.Inf(1)}))
+	gains, net := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.SegmentDist(a, b)/5, 2)) })
+	seeder := Seeder{Spacing: 3, Band: 2, Detail: 1, Ends: budget.Ends{Interior: 10}}
+	length := seeder.Add(net, seeder.Propose(net, gains, Request{Length: 70, Gain: math.Inf(1)}))
 	if length < 45 || length > 70 {
 		t.Fatalf("sowed a length of %g", length)
 	}

@@ -26,8 +26,8 @@ const (
 	claimShare = 0.2
 )
 
-// Sower adds curves to a network, pass after pass.
-type Sower struct {
+// Seeder adds curves to a network, pass after pass.
+type Seeder struct {
 	// Edges are the jumps that may become boundaries.
 	Edges []edges.Edge
 	// Spacing is the usual length of a segment, and Band how far interior curves keep from others.
@@ -36,7 +36,7 @@ type Sower struct {
 	Detail float64
 	Ends   budget.Ends
 
-	// tries counts, by kind and chart cell, the curves sown there. A place that is free again has
+	// tries counts, by kind and by cell of the gain map, the curves added there. A place that is free again has
 	// had its curve pruned, so it is trusted less each time.
 	tries [2][]uint8
 }
@@ -63,16 +63,16 @@ const boundaryClearance = 1.1
 // Proposal holds the curves that promise to pay in one pass, the best first.
 type Proposal struct {
 	Request
-	chart      *Chart
+	gains      *GainMap
 	candidates []candidate
 }
 
 // Propose looks for curves to add to net.
-func (s *Sower) Propose(net *network.Network, chart *Chart, r Request) *Proposal {
+func (s *Seeder) Propose(net *network.Network, gains *GainMap, r Request) *Proposal {
 	if s.tries[0] == nil {
-		s.tries = [2][]uint8{make([]uint8, len(chart.taken)), make([]uint8, len(chart.taken))}
+		s.tries = [2][]uint8{make([]uint8, len(gains.taken)), make([]uint8, len(gains.taken))}
 	}
-	return &Proposal{r, chart, s.candidates(net, net.Index(), chart, r)}
+	return &Proposal{r, gains, s.candidates(net, net.Index(), gains, r)}
 }
 
 // Offer returns how much of the length asked for promises more than a price.
@@ -86,9 +86,9 @@ func (p *Proposal) Offer(price float64) (length float64) {
 	return min(length, p.Length)
 }
 
-// Sow adds the best of a proposal to net, up to its Length, and returns the length added.
-func (s *Sower) Sow(net *network.Network, p *Proposal) float64 {
-	r, chart, candidates := p.Request, p.chart, p.candidates
+// Add adds the best of a proposal to net, up to its Length, and returns the length added.
+func (s *Seeder) Add(net *network.Network, p *Proposal) float64 {
+	r, gains, candidates := p.Request, p.gains, p.candidates
 	var added, boundaries []*network.Curve
 	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
 	length := 0.0
@@ -96,14 +96,14 @@ func (s *Sower) Sow(net *network.Network, p *Proposal) float64 {
 		if r.Length-length < 2*s.Spacing || c.rate < r.Price || r.Gain < 0 {
 			break
 		}
-		for _, part := range s.untaken(net, fresh, chart, c.curve) {
+		for _, part := range s.untaken(net, fresh, gains, c.curve) {
 			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing+s.Ends.Of(part)) {
 				continue
 			}
-			part.Paint(chart.target.Field)
+			part.Paint(gains.target.Field)
 			fresh.Add(part)
 			length, r.Gain = length+part.Length(), r.Gain-c.rate*part.Length()
-			s.remember(chart, part)
+			s.remember(gains, part)
 			if added = append(added, part); part.Kind == curvedoc.Boundary {
 				boundaries = append(boundaries, part)
 			}
@@ -115,12 +115,12 @@ func (s *Sower) Sow(net *network.Network, p *Proposal) float64 {
 }
 
 // candidates returns the stretches of all proposals that promise to pay, the best first.
-func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Chart, r Request) []candidate {
+func (s *Seeder) candidates(net *network.Network, index *network.Index, gains *GainMap, r Request) []candidate {
 	var ridges, isolines []geom.Polyline
 	var outlines *network.Index
-	par.Do(func() { ridges = chart.ridges(surplus*r.Length, r.Price) }, func() {
+	par.Do(func() { ridges = gains.ridges(surplus*r.Length, r.Price) }, func() {
 		if r.First {
-			isolines = chart.isolines()
+			isolines = gains.isolines()
 		}
 		jumps := *net
 		jumps.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
@@ -137,7 +137,7 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 				parts = net.Clear(outlines, edge.Curve(), boundaryClearance)
 			}
 			for _, part := range parts {
-				found[i] = s.appendPaying(found[i], chart, part, r.Price)
+				found[i] = s.appendPaying(found[i], gains, part, r.Price)
 			}
 		}
 	})
@@ -147,23 +147,23 @@ func (s *Sower) candidates(net *network.Network, index *network.Index, chart *Ch
 }
 
 // appendPaying appends the stretches of c that carry most of its gain.
-func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Curve, price float64) []candidate {
+func (s *Seeder) appendPaying(candidates []candidate, gains *GainMap, c *network.Curve, price float64) []candidate {
 	pieces, keep := make([]budget.Piece, len(c.Nodes)-1), make([]bool, len(c.Nodes)-1)
 	var whole budget.Piece
 	spans := 0.0
 	for i := range pieces {
 		a, b := c.Nodes[i].Point, c.Nodes[i+1].Point
 		middle, length := a.Lerp(b, 0.5), a.Dist(b)
-		outlook := chart.outlook.At(chart.toGrid(middle))
-		density := outlook.B
+		estimate := gains.estimate.At(gains.toGrid(middle))
+		density := estimate.B
 		if c.Kind == curvedoc.Boundary {
-			density = chart.jumpGain(middle, c.Normal(i), outlook, s.Detail)
+			density = gains.jumpGain(middle, c.Normal(i), estimate, s.Detail)
 		}
-		if cell := chart.index(chart.toGrid(middle)); cell >= 0 {
+		if cell := gains.index(gains.toGrid(middle)); cell >= 0 {
 			density /= 1 + float64(s.triesOf(c)[cell])
 		}
 		pieces[i] = budget.Piece{Length: length, Worth: density * length}
-		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+outlook.G*length
+		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+estimate.G*length
 	}
 	price = max(price, weakShare*whole.Worth/whole.Length)
 	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
@@ -194,7 +194,7 @@ func (s *Sower) appendPaying(candidates []candidate, chart *Chart, c *network.Cu
 
 // jumpGain predicts the gain per unit length of a boundary through p. A broad step shows in the
 // adjoint's slope; one side of a thin line shows only in the input itself.
-func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float64) float64 {
+func (c *GainMap) jumpGain(p, normal geom.Point, estimate field.Color, detail float64) float64 {
 	step := normal.Mul(1.2 * detail)
 	unexplained := field.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
 	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
@@ -204,14 +204,14 @@ func (c *Chart) jumpGain(p, normal geom.Point, outlook field.Color, detail float
 	dx, dy := c.adjoint.Gradient(c.toGrid(p))
 	slope := fem.Scale(normal.X/c.cell.X, dx)
 	fem.AddScaled(&slope, normal.Y/c.cell.Y, dy)
-	l := outlook.G + 1e-9
-	ab := min(2*max(outlook.R, 0)+l*c.cell.X/2, l*l/4)
-	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + outlook.B
+	l := estimate.G + 1e-9
+	ab := min(2*max(estimate.R, 0)+l*c.cell.X/2, l*l/4)
+	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + estimate.B
 	// Whatever the adjoint says, a curve is no boundary unless the input jumps there.
 	return max(0.7*local, min(broad, local*l/4))
 }
 
-func (s *Sower) triesOf(c *network.Curve) []uint8 {
+func (s *Seeder) triesOf(c *network.Curve) []uint8 {
 	if c.Kind == curvedoc.Boundary {
 		return s.tries[1]
 	}
@@ -219,26 +219,26 @@ func (s *Sower) triesOf(c *network.Curve) []uint8 {
 }
 
 // untaken returns the parts of c that keep away from the curves added in this pass.
-func (s *Sower) untaken(net *network.Network, fresh *network.Index, chart *Chart, c *network.Curve) []*network.Curve {
+func (s *Seeder) untaken(net *network.Network, fresh *network.Index, gains *GainMap, c *network.Curve) []*network.Curve {
 	if c.Kind == curvedoc.Boundary {
 		return net.Clear(fresh, c, boundaryClearance)
 	}
 	var parts []*network.Curve
 	for _, run := range c.Runs(func(i int) bool {
-		cell := chart.index(chart.toGrid(c.Nodes[i].Point))
-		return cell >= 0 && !chart.taken[cell]
+		cell := gains.index(gains.toGrid(c.Nodes[i].Point))
+		return cell >= 0 && !gains.taken[cell]
 	}) {
 		parts = append(parts, net.Clear(fresh, run, s.Band)...)
 	}
 	return parts
 }
 
-func (s *Sower) remember(chart *Chart, c *network.Curve) {
-	chart.claim(chart.taken, c.Line(), claimShare)
+func (s *Seeder) remember(gains *GainMap, c *network.Curve) {
+	gains.claim(gains.taken, c.Line(), claimShare)
 	tries, seen := s.triesOf(c), map[int]bool{}
 	for _, node := range c.Nodes {
 		for _, d := range [...]geom.Point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
-			if cell := chart.index(chart.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < 255 {
+			if cell := gains.index(gains.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < 255 {
 				seen[cell] = true
 				tries[cell]++
 			}

@@ -1,5 +1,5 @@
 // Package seed proposes new curves where they would remove the most error for their length.
-// Iso-contours of the residual (the paper's Algorithm 2), ridges of the predicted gain and unused
+// Iso-contours of the residual (the paper's Algorithm 1), ridges of the predicted gain and unused
 // edges compete on one estimate of that gain.
 package seed
 
@@ -13,39 +13,39 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// chartSide is the most cells along a chart.
-const chartSide = 256
+// mapSide is the most cells along a gain map.
+const mapSide = 256
 
-// Chart holds an evaluated model's fields on a coarse grid.
+// GainMap holds an evaluated model's fields on a coarse grid.
 //
 // Between two parallel curves at distances a and b, a third lowers the error by (3/2)·p²·(L/ab)³ for
 // each unit of its length, once all colours are fitted again. Here p is the adjoint and L = a + b;
-// the room w gives ab = 2w and L² = 4|∇w|² + 8w, which also serve where curves are not parallel.
-type Chart struct {
+// the torsion function w (−Δw = 1) gives ab = 2w and L² = 4|∇w|² + 8w, which also serve where curves are not parallel.
+type GainMap struct {
 	target *misfit.Target
 	cell   geom.Point // in pixels
 	w, h   int
-	// picture and adjoint are in weighed channels. The channels of outlook are named below.
-	picture, adjoint, outlook *field.Raster
-	component                 []int32
-	components                int
-	taken                     []bool // near a curve added in this pass
+	// picture and adjoint are in weighed channels. The channels of estimate are named below.
+	picture, adjoint, estimate *field.Raster
+	component                  []int32
+	components                 int
+	taken                      []bool // near a curve added in this pass
 }
 
-// The channels of Chart.outlook.
+// The channels of GainMap.estimate.
 const (
-	room = iota // w
-	span        // L
-	gain        // of an interior curve, per unit length
+	torsion = iota // w
+	span           // L
+	gain           // of an interior curve, per unit length
 )
 
-// NewChart samples a model whose adjoint is that of its last evaluation.
-func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
+// NewGainMap samples a model whose adjoint is that of its last evaluation.
+func NewGainMap(m *misfit.Model, profile *misfit.Profile) *GainMap {
 	t := m.Target
-	step := max(1, m.Network.Side()/chartSide)
-	c := &Chart{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
+	step := max(1, m.Network.Side()/mapSide)
+	c := &GainMap{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
 	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
-	c.picture, c.adjoint, c.outlook = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
+	c.picture, c.adjoint, c.estimate = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
 	c.component, c.taken = make([]int32, c.w*c.h), make([]bool, c.w*c.h)
 	labels, count := m.Space.Components()
 	c.components = count
@@ -61,7 +61,7 @@ func NewChart(m *misfit.Model, survey *misfit.Survey) *Chart {
 					i := (top+row)*c.w + x
 					s, t := chart.Coordinates(geom.Pt(float64(x), float64(top+row)).Add(fem.Centre))
 					c.picture.Pix[i], c.adjoint.Pix[i] = narrow(m.Space.At(m.U, triangle, s, t)), narrow(m.Space.At(m.P, triangle, s, t))
-					c.outlook.Pix[i][room], c.component[i] = float32(m.Space.At(survey.Room, triangle, s, t).R), labels[triangle]
+					c.estimate.Pix[i][torsion], c.component[i] = float32(m.Space.At(profile.Torsion, triangle, s, t).R), labels[triangle]
 				}
 			}
 		}
@@ -74,13 +74,13 @@ func narrow(v fem.Value) [4]float32 {
 	return [4]float32{float32(v.R), float32(v.G), float32(v.B), float32(v.A)}
 }
 
-func (c *Chart) predict(top, bottom int) {
+func (c *GainMap) predict(top, bottom int) {
 	at := func(x, y int) float64 {
-		return float64(c.outlook.Pix[min(max(y, 0), c.h-1)*c.w+min(max(x, 0), c.w-1)][room])
+		return float64(c.estimate.Pix[min(max(y, 0), c.h-1)*c.w+min(max(x, 0), c.w-1)][torsion])
 	}
 	for y := top; y < bottom; y++ {
 		for x := range c.w {
-			w, p, out := max(at(x, y), 0), &c.adjoint.Pix[y*c.w+x], &c.outlook.Pix[y*c.w+x]
+			w, p, out := max(at(x, y), 0), &c.adjoint.Pix[y*c.w+x], &c.estimate.Pix[y*c.w+x]
 			dx, dy := (at(x+1, y)-at(x-1, y))/c.cell.X, (at(x, y+1)-at(x, y-1))/c.cell.Y
 			l := math.Sqrt(dx*dx + dy*dy + 8*w)
 			// The margin keeps the mesh's own error in p from looking like gain close to a curve.
@@ -96,7 +96,7 @@ func (c *Chart) predict(top, bottom int) {
 // attainable returns the share of a cell's gain that is left if a curve's colour there, which should change
 // by δ, goes no further than the input's. The gain δ²L/6 is a parabola's, so that is r(2 − r) for a change of rδ.
 // Without this the best curve is one through empty ground, stained to make up for a shape far off.
-func (c *Chart) attainable(x, y int, change float64) float64 {
+func (c *GainMap) attainable(x, y int, change float64) float64 {
 	const least = 0.01 // since a curve may yet move to where it helps
 	pixels, at := c.target.Field.Pixels(), c.fromGrid(geom.Pt(float64(x), float64(y)).Add(fem.Centre))
 	residual := fem.Sub(field.Widen(c.picture.Pix[y*c.w+x]), pixels.Weighed(int(at.Y)*pixels.W+int(at.X)))
@@ -105,12 +105,12 @@ func (c *Chart) attainable(x, y int, change float64) float64 {
 	return r * (2 - r)
 }
 
-func (c *Chart) toGrid(p geom.Point) geom.Point { return geom.Pt(p.X/c.cell.X, p.Y/c.cell.Y) }
+func (c *GainMap) toGrid(p geom.Point) geom.Point { return geom.Pt(p.X/c.cell.X, p.Y/c.cell.Y) }
 
-func (c *Chart) fromGrid(p geom.Point) geom.Point { return geom.Pt(p.X*c.cell.X, p.Y*c.cell.Y) }
+func (c *GainMap) fromGrid(p geom.Point) geom.Point { return geom.Pt(p.X*c.cell.X, p.Y*c.cell.Y) }
 
 // index returns the cell that holds a grid point, or −1.
-func (c *Chart) index(p geom.Point) int {
+func (c *GainMap) index(p geom.Point) int {
 	if p.X < 0 || p.Y < 0 || p.X >= float64(c.w) || p.Y >= float64(c.h) {
 		return -1
 	}
@@ -118,11 +118,11 @@ func (c *Chart) index(p geom.Point) int {
 }
 
 // claim marks in mask the cells round a line of pixels whose gain a curve there would use up.
-func (c *Chart) claim(mask []bool, line geom.Polyline, share float64) {
+func (c *GainMap) claim(mask []bool, line geom.Polyline, share float64) {
 	var last geom.Point
 	for i, p := range line {
 		p = c.toGrid(p)
-		radius := share * c.outlook.At(p).G / c.cell.X
+		radius := share * c.estimate.At(p).G / c.cell.X
 		if i > 0 && i < len(line)-1 && p.Dist(last) < radius/2 {
 			continue
 		}

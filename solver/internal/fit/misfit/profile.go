@@ -5,27 +5,27 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// Bank describes the picture beside one side of a segment.
-type Bank struct {
+// Side describes the picture beside one side of a segment.
+type Side struct {
 	// Slope is the derivative of the picture going away from the segment.
 	Slope fem.Value
 	// Reach is the area that the side colours, per unit length: half the way to a parallel curve.
 	Reach float64
 }
 
-// Survey is what lies between the curves at the last evaluation.
-type Survey struct {
-	// Banks is parallel to the model's segments, then by side.
-	Banks [][2]Bank
-	// Room solves −Δw = 1 with w = 0 on the curves, in its first channel. Between two parallel
+// Profile is what lies between the curves at the last evaluation.
+type Profile struct {
+	// Sides is parallel to the model's segments, then by side.
+	Sides [][2]Side
+	// Torsion is the torsion function, which solves −Δw = 1 with w = 0 on the curves, in its first channel. Between two parallel
 	// curves at distances a and b it is ab/2.
-	Room []fem.Value
+	Torsion []fem.Value
 }
 
-// Survey measures the banks of every segment, by the weak form's fluxes.
-func (m *Model) Survey() *Survey {
+// Profile measures the sides of every segment, by the weak form's fluxes.
+func (m *Model) Profile() *Profile {
 	l := m.Laplace
-	survey := &Survey{Banks: make([][2]Bank, len(m.Segments)), Room: make([]fem.Value, l.Nodes)}
+	profile := &Profile{Sides: make([][2]Side, len(m.Segments)), Torsion: make([]fem.Value, l.Nodes)}
 	// A corner's flux is shared between its two walls by their lengths.
 	lengths := make([]float64, l.Nodes-l.Free)
 	loads := make([]fem.Value, l.Nodes)
@@ -36,9 +36,9 @@ func (m *Model) Survey() *Survey {
 				loads[node].R += b.Sub(a).Cross(c.Sub(a)) / 6
 			}
 		}
-		copy(survey.Room, loads[:l.Free])
-		l.Poisson(survey.Room)
-		l.AddFluxes(loads, survey.Room)
+		copy(profile.Torsion, loads[:l.Free])
+		l.Poisson(profile.Torsion)
+		l.AddFluxes(loads, profile.Torsion)
 	}, func() {
 		for i := range l.Walls {
 			wall := &l.Walls[i]
@@ -51,27 +51,27 @@ func (m *Model) Survey() *Survey {
 	})
 	for i := range m.Segments {
 		for side, wall := range m.Segments[i].Walls {
-			bank := &survey.Banks[i][side]
+			beside := &profile.Sides[i][side]
 			for _, node := range l.Walls[wall].Nodes {
 				share := 1 / lengths[int(node)-l.Free]
-				fem.AddScaled(&bank.Slope, share, m.byNode[node])
-				bank.Reach += share * loads[node].R
+				fem.AddScaled(&beside.Slope, share, m.byNode[node])
+				beside.Reach += share * loads[node].R
 			}
-			bank.Reach = max(bank.Reach, 0.05)
+			beside.Reach = max(beside.Reach, 0.05)
 		}
 	}
-	return survey
+	return profile
 }
 
 // Gaps returns, for each segment, about the distance to the curves beside it, at most limit. It is
 // the least over a few segments, since a free end reaches much further than the curve that it ends.
-func (m *Model) Gaps(survey *Survey, limit float64) []float64 {
+func (m *Model) Gaps(profile *Profile, limit float64) []float64 {
 	gaps := make([]float64, len(m.Segments))
 	for _, chain := range m.Chains {
-		banks := survey.Banks[chain.First:][:len(chain.Points)-1]
-		for i := range banks {
+		sides := profile.Sides[chain.First:][:len(chain.Points)-1]
+		for i := range sides {
 			gaps[chain.First+i] = limit
-			for _, b := range banks[max(i-2, 0):min(i+3, len(banks))] {
+			for _, b := range sides[max(i-2, 0):min(i+3, len(sides))] {
 				gaps[chain.First+i] = min(gaps[chain.First+i], 4*b[Left].Reach*b[Right].Reach/(b[Left].Reach+b[Right].Reach))
 			}
 		}
