@@ -12,13 +12,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 func paint(t testing.TB, w, h int, at func(x, y int) color.NRGBA) []byte {
@@ -230,10 +230,12 @@ func TestFramesWithoutReuseAreFittedAsIfAlone(t *testing.T) {
 
 func TestTheNumberOfCoresChangesNoByte(t *testing.T) {
 	in := frames(ball(t, 30), ball(t, 31))
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := convert(t, in)
-	runtime.GOMAXPROCS(4)
-	for i, frame := range convert(t, in).Frames {
+	on := func(cores int) *solver.Result {
+		defer par.Simulate(cores)()
+		return convert(t, in)
+	}
+	one := on(1)
+	for i, frame := range on(4).Frames {
 		if !bytes.Equal(frame.SVG, one.Frames[i].SVG) {
 			t.Errorf("the SVGs of frame %d differ", i)
 		}

@@ -3,7 +3,6 @@ package fit
 import (
 	"math"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -14,6 +13,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // twoDomes is a flat ground with a shaded disc in each half. The left one is the larger.
@@ -67,9 +67,7 @@ func TestOnlyShadedFacesGetASolve(t *testing.T) {
 }
 
 func TestComponentsAreOptimizedAtTheSameTime(t *testing.T) {
-	if min(runtime.NumCPU(), runtime.GOMAXPROCS(0)) < 2 {
-		t.Skip("there is one core")
-	}
+	defer par.Simulate(2)()
 	r := started(t, twoDomes(), settings(8))
 	// Each waits, in its first pass, until the other is in its own.
 	arrived := []chan struct{}{make(chan struct{}), make(chan struct{})}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
@@ -158,16 +158,17 @@ func TestAGreaterAlphaGivesShorterCurves(t *testing.T) {
 }
 
 func TestTheBytesDoNotDependOnTheCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	p := problemOf(func(p geom.Point) field.Color {
 		v := 0.3 + 0.2*math.Sin(p.X/7+math.Sin(p.Y/11)) + 0.3*math.Floor(math.Mod(p.Dist(geom.Pt(20, 30))/23, 2))
 		return field.Color{R: v, G: v * v, B: p.Y / 200, A: 1}
 	})
 	var files [][]byte
 	for _, cores := range []int{1, 8} {
-		runtime.GOMAXPROCS(cores)
-		outcome, _ := fitted(t, p, settings(15))
-		files = append(files, outcome.Document.JSON())
+		func() {
+			defer par.Simulate(cores)()
+			outcome, _ := fitted(t, p, settings(15))
+			files = append(files, outcome.Document.JSON())
+		}()
 	}
 	if !bytes.Equal(files[0], files[1]) {
 		t.Error("one core and several wrote different documents")

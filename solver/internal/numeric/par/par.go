@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // Panic is what For panics with, in the caller's goroutine, when a piece of work panicked.
@@ -78,7 +79,20 @@ func Ranges(n, size int, work func(lo, hi int)) {
 func Do(tasks ...func()) { For(len(tasks), func(i int) { tasks[i]() }) }
 
 // usable returns the number of cores. A server keeps more Ps than that, to answer requests while it solves.
-func usable() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+func usable() int { return min(runtime.GOMAXPROCS(0), max(runtime.NumCPU(), int(simulated.Load()))) }
+
+var simulated atomic.Int32
+
+// Simulate makes loops run as on n idle cores, however few the machine has, until restore is called.
+// Without it, a test that compares core counts would compare serial with serial on a machine with one.
+func Simulate(n int) (restore func()) {
+	before := runtime.GOMAXPROCS(n)
+	simulated.Store(int32(n))
+	return func() {
+		simulated.Store(0)
+		runtime.GOMAXPROCS(before)
+	}
+}
 
 // spare returns how many cores are idle. It and all that follows need the lock.
 func spare() int { return usable() - max(cores.jobs, 1) - cores.helpers }

@@ -1,9 +1,9 @@
 package par
 
 import (
-	"runtime"
 	"sync/atomic"
 	"testing"
+	"time"
 )
 
 func TestNestedLoopsVisitEachIndexOnce(t *testing.T) {
@@ -24,12 +24,28 @@ func TestNestedLoopsVisitEachIndexOnce(t *testing.T) {
 	}
 }
 
+func TestSimulatedCoresAllWorkAtOnce(t *testing.T) {
+	const cores = 8
+	defer Simulate(cores)()
+	var started atomic.Int32
+	all := make(chan struct{})
+	For(cores, func(i int) {
+		if started.Add(1) == cores {
+			close(all)
+		}
+		select {
+		case <-all:
+		case <-time.After(5 * time.Second):
+			t.Errorf("piece %d found %d started", i, started.Load())
+		}
+	})
+}
+
 func TestAPanicReachesTheCallerOnAnyNumberOfCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, cores := range []int{1, 4} {
-		runtime.GOMAXPROCS(cores)
 		var caught any
 		func() {
+			defer Simulate(cores)()
 			defer func() { caught = recover() }()
 			Do(func() {}, func() { For(100, func(i int) { _ = 1 / (i - 70) }) })
 		}()

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -146,14 +145,14 @@ func TestABadRightHandSideLeavesNoTrace(t *testing.T) {
 }
 
 func TestSameBitsOnAnyNumberOfCoresAndInConcurrentSolves(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer par.Simulate(1)()
 	rng := rand.New(rand.NewPCG(3, 4))
 	m := gridMatrix(rng, 60, 100)
 	b := randomVectors(rng, m.size())
 	want := slices.Clone(b)
 	factored(t, m, fastest).Solve(want)
 	for _, cores := range []int{2, 3, 8} {
-		runtime.GOMAXPROCS(cores)
+		restore := par.Simulate(cores)
 		c := factored(t, m, fastest)
 		par.For(4, func(int) {
 			x := slices.Clone(b)
@@ -161,6 +160,7 @@ func TestSameBitsOnAnyNumberOfCoresAndInConcurrentSolves(t *testing.T) {
 				t.Errorf("%d cores give other bits than one", cores)
 			}
 		})
+		restore()
 	}
 }
 
