@@ -137,10 +137,25 @@ func (s *system) step(b *basis) {
 		}
 	}
 	x := s.solve()
-	for i := range x {
-		x[i] = min(max(x[i], -longestStep), longestStep)
-	}
+	b.shorten(x)
 	s.advance(x)
+}
+
+// shorten keeps a step within longestStep. The unknowns that move one point shrink together, since large ones may cancel.
+func (b *basis) shorten(x []float64) {
+	excess := make([]float64, len(x))
+	for _, terms := range b.terms {
+		longest := 0.0
+		for _, t := range terms {
+			longest = max(longest, x[t.unknown], -x[t.unknown])
+		}
+		for _, t := range terms {
+			excess[t.unknown] = max(excess[t.unknown], longest/longestStep)
+		}
+	}
+	for i := range x {
+		x[i] /= max(excess[i], 1)
+	}
 }
 
 // addRepulsion pushes apart the segments that are nearer than the clearance.

@@ -53,7 +53,7 @@ const (
 	// Damping is the Levenberg term, as a share of the data's stiffness across an edge.
 	nodeDamping, splineDamping = 0.01, 0.002
 	// longestStep is the most that an unknown moves at once: a pixel's coverage is linear only so far.
-	longestStep = 0.4
+	longestStep = 0.8
 
 	// A Bézier may pass toleranceScatters times the scatter from its polyline, and at least leastTolerance.
 	toleranceScatters, leastTolerance = 2, 0.1
