@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -52,6 +53,14 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 		}
 	}
 	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, JPEG: image.JPEG}
+	// A tolerance of zero asks for the least error against the pixels as they are.
+	if o.AutoSize && o.MaxSize == DefaultOptions().MaxSize && o.Tolerance > 0 {
+		if small := noise.Original(image.Raster); small != nil {
+			problem.Field, problem.JPEG = small, nil
+			warning := fmt.Sprintf("the artwork was enlarged from about %d × %d pixels, so it was fitted at that size: give max_size to keep its soft edges", small.W, small.H)
+			return source{problem: problem, warnings: append(image.Warnings, warning)}, nil
+		}
+	}
 	coarse := longest >= 2*max(image.Raster.W, image.Raster.H) && noise.HasFineArtwork(image.Raster)
 	return source{problem: problem, warnings: image.Warnings, coarse: coarse}, nil
 }

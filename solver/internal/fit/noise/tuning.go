@@ -55,3 +55,15 @@ const (
 	// A seam's pixel is within seamMiss of a blend of its three colours, and the backdrop's share within seamDoubt of a(1−a).
 	seamMiss, seamDoubt = 4 * field.Level, 0.06
 )
+
+// Enlarged pictures. Softness is the RMS first difference over the RMS second, which for an edge blurred by σ is √2·σ.
+const (
+	// Antialiased artwork has a softness of 0.7 to 0.95.
+	leastSoftness = 1.05
+	// The factor of an enlargement is these multiples of its softness.
+	leastFactor, usualFactor, mostFactor = 1.1, 1.45, 2.5
+	// Up to leastEnlargement, edges are still crisp enough to trace.
+	leastEnlargement = 1.4
+	// leastEvidence is the correlation with the samples' lattice, in deviations, that neither chance nor a JPEG's blocks reach.
+	leastEvidence = 6
+)
