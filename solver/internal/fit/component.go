@@ -50,6 +50,8 @@ type component struct {
 	limit float64 // its share of the length
 	moved float64 // the length of boundary that has moved since the previous frame
 
+	// ramp says that it is a gradient fill, whose curves were known outright.
+	ramp bool
 	// kept says that it is as in the previous frame, drawing and all.
 	kept bool
 	// stop says why it gets no more passes, if so. failed says that it sits out the rest of a round.
@@ -102,6 +104,7 @@ func (c *component) start(limit float64) (err error) {
 	switch {
 	case r.Initial != nil:
 		err = c.addInitial(found)
+	case c.addRamp(limit):
 	case r.Optimize:
 		c.addEdges(found, limit*firstShare)
 	default:
@@ -167,7 +170,7 @@ func (c *component) price() float64 { return max(c.run.price, c.floor()) }
 func (c *component) descent(steps int) descent.Settings {
 	return descent.Settings{
 		Limits: descent.Limits{Steps: steps, Stop: c.run.late},
-		Price:  max(c.price()*descentShare, c.alpha()), Spacing: c.scale.spacing, Sampled: c.run.SampledColors, Still: !c.run.Optimize,
+		Price:  max(c.price()*descentShare, c.alpha()), Spacing: c.scale.spacing, Sampled: c.run.SampledColors, Still: !c.run.Optimize || c.isRamp(),
 	}
 }
 

@@ -42,6 +42,9 @@ func (r *run) rounds() string {
 		r.each(r.active(), func(c *component) error {
 			if c.aim > 0 && c.rmse() <= c.aim && length <= r.limit {
 				c.stop = StopTolerance
+				if c.isRamp() {
+					return nil
+				}
 				return c.shed()
 			}
 			return nil

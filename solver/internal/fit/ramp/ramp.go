@@ -1,0 +1,152 @@
+// Package ramp recognises a gradient fill: shading whose colour depends only on the distance along a
+// line, or from the centre of an ellipse. Its curves are then known outright. They are level lines at the
+// gradient's stops and, in a radial one, as many between as make up for diffusion being linear in ln r.
+package ramp
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+const (
+	// enoughSamples pixels fix a gradient's geometry to a small part of a pixel, and fewer than leastSamples do not tell it from chance.
+	enoughSamples, leastSamples = 4000, 60
+	// profileSteps is how many places along a gradient may get a curve.
+	profileSteps = 128
+	// smallestRing is the least radius of a curve, in pixels.
+	smallestRing = 2
+	// rimDepth is how many pixels from a rim may be tinged by it.
+	rimDepth = 1
+	// With more than mostLevels curves, shading only happens to be a function of a distance.
+	mostLevels = 12
+)
+
+// sample is a pixel's colour and its derivatives, in weighed channels.
+type sample struct {
+	at            geom.Point // from the middle of the picture
+	color, dx, dy fem.Value
+	distance      float64 // along the gradient
+}
+
+// Curves returns the level lines that draw a face's gradient to within a tolerance, with nodes a step apart,
+// unless its pixels scatter more than doubt about any gradient. The lines may leave the face.
+func Curves(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance, step float64) (lines []geom.Polyline, found bool) {
+	samples, middle := sampled(pixels, inside)
+	for _, terms := range [3]int{linearTerms, circleTerms, ellipseTerms} {
+		if len(samples) < leastSamples {
+			break
+		}
+		shape, ok := fitShape(samples, terms)
+		if !ok || scatter(samples, shape) > doubt {
+			continue
+		}
+		distances := levels(samples, shape, tolerance)
+		if len(distances) > mostLevels {
+			continue
+		}
+		for _, distance := range distances {
+			line := shape.line(distance, middle.Len(), step)
+			for i := range line {
+				line[i] = line[i].Add(middle)
+			}
+			lines = append(lines, line)
+		}
+		return lines, true
+	}
+	return nil, false
+}
+
+func sampled(pixels *field.Raster, inside func(geom.Point) bool) (samples []sample, middle geom.Point) {
+	middle = geom.Pt(float64(pixels.W), float64(pixels.H)).Mul(0.5)
+	stride := int(math.Sqrt(float64(len(pixels.Pix))/enoughSamples)) + 1
+	reach := max(stride/2, 2) // a wide stencil sees through the rounding
+	for y := reach + rimDepth; y < pixels.H-reach-rimDepth; y += stride {
+		// Staggered, the samples also fall between each other along an upright gradient.
+		for x := reach + rimDepth + y/stride%stride; x < pixels.W-reach-rimDepth; x += stride {
+			at, d, i := geom.Pt(float64(x)+0.5, float64(y)+0.5), float64(reach+rimDepth), y*pixels.W+x
+			if inside(at) && inside(geom.Pt(at.X-d, at.Y)) && inside(geom.Pt(at.X+d, at.Y)) && inside(geom.Pt(at.X, at.Y-d)) && inside(geom.Pt(at.X, at.Y+d)) {
+				samples = append(samples, sample{
+					at: at.Sub(middle), color: pixels.Weighed(i),
+					dx: fem.Sub(pixels.Weighed(i+reach), pixels.Weighed(i-reach)), dy: fem.Sub(pixels.Weighed(i+reach*pixels.W), pixels.Weighed(i-reach*pixels.W)),
+				})
+			}
+		}
+	}
+	return samples, middle
+}
+
+// scatter sorts the samples by their distance, and returns their deviation from a function of that alone,
+// which the differences between neighbours give without knowing the function (von Neumann, 1941).
+func scatter(samples []sample, s shape) float64 {
+	for i := range samples {
+		samples[i].distance = s.distance(samples[i].at)
+	}
+	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.distance, b.distance) })
+	sum := 0.0
+	for i := range samples[1:] {
+		d := fem.Sub(samples[i+1].color, samples[i].color)
+		sum += fem.Dot(d, d)
+	}
+	return math.Sqrt(sum / float64(2*len(samples)))
+}
+
+// levels returns the fewest distances between which diffusion keeps within a tolerance of the sorted samples.
+func levels(samples []sample, s shape, tolerance float64) (distances []float64) {
+	var profile []sample
+	width := (samples[len(samples)-1].distance - samples[0].distance) / profileSteps
+	for from := 0; from < len(samples); {
+		var mean sample
+		for n, end := 1.0, samples[from].distance+width; from < len(samples) && samples[from].distance <= end; from, n = from+1, n+1 {
+			mean.color, mean.distance = fem.Mix(mean.color, samples[from].color, 1/n), mean.distance+(samples[from].distance-mean.distance)/n
+		}
+		profile = append(profile, mean)
+	}
+	harmonic := make([]float64, len(profile))
+	for i, p := range profile {
+		if harmonic[i] = p.distance; s.radial {
+			harmonic[i] = math.Log(p.distance + 1e-9)
+		}
+	}
+	// miss returns the squared error between two levels. Inside the first ring the colour is one.
+	centred := s.radial && profile[0].distance < 2*width+smallestRing
+	first := max(slices.IndexFunc(profile, func(p sample) bool { return p.distance >= smallestRing }), 1)
+	miss := func(from, to int) (sum float64) {
+		inner := centred && from == 0
+		if inner && to < first {
+			return math.Inf(1)
+		}
+		for i := from; i < to; i++ {
+			drawn := profile[to].color
+			if !inner {
+				drawn = fem.Mix(profile[from].color, drawn, (harmonic[i]-harmonic[from])/(harmonic[to]-harmonic[from]))
+			}
+			d := fem.Sub(drawn, profile[i].color)
+			if fem.Dot(d, d) > tolerance*tolerance && (!inner || to > first) {
+				return math.Inf(1)
+			}
+			sum += fem.Dot(d, d)
+		}
+		return sum
+	}
+	// Shortest path, in which a level costs more than any error that is within the tolerance.
+	costs, before := make([]float64, len(profile)), make([]int, len(profile))
+	for to := 1; to < len(profile); to++ {
+		costs[to] = math.Inf(1)
+		for from := range to {
+			if cost := costs[from] + profileSteps*tolerance*tolerance; cost < costs[to] {
+				if cost += miss(from, to); cost < costs[to] {
+					costs[to], before[to] = cost, from
+				}
+			}
+		}
+	}
+	for at := before[len(profile)-1]; at > 0; at = before[at] {
+		distances = append(distances, profile[at].distance)
+	}
+	return distances
+}
