@@ -102,6 +102,7 @@ func (d *Drawing) Curves() []sheet.Curve {
 		}
 		curves[i] = c
 	}
+	d.unhook(curves)
 	return curves
 }
 
