@@ -54,11 +54,7 @@ func (c *component) prune() {
 // propose drops the curves that do not pay, and looks for new ones, up to a length.
 func (c *component) propose(most float64) error {
 	c.passes++
-	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Gain: math.Inf(1), Price: max(trialShare*c.price(), c.floor()/2)}
-	if c.aim > 0 {
-		// Predicted gains are hopeful, so ask for some more than is missing.
-		request.Gain = 2 * c.misfit * max(1-math.Pow(c.aim/c.rmse(), 2), 0.05)
-	}
+	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Price: max(trialShare*c.price(), c.floor()/2)}
 	if c.run.spent {
 		c.seeder.Edges, c.reserve = append(c.seeder.Edges, c.reserve...), nil
 	}
@@ -104,7 +100,6 @@ func (c *component) conclude(first bool) error {
 	}
 	c.net.Contract(1)
 	c.net.Resample(c.scale.sampling)
-	c.net.Sharpen(c.scale.cornerDepth)
 	return c.descend(c.bounded(c.run.effort.steps))
 }
 

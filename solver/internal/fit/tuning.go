@@ -90,14 +90,13 @@ var (
 // scale holds the lengths, in fitted pixels, that follow from a component's size. They grow with it,
 // so that its unknowns follow its complexity and not its pixels, or those of the canvas round it.
 type scale struct {
-	spacing     float64 // between the nodes of a boundary
-	detail      float64 // the finest feature looked for
-	band        float64 // the width of the blended band beside a boundary
-	stub        float64 // the length below which a curve with a free end is a dot
-	cornerDepth float64 // the most that edge detection cuts off a corner
-	ends        budget.Ends
-	widestBlur  float64 // of a boundary
-	gap         float64 // the widest gap that is closed
+	spacing    float64 // between the nodes of a boundary
+	detail     float64 // the finest feature looked for
+	band       float64 // the width of the blended band beside a boundary
+	stub       float64 // the length below which a curve with a free end is a dot
+	ends       budget.Ends
+	widestBlur float64 // of a boundary
+	gap        float64 // the widest gap that is closed
 }
 
 func newScale(side float64) scale {
@@ -107,14 +106,13 @@ func newScale(side float64) scale {
 	}
 	coarse := max(1, ratio)
 	return scale{
-		spacing:     4.5 * ratio,
-		detail:      math.Pow(coarse, 0.75),
-		band:        1.4 * coarse,
-		stub:        4.5 * max(ratio, 0.7),
-		cornerDepth: 0.6 * coarse,
-		ends:        budget.Ends{Boundary: 4 * ratio, Interior: 16 * ratio},
-		widestBlur:  6 * coarse,
-		gap:         3.5 * max(ratio, 0.85),
+		spacing:    4.5 * ratio,
+		detail:     math.Pow(coarse, 0.75),
+		band:       1.4 * coarse,
+		stub:       4.5 * max(ratio, 0.7),
+		ends:       budget.Ends{Boundary: 4 * ratio, Interior: 16 * ratio},
+		widestBlur: 6 * coarse,
+		gap:        3.5 * max(ratio, 0.85),
 	}
 }
 

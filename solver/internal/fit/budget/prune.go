@@ -101,22 +101,20 @@ func (r *run) shorten(excess float64) {
 	r.worth *= share
 }
 
-// revalue adds to a run's worth if a neighbour of it goes too, and reports whether one does. Worths
+// revalue raises a run's worth if a neighbour of it goes too, and reports whether one does. Worths
 // assume that the neighbours stay.
 func (r *run) revalue() bool {
-	a, exposed, joint := r.of, 0.0, 0.0
+	a, exposed := r.of, 0.0
 	for i := r.lo; i < r.hi; i++ {
-		for side, other := range a.creases[i].beside {
+		for _, other := range a.creases[i].beside {
 			if other >= 0 && (a.dropped[other] || (other >= r.lo && other < r.hi)) {
 				exposed += a.Pieces[i].Length
-				joint += a.jointWorth(i, side)
 			}
 		}
 	}
 	if exposed > 0.25*r.length {
-		joint = max(joint, (exposure-1)*r.worth)
+		r.worth *= exposure
 	}
-	r.worth += joint
 	return exposed > 0
 }
 

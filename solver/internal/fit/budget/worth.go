@@ -85,54 +85,33 @@ func measure(m *misfit.Model, profile *misfit.Profile, index *network.Index, id 
 	return c
 }
 
-// jointWorth estimates what more is lost if segment i goes with the one on a side of it. Two curves
-// close together are each worth little, since either can stand in for both. Each of the two is
-// charged half, and half again for the part of an unaveraged kink that cancels along the curve.
-func (a *Appraisal) jointWorth(i, side int) float64 {
-	own, other := &a.creases[i], &a.creases[a.creases[i].beside[side]]
-	kink, between := own.kink, own.distance[side]
-	fem.AddScaled(&kink, 1, other.kink)
-	beyond := other.distance[0]
-	if math.Abs(beyond-between) < math.Abs(other.distance[1]-between) {
-		beyond = other.distance[1]
-	}
-	return lossWeights(own.distance[1-side]+between/2, beyond+between/2, [2]bool{}).kink * fem.Dot(kink, kink) * a.Pieces[i].Length / 4
-}
-
-// appraiseCurve sums each segment's worth over octaves of distance. A crease that keeps its sign
-// along a stretch of length s reaches about s into the picture, and one that alternates cancels out.
+// appraiseCurve sets each segment's worth from the mean jump and kink over a window as long as its gap is
+// wide, since a crease that alternates within that cancels out.
 func appraiseCurve(pieces []Piece, creases []crease, closed bool) {
 	n := len(pieces)
 	arcs, jumps, kinks := make([]float64, n+1), make([]fem.Value, n+1), make([]fem.Value, n+1)
 	for i, p := range pieces {
-		arcs[i+1], jumps[i+1], kinks[i+1] = arcs[i]+p.Length, jumps[i], kinks[i]
-		fem.AddScaled(&jumps[i+1], p.Length, creases[i].jump)
-		fem.AddScaled(&kinks[i+1], p.Length, creases[i].kink)
+		arcs[i+1] = arcs[i] + p.Length
+		jumps[i+1] = fem.Add(jumps[i], fem.Scale(p.Length, creases[i].jump))
+		kinks[i+1] = fem.Add(kinks[i], fem.Scale(p.Length, creases[i].kink))
 	}
 	for i := range pieces {
-		distance, middle := creases[i].distance, (arcs[i]+arcs[i+1])/2
-		density, below := 0.0, weights{}
-		for reach := max(pieces[i].Length, 1); ; reach *= 2 {
-			a, b := min(distance[0], reach), min(distance[1], reach)
-			half := windowShare * (a + b) / 2
-			from, to := middle-half, middle+half
-			if closed { // slide the window rather than wrap it
-				from, to = min(from, arcs[n]-2*half), max(to, 2*half)
-			}
-			lo := min(sort.SearchFloat64s(arcs, from), i)
-			hi := max(sort.SearchFloat64s(arcs, to)-1, i+1)
-			jump, kink, length := fem.Sub(jumps[hi], jumps[lo]), fem.Sub(kinks[hi], kinks[lo]), arcs[hi]-arcs[lo]
-			covered := length
-			if lo == 0 || hi == n {
-				covered = max(length, 2*half-2*pieces[i].Length)
-			}
-			w := lossWeights(a, b, creases[i].held)
-			density += ((w.jump-below.jump)*fem.Dot(jump, jump) + (w.kink-below.kink)*fem.Dot(kink, kink) +
-				(w.both-below.both)*fem.Dot(jump, kink)) / (length * covered)
-			if below = w; reach >= max(distance[0], distance[1]) {
-				break
-			}
+		a, b := creases[i].distance[0], creases[i].distance[1]
+		middle, half := (arcs[i]+arcs[i+1])/2, windowShare*(a+b)/2
+		from, to := middle-half, middle+half
+		if closed { // slide the window rather than wrap it
+			from, to = min(from, arcs[n]-2*half), max(to, 2*half)
 		}
+		lo := min(sort.SearchFloat64s(arcs, from), i)
+		hi := max(sort.SearchFloat64s(arcs, to)-1, i+1)
+		jump, kink := fem.Sub(jumps[hi], jumps[lo]), fem.Sub(kinks[hi], kinks[lo])
+		length := arcs[hi] - arcs[lo]
+		covered := length
+		if lo == 0 || hi == n {
+			covered = max(length, 2*half-2*pieces[i].Length)
+		}
+		w := lossWeights(a, b, creases[i].held)
+		density := (w.jump*fem.Dot(jump, jump) + w.kink*fem.Dot(kink, kink) + w.both*fem.Dot(jump, kink)) / (length * covered)
 		pieces[i].Worth = max(density, 1e-12) * pieces[i].Length
 	}
 }

@@ -4,49 +4,31 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
-// colorMetric estimates the inverse Hessian of the cost by colours along curves.
+// colorMetric is a diagonal (Jacobi) preconditioner for the colours: an estimate of the inverse Hessian at each.
 //
-// A wave of colour with wavenumber k reaches 1/(2k) into the picture, or the whole reach of its side if that is
-// less. So the inverse is 1/mass for long waves and grows with k, which a second difference mimics.
-type colorMetric struct {
-	inverseMass, inverseWeight []float64
-	links                      []colorLink
-}
+// For a long wave of colour along a curve, the Hessian is the area that the colour paints. The shortest wave
+// reaches only a quarter of a segment into the picture, but may be stiffer for its roughness and its creases.
+type colorMetric []float64
 
-func newColorMetric(loads []load, links []colorLink) *colorMetric {
-	n := len(loads)
-	c := &colorMetric{inverseMass: make([]float64, n), inverseWeight: make([]float64, n)}
-	stiffness, degree := make([]float64, n), make([]float64, n)
+func newColorMetric(loads []load, links []colorLink) colorMetric {
+	stiffness, degree := make([]float64, len(loads)), make([]float64, len(loads))
 	for _, s := range links {
-		stiffness[s.a], stiffness[s.b] = stiffness[s.a]+s.stiffness+s.crease, stiffness[s.b]+s.stiffness+s.crease
-		degree[s.a], degree[s.b] = degree[s.a]+1, degree[s.b]+1
+		for _, end := range [2]int32{s.a, s.b} {
+			stiffness[end] += s.stiffness + s.crease
+			degree[end]++
+		}
 	}
-	boost := make([]float64, n)
+	c := make(colorMetric, len(loads))
 	for i, l := range loads {
-		length := l.length
-		spacing := 2 * length / max(degree[i], 1)
-		rest := l.anchor + 2*stiffness[i]
-		shortest := min(l.mass, length*spacing/4)/2 + rest // the Hessian for the shortest wave
-		c.inverseMass[i] = 1 / (channelWeight * max(l.mass+l.anchor, shortest/2))
-		c.inverseWeight[i] = 1 / (l.mass + length)
-		boost[i] = max(1/(channelWeight*shortest)-c.inverseMass[i], 0) * (l.mass + length) * (l.mass + length) / (2 * max(degree[i], 1))
-	}
-	c.links = make([]colorLink, 0, len(links))
-	for _, s := range links {
-		c.links = append(c.links, colorLink{a: s.a, b: s.b, stiffness: min(boost[s.a], boost[s.b])})
+		spacing := 2 * l.length / max(degree[i], 1)
+		shortest := min(l.mass, l.length*spacing/4)/2 + l.anchor + 2*stiffness[i]
+		c[i] = 1 / (channelWeight * max(l.mass+l.anchor, shortest/2))
 	}
 	return c
 }
 
-func (c *colorMetric) apply(d, g []float64) {
-	for i, k := range c.inverseMass {
+func (c colorMetric) apply(d, g []float64) {
+	for i, k := range c {
 		*colorAt(d, int32(i)) = fem.Scale(k, *colorAt(g, int32(i)))
-	}
-	for _, s := range c.links {
-		ia, ib := c.inverseWeight[s.a], c.inverseWeight[s.b]
-		ga, gb, da, db := colorAt(g, s.a), colorAt(g, s.b), colorAt(d, s.a), colorAt(d, s.b)
-		flow := fem.Sub(fem.Scale(s.stiffness*ia, *ga), fem.Scale(s.stiffness*ib, *gb))
-		fem.AddScaled(da, ia, flow)
-		fem.AddScaled(db, -ib, flow)
 	}
 }

@@ -102,8 +102,6 @@ func (w *colorNode) look(target *misfit.Target, at geom.Point, color field.Color
 	switch {
 	case freeEnd: // which would otherwise overshoot into a dot, to colour a wide area
 		w.anchor += tipAnchorage * w.mass
-	case away.Len() > 0 && depth < blendedBand: // in a narrow place the sample is itself a blend
-		w.anchor *= math.Pow(depth/blendedBand, 6)
 	case away.Len() > 0 && reach > 2*blendedBand:
 		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.
 		near, far := target.Field.At(at.Add(w.offset.Mul(2))), target.Field.At(at.Add(away.Mul(min(1.5*reach, 12))))

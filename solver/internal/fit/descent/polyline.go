@@ -35,7 +35,7 @@ type polyline struct {
 	palette  *palette
 	shape    *shape
 	guard    *guard
-	metric   *colorMetric
+	metric   colorMetric
 	velocity *velocity
 
 	stiffness []float64
@@ -262,12 +262,11 @@ func (o *polyline) addFollowing(colors []float64) {
 func (o *polyline) precondition(d, g []float64) {
 	colors, points := o.parts(g)
 	dColors, dPoints := o.parts(d)
+	o.metric.apply(dColors, colors)
 	if o.Still {
-		o.metric.apply(dColors, colors)
 		clear(dPoints)
 		return
 	}
-	o.metric.apply(dColors, colors)
 	o.move(dPoints, points, colors)
 	for i := range o.follow {
 		move, color := pointAt(dPoints, o.palette.nodes[i].point), colorAt(dColors, int32(i))

@@ -39,7 +39,7 @@ type splines struct {
 	origin   []geom.Point
 	moved    [][]int32 // the points that each control moves
 	colors   []float64 // the model's, blended from the stops
-	metric   *colorMetric
+	metric   colorMetric
 	mobility [][3]float64 // each control's inverse stiffness: xx, xy, yy
 	shifted  []int32
 }

@@ -79,8 +79,6 @@ func TestTrackingNeverLeavesACrossing(t *testing.T) {
 			check(t, n, "CloseGaps")
 			n.Contract(1)
 			check(t, n, "Contract")
-			n.Sharpen(0.6)
-			check(t, n, "Sharpen")
 		}
 	}
 }
@@ -131,13 +129,5 @@ func TestResamplingKeepsCornersAndSettles(t *testing.T) {
 	n.Resample(even)
 	if c := n.Curves[4]; math.Abs(c.Length()-90) > 1e-9 || len(c.Nodes) != settled || settled < 16 || settled > 24 {
 		t.Errorf("length %g with %d nodes, %d before", c.Length(), len(c.Nodes), settled)
-	}
-}
-
-func TestSharpenRestoresACutCornerButNotARoundOne(t *testing.T) {
-	n := with(line(10, 10, 24, 10, 29.2, 10, 29.8, 10.2, 30, 10.8, 30, 16, 30, 30), line(50, 10, 60, 10, 65, 10, 68.5, 11.5, 70, 15, 70, 20, 70, 30))
-	n.Sharpen(0.6)
-	if cut, round := n.Curves[4], n.Curves[5]; len(cut.Nodes) != 5 || cut.Nodes[2].Dist(geom.Pt(30, 10)) > 1e-9 || len(round.Nodes) != 7 {
-		t.Errorf("got %v and %v", cut.Line(), round.Line())
 	}
 }

@@ -14,8 +14,8 @@ import (
 
 var centre = geom.Pt(64, 64)
 
-// chartOf charts a black frame against a picture of the given brightness.
-func chartOf(t *testing.T, brightness func(geom.Point) float64) (*GainMap, *network.Network) {
+// gainsOf maps the gains of a black frame against a picture of the given brightness.
+func gainsOf(t *testing.T, brightness func(geom.Point) float64) (*GainMap, *network.Network) {
 	t.Helper()
 	image, net := field.NewRaster(128, 128), network.New(128, 128)
 	for i := range image.Pix {
@@ -36,7 +36,7 @@ func chartOf(t *testing.T, brightness func(geom.Point) float64) (*GainMap, *netw
 }
 
 func TestIsoContoursOfABumpAreCircles(t *testing.T) {
-	gains, _ := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.Dist(centre)/20, 2)) })
+	gains, _ := gainsOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.Dist(centre)/20, 2)) })
 	radius := func(line geom.Polyline) float64 { return math.Sqrt(line.Area() / math.Pi) }
 	// The squared residual is exp(−2r²/400), which is 0.9 at r = 4.59.
 	global := gains.isolines()
@@ -57,13 +57,13 @@ func TestLevelsAreTheKnotsOfTheSortedResiduals(t *testing.T) {
 	}
 }
 
-func TestTheFirstCurveIsSownAlongARidge(t *testing.T) {
+func TestTheFirstCurveIsSeededAlongARidge(t *testing.T) {
 	a, b := geom.Pt(35, 40), geom.Pt(93, 88)
-	gains, net := chartOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.SegmentDist(a, b)/5, 2)) })
+	gains, net := gainsOf(t, func(p geom.Point) float64 { return math.Exp(-math.Pow(p.SegmentDist(a, b)/5, 2)) })
 	seeder := Seeder{Spacing: 3, Band: 2, Detail: 1, Ends: budget.Ends{Interior: 10}}
-	length := seeder.Add(net, seeder.Propose(net, gains, Request{Length: 70, Gain: math.Inf(1)}))
+	length := seeder.Add(net, seeder.Propose(net, gains, Request{Length: 70}))
 	if length < 45 || length > 70 {
-		t.Fatalf("sowed a length of %g", length)
+		t.Fatalf("added a length of %g", length)
 	}
 	for _, node := range net.Curves[4].Nodes {
 		if node.SegmentDist(a, b) > 5 {

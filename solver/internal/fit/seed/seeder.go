@@ -47,8 +47,6 @@ type Request struct {
 	First bool
 	// Length is the most to add, and Price the least gain per unit length worth trying.
 	Length, Price float64
-	// Gain is the predicted fall in error at which to stop.
-	Gain float64
 }
 
 // candidate is a curve with the gain predicted for each of its segments.
@@ -93,7 +91,7 @@ func (s *Seeder) Add(net *network.Network, p *Proposal) float64 {
 	fresh := (&network.Network{Width: net.Width, Height: net.Height}).Index()
 	length := 0.0
 	for _, c := range candidates {
-		if r.Length-length < 2*s.Spacing || c.rate < r.Price || r.Gain < 0 {
+		if r.Length-length < 2*s.Spacing || c.rate < r.Price {
 			break
 		}
 		for _, part := range s.untaken(net, fresh, gains, c.curve) {
@@ -102,7 +100,7 @@ func (s *Seeder) Add(net *network.Network, p *Proposal) float64 {
 			}
 			part.Paint(gains.target.Field)
 			fresh.Add(part)
-			length, r.Gain = length+part.Length(), r.Gain-c.rate*part.Length()
+			length += part.Length()
 			s.remember(gains, part)
 			if added = append(added, part); part.Kind == curvedoc.Boundary {
 				boundaries = append(boundaries, part)
