@@ -13,6 +13,14 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
+const (
+	// A detected edge within statedClearance of a stated one is that one. Others keep edgeClearance from
+	// each other, and are longer than shortestEdge. All are in pixels.
+	statedClearance, edgeClearance, shortestEdge = 1.5, 0.7, 2
+	// mostBudgets is how many times the budget the stated outlines may take before their errors are known.
+	mostBudgets = 3
+)
+
 // detect returns the field's edges.
 func (c *component) detect() []edges.Edge {
 	if !c.run.DetectEdges {
@@ -127,7 +135,7 @@ func (c *component) addWhole(curves []*network.Curve, paint bool) error {
 		}
 	}
 	affordable := func(p budget.Piece, price float64) bool { return p.Worth >= price*(p.Length+2*c.scale.ends.Boundary) }
-	price := budget.Price(0, 3*c.run.limit, func(price float64) (length float64) {
+	price := budget.Price(0, mostBudgets*c.run.limit, func(price float64) (length float64) {
 		for _, p := range pieces {
 			if affordable(p, price) {
 				length += p.Length
@@ -157,7 +165,7 @@ func (c *component) addEdges(found []edges.Edge, limit float64) {
 		for k := range keep[i] {
 			length := e.Line[k].Dist(e.Line[k+1])
 			piece := budget.Piece{Length: length, Worth: e.Contrast[k] * length}
-			if stated && index.Nearest(e.Line[k], 1.5, notFrame) != nil {
+			if stated && index.Nearest(e.Line[k], statedClearance, notFrame) != nil {
 				piece.Worth = -1e9
 			}
 			pieces[i] = append(pieces[i], piece)
@@ -165,7 +173,7 @@ func (c *component) addEdges(found []edges.Edge, limit float64) {
 	}
 	floor := 1e-9
 	if c.run.Optimize && c.run.EdgeThreshold == 0 {
-		floor = max(0.4*firstThreshold*strongest, 2*c.run.Tolerance)
+		floor = max(edges.LowShare*firstThreshold*strongest, 2*c.run.Tolerance)
 	}
 	budget.Price(floor, max(limit-c.net.Length(), 0), func(price float64) (length float64) {
 		for i := range found {
@@ -181,8 +189,8 @@ func (c *component) addEdges(found []edges.Edge, limit float64) {
 	for i, e := range found {
 		whole := e.Curve()
 		for _, run := range whole.Stretches(func(k int) bool { return keep[i][k] }) {
-			for _, curve := range c.net.Clear(index, run, 0.7) {
-				if curve.Length() > 2 {
+			for _, curve := range c.net.Clear(index, run, edgeClearance) {
+				if curve.Length() > shortestEdge {
 					curve.Paint(c.pixels)
 					index.Add(curve)
 					c.net.Curves = append(c.net.Curves, curve)

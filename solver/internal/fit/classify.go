@@ -15,6 +15,12 @@ const (
 	solidity = 0.88
 	// crispness is the share of a crisp edge's change that lies within its antialiased band.
 	crispness = 0.88
+	// Interior curves keep softMargin from a boundary, or crispMargin from a crisp one, in blended bands.
+	softMargin, crispMargin = 0.6, 2
+	// interiorReach is how far an interior curve's end looks for another, as a share of the length that an end is charged.
+	interiorReach = 0.55
+	// A jump is a ledge in a slope if it is under ledgeShare of the change across it, or spareLedgeShare with length to spare.
+	ledgeShare, spareLedgeShare = 0.55, 0.7
 )
 
 // classify sets each curve's margin and reach from the input beside it.
@@ -25,7 +31,7 @@ const (
 func (c *component) classify() {
 	par.Ranges(len(c.net.Curves), 32, func(lo, hi int) {
 		for _, curve := range c.net.Curves[lo:hi] {
-			curve.Margin, curve.Reach = 0, 0.55*c.scale.ends.Interior
+			curve.Margin, curve.Reach = 0, interiorReach*c.scale.ends.Interior
 			if curve.Kind == curvedoc.Frame && curve.Fixed {
 				curve.Margin = rimMargin
 			}
@@ -37,11 +43,11 @@ func (c *component) classify() {
 				near, far := edges.Across(c.pixels, n.Point, curve.Normal(i), c.scale.detail)
 				nearNear, nearFar, farFar = nearNear+fem.Dot(near, near), nearFar+fem.Dot(near, far), farFar+fem.Dot(far, far)
 			}
-			curve.Margin, curve.Reach = 0.6*c.scale.band, c.scale.gap/2
+			curve.Margin, curve.Reach = softMargin*c.scale.band, c.scale.gap/2
 			if curve.Known || nearFar*nearFar > solidity*nearNear*farFar {
 				curve.Reach = c.scale.gap
 				if (curve.Fixed && curve.Known) || nearFar > crispness*farFar {
-					curve.Margin = 2 * c.scale.band
+					curve.Margin = crispMargin * c.scale.band
 				}
 			}
 		}
@@ -64,7 +70,7 @@ func (c *component) isFalseEdge(curve *network.Curve, spare bool) bool {
 		drawn, actual = drawn+share*fem.Dot(jump, jump), actual+share*fem.Dot(jump, edges.Extrapolate(near, far))
 		shared, change = shared+share*fem.Dot(jump, near), change+share*fem.Dot(near, near)
 	}
-	ledge := (drawn < slight*slight && shared < 0.55*change) || (spare && shared < 0.7*change)
+	ledge := (drawn < slight*slight && shared < ledgeShare*change) || (spare && shared < spareLedgeShare*change)
 	return ledge || min(actual, drawn) < faintest*faintest || actual < drawn/4
 }
 

@@ -117,7 +117,7 @@ func (c *component) start(limit float64) (err error) {
 		c.relight(before)
 	}
 	c.closeGaps()
-	return c.settle(c.coloring(3))
+	return c.settle(c.coloring(recolorSteps))
 }
 
 // addRim adds a curve for each Bézier round the face. Those on the canvas edge let curves slide along them.
@@ -153,7 +153,7 @@ func (c *component) addRim() {
 }
 
 func (c *component) closeGaps() {
-	c.net.Contract(1)
+	c.net.Contract(shortestCurve)
 	c.classify()
 	c.net.CloseGaps()
 }

@@ -11,6 +11,20 @@ import (
 
 // A pass is one turn of the paper's Algorithm 2 on one component: map the gains, propose, then improve.
 
+const (
+	// leastGrowth is the length that a pass may add however little there is, in sides of the component.
+	leastGrowth = 2
+	// trialFloor is the share of the least price that a new curve must promise.
+	trialFloor = 0.5
+	// A component whose RMSE is under shedBelow of its aim gives back curves, up to shedTries times, but
+	// not to above shedUpTo. Each time it spends shedShare of the error to spare, since worths do not add up.
+	shedBelow, shedUpTo, shedTries, shedShare = 0.85, 0.95, 3, 1.0 / 3
+	// shortestCurve is the length, in pixels, below which a curve is contracted to a point.
+	shortestCurve = 1
+	// recolorSteps of descent settle the colours after an edit, and lateSteps those of the stops once time is up.
+	recolorSteps, lateSteps = 3, 4
+)
+
 // rmse returns the error that is not the input's noise, as the tolerance judges it.
 func (c *component) rmse() float64 {
 	rmse := c.target.RMSE(c.misfit)
@@ -54,12 +68,12 @@ func (c *component) prune() {
 // propose drops the curves that do not pay, and looks for new ones, up to a length.
 func (c *component) propose(most float64) error {
 	c.passes++
-	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Price: max(trialShare*c.price(), c.floor()/2)}
+	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Price: max(trialShare*c.price(), trialFloor*c.floor())}
 	if c.run.spent {
 		c.seeder.Edges, c.reserve = append(c.seeder.Edges, c.reserve...), nil
 	}
 	c.prune()
-	request.Length = min(max(growth*c.net.Length(), 2*c.net.Side()), most)
+	request.Length = min(max(growth*c.net.Length(), leastGrowth*c.net.Side()), most)
 	c.proposal = c.seeder.Propose(c.net, c.gains, request)
 	return nil
 }
@@ -74,15 +88,15 @@ func (c *component) improve() error {
 
 // shed gives back curves when the last pass went well beyond the tolerance.
 func (c *component) shed() error {
-	for try := 0; try < 3 && c.net.Length() > 0 && c.rmse() < 0.85*c.aim && c.run.Previous == nil && !c.run.late(); try++ {
+	for try := 0; try < shedTries && c.net.Length() > 0 && c.rmse() < shedBelow*c.aim && c.run.Previous == nil && !c.run.late(); try++ {
 		before := c.checkpoint
 		spare := c.misfit * (math.Pow(c.aim/(c.rmse()+1e-9), 2) - 1)
-		budget.Prune([]*budget.Appraisal{c.appraised()}, c.net.Length()-c.appraisal.Dispensable(spare/3))
+		budget.Prune([]*budget.Appraisal{c.appraised()}, c.net.Length()-c.appraisal.Dispensable(shedShare*spare))
 		c.prune()
 		if err := c.settle(c.descent(c.run.effort.steps)); err != nil {
 			return err
 		}
-		if c.rmse() > 0.95*c.aim {
+		if c.rmse() > shedUpTo*c.aim {
 			c.checkpoint = before
 			return c.rollBack()
 		}
@@ -98,7 +112,7 @@ func (c *component) conclude(first bool) error {
 	if first {
 		c.closeGaps()
 	}
-	c.net.Contract(1)
+	c.net.Contract(shortestCurve)
 	c.net.Resample(c.scale.sampling)
 	return c.descend(c.bounded(c.run.effort.steps))
 }
@@ -109,7 +123,7 @@ func (c *component) trim() error {
 		return nil
 	}
 	c.prune()
-	return c.descend(c.coloring(3))
+	return c.descend(c.coloring(recolorSteps))
 }
 
 // write turns the curves into Béziers, unless it has since they last changed.
@@ -119,7 +133,7 @@ func (c *component) write() (err error) {
 	}
 	s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing(), Sharpen: c.sharpener.Update}
 	if c.run.late() {
-		s.Settings = c.coloring(4)
+		s.Settings = c.coloring(lateSteps)
 	}
 	drawing, err := finish.Draw(c.model, s)
 	if err == nil {

@@ -2,19 +2,25 @@
 // that it saves, and removes the redundant ones and those that the length budget cannot pay for.
 package budget
 
+const (
+	// leavingShare caps the cost of leaving a junction, as a share of the curve's price, so that a high enough price removes any curve.
+	leavingShare = 0.25
+	// A price is bracketed by steps of bracketFactor, and then found by bisections, to under 1%.
+	bracketFactor, bisections = 4, 9
+)
+
 // Piece is a segment of a curve with what it is worth.
 type Piece struct{ Length, Worth float64 }
 
 // Choose marks the pieces of one curve to keep, so that worth − price·length − breakage·(ends made)
 // is greatest. An end of the curve that is free already costs as much to keep as a new one; any
-// other end costs that much to leave, since an outline through it is then broken, but at most a
-// quarter of the curve's price, so that a high enough price removes any curve.
+// other end costs that much to leave, since an outline through it is then broken.
 func Choose(keep []bool, pieces []Piece, price, breakage float64, free [2]bool) {
 	// Viterbi over two states. Bit 0 of from is the best state before "dropped", bit 1 before "kept".
 	from := make([]uint8, len(pieces))
 	leaving := 0.0
 	for _, p := range pieces {
-		leaving = min(leaving+price*p.Length/4, breakage)
+		leaving = min(leaving+leavingShare*price*p.Length, breakage)
 	}
 	dropped, kept := -leaving, 0.0
 	if free[0] {
@@ -50,11 +56,11 @@ func Price(floor, limit float64, length func(price float64) float64) float64 {
 	if length(floor) <= limit {
 		return floor
 	}
-	low, high := floor, max(floor, 1e-12)*4
-	for ; length(high) > limit && high < 1e30; high *= 4 {
+	low, high := floor, max(floor, 1e-12)*bracketFactor
+	for ; length(high) > limit && high < 1e30; high *= bracketFactor {
 		low = high
 	}
-	for range 9 {
+	for range bisections {
 		if middle := (low + high) / 2; length(middle) > limit {
 			low = middle
 		} else {

@@ -9,8 +9,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 )
 
-// exposure is how many times cheaper a run must be to go in the same pass as its neighbour.
-const exposure = 3
+const (
+	// A run with more than exposedShare of its length beside another that goes must be exposure times cheaper to go too.
+	exposure, exposedShare = 3, 0.25
+	// An outline that the input states counts for knownFavour times its worth, and its ends for knownEnds times
+	// their charge, so that it goes last and in one piece.
+	knownFavour, knownEnds = 50, 10
+	// leastCharged is the share of a run's length that its removal is credited with, however many ends that makes.
+	leastCharged = 0.25
+)
 
 // Ends are the lengths whose price each end of a curve is charged. Without the charge the best use of
 // length is a dashed line or a dot, which diffuse almost as far as a whole curve, and look like blemishes.
@@ -23,9 +30,6 @@ func (e Ends) Of(c *network.Curve) float64 {
 	}
 	return e.Boundary
 }
-
-// knownFavour is how many times more an outline that the input states counts for.
-const knownFavour = 50
 
 // run is a stretch of segments, lo ≤ i < hi in the order of the index, that might go.
 type run struct {
@@ -112,7 +116,7 @@ func (r *run) revalue() bool {
 			}
 		}
 	}
-	if exposed > 0.25*r.length {
+	if exposed > exposedShare*r.length {
 		r.worth *= exposure
 	}
 	return exposed > 0
@@ -158,7 +162,7 @@ func (a *Appraisal) appendCandidates(runs []run, price float64) []run {
 		}
 		favour, end := 1.0, a.Ends.Of(c)
 		if c.Known {
-			favour, end = knownFavour, 10*end
+			favour, end = knownFavour, knownEnds*end
 		}
 		Choose(keep[lo:hi], a.Pieces[lo:hi], price/favour, price/favour*end, a.free[i])
 		if whole := a.sum(lo, hi); c.Closed() && favour*whole.worth < price*(whole.length+end) && !slices.Contains(keep[lo:hi], false) {
@@ -180,7 +184,7 @@ func (a *Appraisal) appendCandidates(runs []run, price float64) []run {
 					r.charged -= end
 				}
 			}
-			r.charged, r.worth = max(r.charged, r.length/4), favour*r.worth
+			r.charged, r.worth = max(r.charged, leastCharged*r.length), favour*r.worth
 			runs, from = append(runs, r), to
 		}
 	}

@@ -12,8 +12,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// windowShare is half the stretch over which a crease is averaged, as a share of the distance to its neighbours.
-const windowShare = 0.7
+const (
+	// windowShare is half the stretch over which a crease is averaged, as a share of the distance to its neighbours.
+	windowShare = 0.7
+	// A stub's worth falls as the power stubPower of its length, and that of a curve in another's margin as the
+	// power marginPower of its distance. Both are steep, but leave an order in which to drop them.
+	stubPower, marginPower = 4, 6
+	// A side's neighbour is looked for within rayReaches of its reach, and is otherwise taken to be parallel, at twice that reach.
+	rayReaches = 3
+)
 
 // Appraisal holds the worth of a network's segments, in the order of its index.
 type Appraisal struct {
@@ -31,7 +38,7 @@ type Appraisal struct {
 // crease is what a segment does to the picture, and what lies on each side of it.
 type crease struct {
 	jump     fem.Value  // left less right
-	kink     fem.Value  // the paper's dₙ: the sum of the slopes going away on both sides
+	kink     fem.Value  // dₙ of the paper's equation 4: the sum of the slopes going away on both sides
 	distance [2]float64 // to the next curve
 	beside   [2]int     // that curve's segment, or −1
 	held     [2]bool    // that curve has one colour for both its sides
@@ -42,7 +49,7 @@ type crease struct {
 func Appraise(m *misfit.Model, profile *misfit.Profile, least float64) *Appraisal {
 	a := &Appraisal{Pieces: make([]Piece, len(m.Segments)), creases: make([]crease, len(m.Segments)), free: make([][2]bool, len(m.Chains))}
 	a.net, a.dropped = m.Network, make([]bool, len(m.Segments))
-	index, gaps, degrees := m.Network.Index(), m.Gaps(profile, m.Network.Side()/12), m.Network.Degrees()
+	index, gaps, degrees := m.Network.Index(), m.Gaps(profile, misfit.WidestGap*m.Network.Side()), m.Network.Degrees()
 	par.For(len(m.Chains), func(i int) {
 		c, lo := m.Chains[i].Curve, m.Chains[i].First
 		if c.Kind == curvedoc.Frame {
@@ -56,13 +63,13 @@ func Appraise(m *misfit.Model, profile *misfit.Profile, least float64) *Appraisa
 		discount := 1.0
 		if a.free[i] = [2]bool{degrees[c.First()] == 1, degrees[c.Last()] == 1}; a.free[i] != [2]bool{} {
 			// A stub in a wide gap shows as a dot, however much error it saves.
-			discount = math.Pow(min(c.Length()/max(slices.Min(gaps[lo:hi])/2, least), 1), 4)
+			discount = math.Pow(min(c.Length()/max(slices.Min(gaps[lo:hi])/2, least), 1), stubPower)
 		}
 		for id := lo; id < hi; id++ {
 			a.Pieces[id].Worth *= discount
 			for side, other := range a.creases[id].beside {
 				if other >= 0 && c.Kind == curvedoc.Interior {
-					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].distance[side]/(index.Segments[other].Curve.Margin+1e-9), 1), 6)
+					a.Pieces[id].Worth *= math.Pow(min(a.creases[id].distance[side]/(index.Segments[other].Curve.Margin+1e-9), 1), marginPower)
 				}
 			}
 		}
@@ -75,7 +82,7 @@ func measure(m *misfit.Model, profile *misfit.Profile, index *network.Index, id 
 	for side, own := range profile.Sides[id] {
 		// A ray can slip through a gap, and a tip's reach is inflated; the lesser is safe.
 		away := s.B.Sub(s.A).Left().Unit().Mul(float64(1 - 2*side))
-		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(3*own.Reach, m.Network.Side()))
+		hit, distance := index.Cast(s.A.Lerp(s.B, 0.5), away, min(rayReaches*own.Reach, m.Network.Side()))
 		if hit < 0 {
 			distance = min(distance, 2*own.Reach)
 		}

@@ -31,11 +31,11 @@ func newGuard(m *misfit.Model) *guard {
 		if min(corners[0], corners[1], corners[2]) < moving {
 			twiceArea, longest := g.shape(&corners)
 			height := twiceArea / math.Sqrt(longest)
-			floor := max(0.25*height, closest)
+			floor := max(flattest*height, closest)
 			if a, b, c := corners[0], corners[1], corners[2]; interior[a] || interior[b] || interior[c] {
 				floor = max(floor, margins[a], margins[b], margins[c])
 			}
-			floor = min(floor, 0.95*height)
+			floor = min(floor, leastGive*height)
 			g.triangles, g.floors = append(g.triangles, corners), append(g.floors, floor*floor)
 			for _, p := range corners {
 				if p < moving {
@@ -103,7 +103,7 @@ func (g *guard) hold(retreat func(point int32) []int32) {
 
 // back returns p halfway to from, or from itself once that is near.
 func back(p, from geom.Point) geom.Point {
-	if d := p.Sub(from); d.Dot(d) > 0.01 {
+	if d := p.Sub(from); d.Dot(d) > leastRetreat*leastRetreat {
 		return p.Lerp(from, 0.5)
 	}
 	return from

@@ -54,7 +54,7 @@ func minimize(o objective, x []float64, limits Limits) error {
 	}
 	var pairs, spare []pair
 	var last pair
-	scale := 0.7
+	scale := firstScale
 	for step := 0; ; step++ {
 		if limits.Accepted != nil {
 			limits.Accepted(cost)
@@ -69,7 +69,7 @@ func minimize(o objective, x []float64, limits Limits) error {
 				forgotten := max(0, len(pairs)+1-memory)
 				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
 				o.precondition(d, last.change)
-				scale = min(max(curvature/floats.Dot(d, last.change), 0.05), 3)
+				scale = min(max(curvature/floats.Dot(d, last.change), leastScale), mostScale)
 			}
 		}
 		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
@@ -129,7 +129,7 @@ func search(o objective, trial, x, d []float64, cost, slope float64) float64 {
 		// Halve at least; go further if a parabola through what is known says so.
 		shrink := 0.5
 		if slope > 0 && !math.IsNaN(tried) {
-			shrink = max(slope*length/(2*(tried-cost+slope*length)), 0.15)
+			shrink = max(slope*length/(2*(tried-cost+slope*length)), leastShrink)
 		}
 		length *= shrink
 	}

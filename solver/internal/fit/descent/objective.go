@@ -59,7 +59,7 @@ func (g colorGradient) add(color int32, weight float64, by field.Color) {
 	fem.AddScaled(&g[color], weight, by)
 }
 
-// length is price·L, the paper's α|B|. Past the limit the price rises steeply; a wall there would stop
+// length is price·L, the α|B| of the paper's equation 13. Past the limit the price rises steeply; a wall there would stop
 // the descent from going along it.
 func (h *shape) length(g pointGradient) float64 {
 	m, total := h.model, 0.0

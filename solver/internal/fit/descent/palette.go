@@ -96,22 +96,22 @@ func (w *colorNode) look(target *misfit.Target, at geom.Point, color field.Color
 	if w.offset.Len() > 1e-3 {
 		away = w.offset.Unit()
 	}
-	depth := min(blendedBand, reach)
-	w.offset, w.anchor, w.alpha = away.Mul(depth), anchorage*w.length, -1
+	w.offset = away.Mul(min(blendedBand, reach))
+	w.anchor, w.alpha = anchorage*w.length, -1
 	w.sample = target.Field.At(at.Add(w.offset))
 	switch {
 	case freeEnd: // which would otherwise overshoot into a dot, to colour a wide area
 		w.anchor += tipAnchorage * w.mass
 	case away.Len() > 0 && reach > 2*blendedBand:
 		// Beside a flat area the colour is that area's, even if a tint would mimic a wide antialiasing filter.
-		near, far := target.Field.At(at.Add(w.offset.Mul(2))), target.Field.At(at.Add(away.Mul(min(1.5*reach, 12))))
-		if fem.Norm(fem.Sub(near, far)) < 0.3/255 && fem.Norm(fem.Sub(near, color)) < 0.1 {
-			w.sample, w.anchor = near, w.anchor+5*w.mass
+		near, far := target.Field.At(at.Add(w.offset.Mul(2))), target.Field.At(at.Add(away.Mul(min(flatReaches*reach, flatDepth))))
+		if fem.Norm(fem.Sub(near, far)) < flatChange && fem.Norm(fem.Sub(near, color)) < flatMiss {
+			w.sample, w.anchor = near, w.anchor+flatAnchorage*w.mass
 		}
 	}
 	// What is opaque or clear beside a curve stays exactly so.
 	whole := math.Round(w.sample.A)
-	if target.Opaque || (!target.Signed && math.Abs(w.sample.A-whole) < 0.02 && math.Abs(color.A-whole) < 0.25) {
+	if target.Opaque || (!target.Signed && math.Abs(w.sample.A-whole) < wholeInput && math.Abs(color.A-whole) < wholeCurve) {
 		w.alpha = whole
 	}
 }

@@ -12,20 +12,20 @@ import (
 // Settings say what the cost is and what may change.
 type Settings struct {
 	Limits
-	// Price is the cost of a pixel of curve length: the paper's α.
+	// Price is the cost of a pixel of curve length: the α of the paper's equation 13.
 	Price float64
 	// MaxLength, unless zero, is the length beyond which that price rises steeply.
 	MaxLength float64
 	// Spacing is the usual length of a segment, which sets the scale of smoothing and of steps.
 	Spacing float64
-	// Sampled takes the colours from the input beside the curves, as the paper does, rather than fitting them.
+	// Sampled takes the colours from the input beside the curves, as in the paper's equation 3, rather than fitting them.
 	Sampled bool
 	// Still keeps the points where they are.
 	Still bool
 }
 
 func (s Settings) smoothness() float64 {
-	return max(0.01*s.Spacing*s.Spacing*s.Spacing, 0.8)
+	return max(smoothing*s.Spacing*s.Spacing*s.Spacing, leastSmoothing)
 }
 
 // polyline is the cost by a model's own colours and points, in that order.
@@ -73,10 +73,10 @@ func newPolyline(m *misfit.Model, s Settings) *polyline {
 			o.guard, o.free = newGuard(m), freedom(m)
 		}
 	})
-	gaps := m.Gaps(profile, 8*o.Spacing)
+	gaps := m.Gaps(profile, widestGap*o.Spacing)
 	par.Do(func() { o.prepareColors(profile, gaps) }, func() {
 		if !s.Still {
-			o.stiffness = Stiffness(m, profile, 6*o.Spacing)
+			o.stiffness = Stiffness(m, profile, o.Spacing)
 			o.shape, o.byPoint, o.out = newShape(m, o.stiffness, gaps, s), make([]geom.Point, len(m.Points)), make([]geom.Point, len(m.Points))
 			o.findFollowing(profile)
 		}
@@ -163,7 +163,7 @@ func (o *polyline) solve(colors []float64, moved bool) error {
 		o.misfit, o.fresh = o.model.Evaluate(o.regularize), true
 	}
 	if o.ceiling == 0 {
-		o.ceiling = mostWorsening*o.misfit + 1e-3
+		o.ceiling = mostWorsening*o.misfit + errorSlack
 	}
 	return nil
 }
@@ -240,7 +240,7 @@ func (o *polyline) gradient(g []float64) {
 	}
 }
 
-// sampledGradient moves the derivatives by sampled colours to their points: the ∂I/∂n of the paper's B.
+// sampledGradient moves the derivatives by sampled colours to their points: the ∂I/∂n of the paper's equation 12.
 func (o *polyline) sampledGradient() {
 	for i := range o.byColor {
 		if w := &o.palette.nodes[i]; !o.Still {

@@ -47,15 +47,16 @@ type shape struct {
 
 // Stiffness estimates, for each segment, the second derivative of the error by a shift along its
 // normal, per unit length, with the colours adapting. It is what a misplaced curve costs.
-// wavelength is the length of curve that shifts together.
-func Stiffness(m *misfit.Model, profile *misfit.Profile, wavelength float64) []float64 {
+// spacing is the usual length of a segment.
+func Stiffness(m *misfit.Model, profile *misfit.Profile, spacing float64) []float64 {
+	depth := wavelength * spacing / 4 // to which a shift is felt
 	stiffness := make([]float64, len(m.Segments))
 	for i := range m.Segments {
 		left, right := &profile.Sides[i][misfit.Left], &profile.Sides[i][misfit.Right]
-		a, b := min(left.Reach, wavelength/4), min(right.Reach, wavelength/4)
+		a, b := min(left.Reach, depth), min(right.Reach, depth)
 		jump, kink := m.Jump(&m.Segments[i]), left.Slope
 		fem.AddScaled(&kink, 1, right.Slope)
-		stiffness[i] = 0.8*fem.Dot(jump, jump) + fem.Dot(kink, kink)*a*b/(a+b)
+		stiffness[i] = jumpStiffness*fem.Dot(jump, jump) + fem.Dot(kink, kink)*a*b/(a+b)
 	}
 	return stiffness
 }
@@ -92,13 +93,13 @@ func (h *shape) addBends(chain misfit.Chain, stiffness, gaps []float64, s Settin
 	for i := 1; i < last || (i == last && chain.Curve.Closed()); i++ {
 		after := i % last
 		a, b, c := chain.Points[i-1], chain.Points[i], chain.Points[after+1]
-		fairing := max(s.Spacing, 0.3*gaps[after])
+		fairing := max(s.Spacing, interiorFairing*gaps[after])
 		if chain.Curve.Kind == curvedoc.Boundary {
-			fairing = s.Spacing / 4
+			fairing = boundaryFairing * s.Spacing
 		}
 		rigidity := s.Price*s.Spacing*s.Spacing + (stiffness[i-1]+stiffness[after])/2*math.Pow(fairing, 4)
 		spacing := (points[a].Dist(points[b]) + points[b].Dist(points[c])) / 2
-		h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, s.Spacing/4), sharp})
+		h.bends = append(h.bends, bend{a, b, c, rigidity / max(spacing, shortestBend*s.Spacing), sharp})
 	}
 }
 

@@ -114,14 +114,14 @@ func (o *splines) weighControls(forces []float64) {
 		n, length := b.Sub(a).Left().Unit(), a.Dist(b)
 		for _, point := range m.Segments[i].Points {
 			for _, t := range o.Points[point] {
-				k := math.Abs(t.Weight) * (length*(o.inner.stiffness[i]+s.Price/(s.Spacing*s.Spacing)) + rigidity[point]/(8*s.Spacing*s.Spacing)) / 2
+				k := math.Abs(t.Weight) * (length*(o.inner.stiffness[i]+s.Price/(s.Spacing*s.Spacing)) + controlBending*rigidity[point]/(s.Spacing*s.Spacing)) / 2
 				h := &o.mobility[t.Control]
 				h[0], h[1], h[2] = h[0]+k*n.X*n.X, h[1]+k*n.X*n.Y, h[2]+k*n.Y*n.Y
 			}
 		}
 	}
 	for i, h := range o.mobility {
-		damping := 0.1*(h[0]+h[2]) + pointAt(forces, int32(i)).Len()/(0.15*s.Spacing) + 1e-12
+		damping := controlDamping*(h[0]+h[2]) + pointAt(forces, int32(i)).Len()/(controlStep*s.Spacing) + 1e-12
 		xx, yy := h[0]+damping, h[2]+damping
 		inverse := 1 / (xx*yy - h[1]*h[1])
 		o.mobility[i] = [3]float64{yy * inverse, -h[1] * inverse, xx * inverse}

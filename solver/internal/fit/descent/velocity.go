@@ -8,8 +8,9 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// velocity turns forces on points into a smooth motion: along each curve it solves a banded system
-// that models the cost's curvature, for the normal speed. Free ends and corners also move along the curve.
+// velocity turns forces on points into a smooth motion: where the paper's equation 10 has vₙ = −B, it
+// solves Hvₙ = −B along each curve. H models the cost's Hessian by stiffness, tension and bending, and has
+// five diagonals. Free ends and corners also move along the curve.
 type velocity struct {
 	rows []bandRow
 	work []float64
@@ -63,16 +64,16 @@ func newVelocity(h *shape, stiffness []float64, forces []geom.Point, s Settings)
 
 func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree []float64, forces []geom.Point, s Settings) []bandRow {
 	c, last := chain.Curve, len(chain.Points)-1
-	reach, sprung := 0.6*s.Spacing, 0.0
+	reach, sprung := interiorStep*s.Spacing, 0.0
 	if c.Kind == curvedoc.Boundary {
-		reach, sprung = 0.25*s.Spacing, springStiffness(c, s)/3
+		reach, sprung = boundaryStep*s.Spacing, springStiffness(c, s)/slackening
 	}
 	rows, own := make([]bandRow, last+1), make([]float64, last+1)
 	for i := range last {
 		length := c.Nodes[i].Dist(c.Nodes[i+1].Point)
 		half := (stiffness[chain.First+i] + sprung + 1e-9) * length / 2
 		own[i], own[i+1] = own[i]+half, own[i+1]+half
-		tension := s.Price/length + half*0.3
+		tension := s.Price/length + half*coupling
 		rows[i].diagonal += tension
 		rows[i+1].diagonal += tension
 		rows[i+1].below[0] -= tension
@@ -86,9 +87,9 @@ func chainRows(m *misfit.Model, chain misfit.Chain, stiffness, bending, degree [
 		in, out := here.Dist(before), here.Dist(after)
 		along := math.Abs(forces[point].Cross(normal))
 		if degree[point] == 1 {
-			r.slide = 1 / (own[i] + (s.Price+along)/min(reach*2, 0.7*max(in, out)))
+			r.slide = 1 / (own[i] + (s.Price+along)/min(reach*2, tipStep*max(in, out)))
 		} else if i > 0 && i < last {
-			if turn := 1 - here.Sub(before).Dot(after.Sub(here))/(in*out); turn > 0.15 && c.Kind == curvedoc.Boundary {
+			if turn := 1 - here.Sub(before).Dot(after.Sub(here))/(in*out); turn > slidingTurn && c.Kind == curvedoc.Boundary {
 				r.slide = 1 / (own[i] + (s.Price+bending[point]/min(in, out)+along)/min(reach, min(in, out)/2))
 			}
 			// The turn at the node is a·x[i−1] − (a+b)·x[i] + b·x[i+1].

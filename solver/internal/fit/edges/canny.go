@@ -20,6 +20,10 @@ const (
 	smoothing = 0.75
 	// widestSpread is the most spread that an edge may have: that of a step blurred by about 3 px.
 	widestSpread = 0.8
+	// An edge that has been found is followed down to LowShare of the threshold, and up to spreadSlack more spread (hysteresis).
+	LowShare, spreadSlack = 0.4, 0.12
+	// stencilVariance is the blur that the pixel and the central difference add, in square pixels.
+	stencilVariance = 0.45
 )
 
 const rowsPerTask = 16
@@ -36,7 +40,7 @@ type Edge struct {
 // Settings tune Detect.
 type Settings struct {
 	// Threshold is the gradient that an edge must reach somewhere, as a share of the image's strongest.
-	// It is followed down to 0.4 of that.
+	// It is followed down to LowShare of that.
 	Threshold float64
 	// Scale is the size, in pixels, of the finest detail wanted; at least 1.
 	Scale float64
@@ -69,12 +73,12 @@ func Detect(image *field.Raster, s Settings) []Edge {
 	}
 	high := max(s.Threshold*float64(strongest), 2*faintest/s.Scale)
 	found := make([][]edgel, len(peaks))
-	par.Ranges(image.H, rowsPerTask, func(lo, hi int) { found[lo/rowsPerTask] = g.maxima(lo, hi, float32(0.4*high)) })
+	par.Ranges(image.H, rowsPerTask, func(lo, hi int) { found[lo/rowsPerTask] = g.maxima(lo, hi, float32(LowShare*high)) })
 	edgels := slices.Concat(found...)
 	var edges []Edge
 	for _, chain := range link(edgels, image.W, image.H) {
 		// A unit step, blurred by sigma, the pixel and the difference stencil, has this slope.
-		edges = appendSharpRuns(edges, chain, high, 1/math.Sqrt(2*math.Pi*(sigma*sigma+0.45)))
+		edges = appendSharpRuns(edges, chain, high, 1/math.Sqrt(2*math.Pi*(sigma*sigma+stencilVariance)))
 	}
 	return edges
 }
@@ -172,7 +176,7 @@ func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Ed
 	for i := 0; i < len(chain); i++ {
 		var edge Edge
 		strong := false
-		for ; i < len(chain) && spread(i) < widestSpread+0.12; i++ {
+		for ; i < len(chain) && spread(i) < widestSpread+spreadSlack; i++ {
 			edge.Line, edge.Contrast = append(edge.Line, chain[i].at), append(edge.Contrast, chain[i].strength/unitSlope)
 			strong = strong || (chain[i].strength >= high && spread(i) < widestSpread)
 		}

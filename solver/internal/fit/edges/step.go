@@ -6,6 +6,9 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
+// Near is the distance from an edge, in pixels at scale 1, that is just beyond its antialiasing.
+const Near = 1.2
+
 // Step returns how much the image jumps at p, going along the unit vector normal, in weighed channels.
 func Step(image *field.Raster, p, normal geom.Point, scale float64) fem.Value {
 	return Extrapolate(Across(image, p, normal, scale))
@@ -19,5 +22,5 @@ func Across(image *field.Raster, p, normal geom.Point, scale float64) (near, far
 	difference := func(half float64) fem.Value {
 		return field.Weigh(fem.Sub(image.At(p.Add(normal.Mul(half*scale))), image.At(p.Sub(normal.Mul(half*scale)))))
 	}
-	return difference(1.2), difference(3.6)
+	return difference(Near), difference(3 * Near)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/misfit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
@@ -14,10 +15,10 @@ const blurShare = 0.06
 // AddBlur gives the interior ones of the drawing's curves the paper's blur widths, in proportion to
 // |dₙ|^0.2, with a stop at each knot. A typical crease is blurred by a small share of the gap that it lies in.
 func (d *Drawing) AddBlur(curves []sheet.Curve) {
-	const typicalKink = 0.01
+	const typicalKink, power = 0.01, 0.2 // in colour per pixel, and the paper's a
 	m := d.Model
 	profile := m.Profile()
-	gaps := m.Gaps(profile, m.Network.Side()/12)
+	gaps := m.Gaps(profile, misfit.WidestGap*m.Network.Side())
 	for i, p := range d.paths {
 		if p.source.Kind != curvedoc.Interior {
 			continue
@@ -26,7 +27,7 @@ func (d *Drawing) AddBlur(curves []sheet.Curve) {
 		curves[i].Blur = p.knotMeans(func(k int) float64 {
 			sides := profile.Sides[first+k]
 			fem.AddScaled(&sides[0].Slope, 1, sides[1].Slope)
-			return blurShare * gaps[first+k] * math.Pow(fem.Norm(sides[0].Slope)/typicalKink, 0.2)
+			return blurShare * gaps[first+k] * math.Pow(fem.Norm(sides[0].Slope)/typicalKink, power)
 		})
 	}
 }

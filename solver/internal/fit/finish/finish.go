@@ -15,6 +15,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
+// After a descent of at least longDescent steps the stops are chosen again, at restopPrice of the
+// price, and their colours get restopSteps.
+const longDescent, restopPrice, restopSteps = 10, 0.25, 3
+
 // Settings are those of the last descent, and the document's.
 type Settings struct {
 	descent.Settings
@@ -51,11 +55,12 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 		s.Sampled, s.Still, s.Steps = false, true, 0
 	}
 	chooseStops(d.paths, s)
-	if err := d.polish(s); err != nil || s.Steps < 10 {
+	if err := d.polish(s); err != nil || s.Steps < longDescent {
 		return d, err
 	}
 	// After a long descent, some stops turn out to have only made up for a misplaced curve.
-	s.Price, s.Still, s.Steps = s.Price/4, true, 3
+	s.Price *= restopPrice
+	s.Still, s.Steps = true, restopSteps
 	soft.MeasureKinks(d.Model)
 	s.Sharpen(flat)
 	chooseStops(d.paths, s)

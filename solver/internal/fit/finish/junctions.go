@@ -48,7 +48,7 @@ func pairEnds(paths []*path) {
 				break
 			}
 			a.path.onward[a.which], b.path.onward[b.which] = b, a
-			gentle := least < onwardAngle/3 || (least < onwardAngle && !a.path.source.Fixed)
+			gentle := least < exactOnwardAngle || (least < onwardAngle && !a.path.source.Fixed)
 			if gentle && (a.path != b.path || !a.path.input.Corner[0]) {
 				through := bezier.Tangent(a.node(1), at, b.node(1))
 				a.path.input.Ends[a.which] = through.Mul(float64(2*a.which - 1))

@@ -19,6 +19,9 @@ const stopShare = 0.1
 // leastSaving is the error of one pixel that is three levels off, which no stop is worth.
 const leastSaving = 3.0 / 255 * 3.0 / 255 / 2
 
+// depthShare is how far into the picture a colour's error reaches, as a share of the distance between stops.
+const depthShare = 1.0 / 6
+
 // unseen is the colour error, on the scale of RMSE, that rounding to 8 bits makes anyway.
 const unseen = 0.5 / 255
 
@@ -63,10 +66,10 @@ func (p *path) savings(side int) []float64 {
 	loss := func(a, b int) (sum float64) {
 		for i := a + 1; i < b; i++ {
 			miss := fem.Sub(colors[i], fem.Mix(colors[a], colors[b], (p.at[i]-p.at[a])/(p.at[b]-p.at[a])))
-			sum += max(fem.Dot(miss, miss)-unseen*unseen, 0) * (arcs[i+1] - arcs[i-1]) * min(reach[i], (arcs[b]-arcs[a])/6) / 4
+			sum += max(fem.Dot(miss, miss)-unseen*unseen, 0) * (arcs[i+1] - arcs[i-1]) * min(reach[i], depthShare*(arcs[b]-arcs[a])) / 4
 		}
 		if p.source.Kind == curvedoc.Interior {
-			sum *= 2
+			sum *= 2 // for its other side
 		}
 		return sum
 	}

@@ -22,7 +22,35 @@ const (
 	softening = 3
 	// tightest is the least tolerance, in pixels: about the noise in an optimized polyline.
 	tightest = 0.1
+	// The tolerance is at most loosestSpacings, or half that on a boundary, and loosestReach of the narrower side's reach.
+	loosestSpacings, loosestReach = 0.3, 0.6
+	// exactTolerance is that of exact geometry, and straightness how far a line's nodes may waver, in pixels.
+	exactTolerance, straightness = 0.06, 0.2
 )
+
+// Angles, in radians.
+const (
+	// cornerAngle is the least turn at a crisp boundary's corner. Exact geometry has no noise to allow
+	// for, shading has few corners, and a lens rounds all but the sharpest.
+	cornerAngle, exactCorner, smoothCorner, softCorner = 0.55, 0.275, 0.88, 1.32
+	// Curves that turn by less than onwardAngle at a junction, or exactOnwardAngle if exact, share a tangent.
+	onwardAngle, exactOnwardAngle = 0.6, 0.2
+)
+
+// Flattening. Lengths are in pixels.
+const (
+	// A chord keeps within flatness of a boundary and interiorFlatness of an interior curve. In a narrow
+	// place it keeps within flatnessReach of the reach, but no tolerance is below finest.
+	flatness, interiorFlatness, flatnessReach, finest = 0.05, 0.2, 0.1, 0.02
+	// A cubic has chordsPerCubic, or it could bulge between its nodes unseen. chordSlack of one is let off.
+	chordsPerCubic, chordSlack = 3, 0.3
+	// A chord over tipChord long at a free end gets another node, at tipShare of it, for the singular flux there.
+	tipChord, tipShare = 3, 0.3
+)
+
+// Curves that cross are fitted again. From cornerAttempt they get corners there, and from polylineAttempt
+// to lastAttempt they are given up for their polylines.
+const cornerAttempt, polylineAttempt, lastAttempt = 2, 6, 8
 
 // path is one curve of the network on its way to the document.
 type path struct {
@@ -40,22 +68,10 @@ type path struct {
 	stops  [2][]int // by side, the nodes of flat that are stops
 }
 
-// Tolerances and limits, in pixels and radians.
-const (
-	exactTolerance = 0.06
-	straightness   = 0.2
-	flatness       = 0.05
-	cornerAngle    = 0.55
-	onwardAngle    = 0.6
-)
-
-// lastAttempt is the last refit of curves that cross. The last three give them up for their polylines.
-const lastAttempt = 8
-
 // trace fits Béziers to every curve, more tightly wherever they would otherwise cross.
 func trace(m *misfit.Model, s Settings) []*path {
 	profile := m.Profile()
-	stiffness := descent.Stiffness(m, profile, 6*s.Spacing)
+	stiffness := descent.Stiffness(m, profile, s.Spacing)
 	degrees := m.Network.Degrees()
 	paths := make([]*path, len(m.Chains))
 	for i, chain := range m.Chains {
@@ -98,11 +114,11 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 		return exactTolerance
 	}
 	affordable := math.Sqrt(strayShare * s.Price / (stiffness + 1e-12))
-	loosest := 0.3 * s.Spacing
+	loosest := loosestSpacings * s.Spacing
 	if c.Kind == curvedoc.Boundary {
 		loosest /= 2
 	}
-	return max(min(affordable, loosest, 0.6*min(reach[0], reach[1])), tightest)
+	return max(min(affordable, loosest, loosestReach*min(reach[0], reach[1])), tightest)
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.
@@ -110,11 +126,11 @@ func (p *path) findCorners(degrees map[geom.Point]int) {
 	angle := cornerAngle
 	switch {
 	case soft.Has(p.source):
-		angle *= 2.4 // a lens rounds all but the sharpest
+		angle = softCorner
 	case !p.source.MayHaveCorners():
-		angle *= 1.6
+		angle = smoothCorner
 	case p.source.Fixed:
-		angle /= 2
+		angle = exactCorner
 	}
 	corners := bezier.Corners(p.source.Line(), angle)
 	if first := slices.Index(corners, true); first > 0 && p.source.Closed() && degrees[p.source.First()] == 2 {
@@ -131,8 +147,8 @@ func (p *path) findCorners(degrees map[geom.Point]int) {
 func (p *path) tighten(segment, attempt int) {
 	in := &p.input
 	for i := max(segment-1-attempt/2, 0); i <= min(segment+1+attempt/2, len(in.Tolerance)-1); i++ {
-		in.Tolerance[i] = max(in.Tolerance[i]/2, 0.02)
-		if attempt >= 2 {
+		in.Tolerance[i] = max(in.Tolerance[i]/2, finest)
+		if attempt >= cornerAttempt {
 			in.Corner[i], in.Corner[i+1] = true, true
 		}
 	}
@@ -163,7 +179,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 		p.followRim()
 		return
 	}
-	if attempt >= lastAttempt-2 {
+	if attempt >= polylineAttempt {
 		p.input.Corner = slices.Repeat([]bool{true}, len(c.Nodes))
 	}
 	if p.input.Line = c.Line(); !c.Fixed && c.Kind != curvedoc.Frame {
@@ -173,7 +189,7 @@ func (p *path) fit(canvas *network.Network, degrees map[geom.Point]int, attempt 
 		p.input.Straightness = straightness
 	}
 	reused := false
-	if c.Cubic != nil && attempt < 2 {
+	if c.Cubic != nil && attempt < cornerAttempt {
 		p.Path, reused = onCubic(*c.Cubic, p.input.Line)
 	}
 	if !reused {
@@ -213,23 +229,23 @@ func (p *path) subdivision(from, to float64, reach [2]float64, firstIsFree, last
 	a, b := p.Spline.At(from), p.Spline.At(to)
 	allowed := flatness
 	if p.source.Kind == curvedoc.Interior {
-		allowed *= 4
+		allowed = interiorFlatness
 	}
-	allowed = min(allowed, max(0.1*min(reach[0], reach[1]), 0.02))
+	allowed = min(allowed, max(flatnessReach*min(reach[0], reach[1]), finest))
 	n := max(1, math.Ceil(math.Sqrt(p.Spline.At((from+to)/2).SegmentDist(a, b)/allowed)))
 	if !p.Straight[int(from)] {
-		n = max(n, math.Ceil(3*(to-from)-0.3)) // a cubic with fewer nodes could bulge between them unseen
+		n = max(n, math.Ceil(chordsPerCubic*(to-from)-chordSlack))
 	}
 	var shares []float64
 	for k := 1.0; k <= n; k++ {
 		shares = append(shares, k/n)
 	}
-	if a.Dist(b)/n > 3 {
+	if a.Dist(b)/n > tipChord {
 		if firstIsFree {
-			shares = append(shares, 0.3/n)
+			shares = append(shares, tipShare/n)
 		}
 		if lastIsFree {
-			shares = append(shares, 1-0.3/n)
+			shares = append(shares, 1-tipShare/n)
 		}
 		slices.Sort(shares)
 	}

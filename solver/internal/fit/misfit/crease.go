@@ -12,6 +12,7 @@ func (m *Model) gather(byColor, byNode []fem.Value) {
 }
 
 // ChargeCreases adds ½·weight·|net flux|² at each colour to the cost, or nothing if weights is nil.
+// The net flux is dₙ of the paper's equation 4, integrated round the node.
 // The eye finds creases, and the cones at free ends above all, that the squared error hardly sees.
 func (m *Model) ChargeCreases(weights []float64) {
 	if m.creaseWeights, m.Crease = nil, 0; weights == nil {

@@ -12,7 +12,8 @@ import (
 //
 // It is the exact derivative on the moving mesh: for a point with hat function λ,
 // −Σ residual·∇u λ − pᵀ(∂K/∂x)u, plus the pixels that change side. This is the paper's boundary
-// integral of B·vₙ in its volume form, which also gives the force along the curve at a free end.
+// integral of B·vₙ (equations 9 and 12) in its volume form, which also gives the force along the curve
+// at a free end. docs/method.md derives it.
 func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 	par.Do(m.SolveAdjoint, func() {
 		clear(byPoint)
@@ -35,8 +36,8 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 	})
 }
 
-// SolveAdjoint solves KP = ∂E/∂u for the last evaluation. At the fixed nodes P is the derivative of Crease by
-// their flux, and ∂E/∂u is left in the work vector.
+// SolveAdjoint solves KP = ∂E/∂u for the last evaluation: the paper's equation 11, with the other sign.
+// At the fixed nodes P is the derivative of Crease by their flux, and ∂E/∂u is left in the work vector.
 func (m *Model) SolveAdjoint() {
 	clear(m.P)
 	for t := range m.patches {

@@ -5,6 +5,9 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
+// WidestGap is the share of a component's side beyond which a wider gap looks no different.
+const WidestGap = 1.0 / 12
+
 // Side describes the picture beside one side of a segment.
 type Side struct {
 	// Slope is the derivative of the picture going away from the segment.
@@ -22,7 +25,8 @@ type Profile struct {
 	Torsion []fem.Value
 }
 
-// Profile measures the sides of every segment, by the weak form's fluxes.
+// Profile measures the sides of every segment, by the weak form's fluxes: that of u gives the slope,
+// and that of the torsion function the reach.
 func (m *Model) Profile() *Profile {
 	l := m.Laplace
 	profile := &Profile{Sides: make([][2]Side, len(m.Segments)), Torsion: make([]fem.Value, l.Nodes)}

@@ -1,8 +1,8 @@
 // Package misfit measures how far the picture of a curve network is from a target, and how that
 // changes with every node's position and colour.
 //
-// The error is E = ½ Σ |mean of u over a pixel − the target's pixel|². Averaging over the pixel
-// matters: against a point-sampled picture, an antialiased edge looks like a ramp that needs two curves.
+// The error is E = ½ Σ |mean of u over a pixel − the target's pixel|², after the paper's equation 6.
+// Averaging matters: against a point-sampled picture, an antialiased edge looks like a ramp that needs two curves.
 package misfit
 
 import (

@@ -13,8 +13,12 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// mapSide is the most cells along a gain map.
-const mapSide = 256
+const (
+	// mapSide is the most cells along a gain map.
+	mapSide = 256
+	// curveMargin, in cells, is added to the distance from a curve, so that the mesh's own error in p does not look like gain there.
+	curveMargin = 0.5
+)
 
 // GainMap holds an evaluated model's fields on a coarse grid.
 //
@@ -83,8 +87,7 @@ func (c *GainMap) predict(top, bottom int) {
 			w, p, out := max(at(x, y), 0), &c.adjoint.Pix[y*c.w+x], &c.estimate.Pix[y*c.w+x]
 			dx, dy := (at(x+1, y)-at(x-1, y))/c.cell.X, (at(x, y+1)-at(x, y-1))/c.cell.Y
 			l := math.Sqrt(dx*dx + dy*dy + 8*w)
-			// The margin keeps the mesh's own error in p from looking like gain close to a curve.
-			ratio := l / (2*w + l*c.cell.X*0.5 + 1e-9)
+			ratio := l / (2*w + l*c.cell.X*curveMargin + 1e-9)
 			out[span], out[gain] = float32(l), float32(1.5*ratio*ratio*ratio)*(p[0]*p[0]+p[1]*p[1]+p[2]*p[2]+p[3]*p[3])
 			if out[gain] > 0 {
 				out[gain] *= float32(c.attainable(x, y, math.Sqrt(6*float64(out[gain])/l)))

@@ -10,8 +10,14 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// leastCells is the size of the smallest component worth contouring.
-const leastCells = 64
+const (
+	// leastCells is the size of the smallest component worth contouring.
+	leastCells = 64
+	// isoLevels is how many iso-values a component gets: the paper's m.
+	isoLevels = 2
+	// residualBlur is the deviation, in cells, of the Gaussian that keeps grain out of the contours.
+	residualBlur = 0.8
+)
 
 // isolines is the paper's Algorithm 1 with its global scheme: iso-contours of the squared residual (its
 // equation 2), on each component in parallel. It returns lines in pixels.
@@ -63,20 +69,20 @@ func (c *GainMap) squaredResidual() []float32 {
 		}
 	})
 	squares := make([]float32, len(difference.Pix))
-	for i, d := range difference.Blurred(0.8).Pix {
+	for i, d := range difference.Blurred(residualBlur).Pix {
 		squares[i] = d[0]*d[0] + d[1]*d[1] + d[2]*d[2] + d[3]*d[3]
 	}
 	return squares
 }
 
 // levels returns the iso-values for a component's squared residuals, which it reorders: the knots of a
-// polyline of three pieces through them.
+// polyline through them.
 func levels(samples []float32) []float32 {
 	slices.Sort(samples)
-	// Ramer's method: twice, make a knot of the sample furthest from the polyline so far.
+	// Ramer's method: each time, make a knot of the sample furthest from the polyline so far.
 	knots := []int{0, len(samples) - 1}
 	var found []float32
-	for range 2 {
+	for range isoLevels {
 		furthest, gap := 0, 0.0
 		for k := range len(knots) - 1 {
 			lo, hi := knots[k], knots[k+1]

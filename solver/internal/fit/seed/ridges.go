@@ -14,7 +14,21 @@ const (
 	fading = 0.05
 	// foresight is how far ahead a ridge is looked for, as a share of the gap that it lies in.
 	foresight = 0.25
+	// leastForesight is the least of that, and loopClearance how near a ridge may come to itself, both in cells.
+	leastForesight, loopClearance = 2, 2
+	// ridgeShare is the share of the gap on each side of a ridge in which no other is traced.
+	ridgeShare = 0.15
+	// headings is how many directions, in half a turn, are tried from a peak.
+	headings = 12
+	// A swerve is the tangent of a change in direction. It loses swerveCost·swerve² of its gain, which keeps
+	// ridges straight, and one step takes at most mostSteering of it.
+	swerveCost, mostSteering = 0.15, 0.6
+	// A swerve over hookSwerve that keeps less than hookGain of the gain is the way round the ridge's end.
+	hookSwerve, hookGain = 0.5, 0.9
 )
+
+// swerves are those tried at each step.
+var swerves = [...]float64{0, -0.2, 0.2, -0.45, 0.45, -0.8, 0.8}
 
 // ridges follows the crests of the gain from its highest peaks, until they are about as long as
 // wanted. It returns lines in pixels.
@@ -38,7 +52,7 @@ func (c *GainMap) ridges(wanted, price float64) []geom.Polyline {
 		}
 		if !visited[peak] {
 			line := c.ridge(peak, visited, price)
-			c.claim(visited, line, 0.15)
+			c.claim(visited, line, ridgeShare)
 			lines, wanted = append(lines, line), wanted-line.Length()
 		}
 	}
@@ -50,8 +64,8 @@ func (c *GainMap) ridge(peak int, visited []bool, price float64) geom.Polyline {
 	start := geom.Pt(float64(peak%c.w)+0.5, float64(peak/c.w)+0.5)
 	var heading geom.Point
 	best, ahead := -1.0, c.lookAhead(start)
-	for k := range 12 {
-		sin, cos := math.Sincos(float64(k) * math.Pi / 12)
+	for k := range headings {
+		sin, cos := math.Sincos(float64(k) * math.Pi / headings)
 		d := geom.Pt(cos, sin)
 		if sum := c.crest(start, start.Add(d.Mul(ahead))) + c.crest(start, start.Sub(d.Mul(ahead))); sum > best {
 			best, heading = sum, d
@@ -68,7 +82,7 @@ func (c *GainMap) ridge(peak int, visited []bool, price float64) geom.Polyline {
 }
 
 func (c *GainMap) lookAhead(p geom.Point) float64 {
-	return max(foresight*c.estimate.At(p).G/c.cell.X, 2)
+	return max(foresight*c.estimate.At(p).G/c.cell.X, leastForesight)
 }
 
 // crest returns the gain at to, or zero if the residual there has the other sign than at from.
@@ -85,19 +99,19 @@ func (c *GainMap) follow(line geom.Polyline, heading geom.Point, floor float64, 
 	for range 4 * (c.w + c.h) {
 		at := line[len(line)-1]
 		ahead, best, towards := c.lookAhead(at), 0.0, 0.0
-		for _, swerve := range [...]float64{0, -0.2, 0.2, -0.45, 0.45, -0.8, 0.8} {
+		for _, swerve := range swerves {
 			d := heading.Add(heading.Left().Mul(swerve)).Unit()
-			if g := c.crest(at, at.Add(d.Mul(ahead))) * (1 - 0.15*swerve*swerve); g > best {
+			if g := c.crest(at, at.Add(d.Mul(ahead))) * (1 - swerveCost*swerve*swerve); g > best {
 				best, towards = g, swerve
 			}
 		}
-		heading = heading.Add(heading.Left().Mul(towards * min(2/ahead, 0.6))).Unit()
+		heading = heading.Add(heading.Left().Mul(towards * min(2/ahead, mostSteering))).Unit()
 		next := at.Add(heading)
 		// Where a ridge runs out, the best way on is round its end, which would make a hook.
-		if best < floor/2 || (math.Abs(towards) > 0.5 && best < 0.9*c.crest(at, at)) || c.crest(at, next) < floor || visited[c.index(next)] {
+		if best < floor/2 || (math.Abs(towards) > hookSwerve && best < hookGain*c.crest(at, at)) || c.crest(at, next) < floor || visited[c.index(next)] {
 			break
 		}
-		if slices.ContainsFunc(line[:max(len(line)-4, 0)], func(p geom.Point) bool { d := p.Sub(next); return d.Dot(d) < 4 }) {
+		if slices.ContainsFunc(line[:max(len(line)-2*loopClearance, 0)], func(p geom.Point) bool { d := p.Sub(next); return d.Dot(d) < loopClearance*loopClearance }) {
 			break
 		}
 		line = append(line, next)

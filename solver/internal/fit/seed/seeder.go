@@ -24,6 +24,18 @@ const (
 	weakShare = 0.25
 	// claimShare is the share of the gap on each side of a new curve that is left to it for a pass.
 	claimShare = 0.2
+	// What is left of a candidate is added if it is wholeShare of it, or leastSegments longer than the charge for an end.
+	wholeShare, leastSegments = 0.7, 3
+	// endShare caps the charge for an end, as a share of the candidate's length, so that a short one is still judged by its gain.
+	endShare = 0.25
+	// The gain holds for a curve that is long beside its gap. One of halfGainLength gaps gets half.
+	halfGainLength = 0.3
+	// The two sides of a narrow loop cannot both have the gain. It gets thinLoop of it, and loopWidening
+	// more for each unit of area / (length × gap).
+	thinLoop, loopWidening = 0.4, 4
+	// The jump that a boundary is credited with is at most jumpExcess times the input's, in squares.
+	// It draws at least localWidth pixels of that.
+	jumpExcess, localWidth = 3, 0.7
 )
 
 // Seeder adds curves to a network, pass after pass.
@@ -49,7 +61,7 @@ type Request struct {
 	Length, Price float64
 }
 
-// candidate is a curve with the gain predicted for each of its segments.
+// candidate is a curve with its predicted gain.
 type candidate struct {
 	curve *network.Curve
 	rate  float64 // gain per unit of length paid for
@@ -95,7 +107,7 @@ func (s *Seeder) Add(net *network.Network, p *Proposal) float64 {
 			break
 		}
 		for _, part := range s.untaken(net, fresh, gains, c.curve) {
-			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*0.7, 3*s.Spacing+s.Ends.Of(part)) {
+			if part = shortened(part, r.Length-length); part.Length() < min(c.curve.Length()*wholeShare, leastSegments*s.Spacing+s.Ends.Of(part)) {
 				continue
 			}
 			part.Paint(gains.target.Field)
@@ -164,7 +176,7 @@ func (s *Seeder) appendPaying(candidates []candidate, gains *GainMap, c *network
 		whole.Length, whole.Worth, spans = whole.Length+length, whole.Worth+density*length, spans+estimate.G*length
 	}
 	price = max(price, weakShare*whole.Worth/whole.Length)
-	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), whole.Length/4), [2]bool{true, true})
+	budget.Choose(keep, pieces, price, price*min(s.Ends.Of(c), endShare*whole.Length), [2]bool{true, true})
 	at := 0
 	for _, part := range c.Runs(func(i int) bool { return keep[i] }) {
 		for !keep[at] {
@@ -176,11 +188,9 @@ func (s *Seeder) appendPaying(candidates []candidate, gains *GainMap, c *network
 		}
 		at += len(part.Nodes) - 1
 		if c.Kind == curvedoc.Interior {
-			// The estimate is for a curve that is long beside the gap that it lies in.
-			worth *= length / (length + 0.3*spans/whole.Length)
+			worth *= length / (length + halfGainLength*spans/whole.Length)
 			if c.Closed() {
-				// The two sides of a narrow loop cannot both have the gain.
-				worth *= min(0.4+4*math.Abs(c.Line().Area())/spans, 1)
+				worth *= min(thinLoop+loopWidening*math.Abs(c.Line().Area())/spans, 1)
 			}
 		}
 		if length > s.Spacing {
@@ -193,20 +203,20 @@ func (s *Seeder) appendPaying(candidates []candidate, gains *GainMap, c *network
 // jumpGain predicts the gain per unit length of a boundary through p. A broad step shows in the
 // adjoint's slope; one side of a thin line shows only in the input itself.
 func (c *GainMap) jumpGain(p, normal geom.Point, estimate field.Color, detail float64) float64 {
-	step := normal.Mul(1.2 * detail)
+	step := normal.Mul(edges.Near * detail)
 	unexplained := field.Weigh(fem.Sub(c.target.Field.Pixels().At(p.Add(step)), c.target.Field.Pixels().At(p.Sub(step))))
 	unexplained = fem.Sub(unexplained, fem.Sub(c.picture.At(c.toGrid(p.Add(step))), c.picture.At(c.toGrid(p.Sub(step)))))
 	jump := edges.Step(c.target.Field.Pixels(), p, normal, detail)
-	local := min(fem.Dot(unexplained, unexplained), 3*fem.Dot(jump, jump)) / 2
+	local := min(fem.Dot(unexplained, unexplained), jumpExcess*fem.Dot(jump, jump)) / 2
 
 	dx, dy := c.adjoint.Gradient(c.toGrid(p))
 	slope := fem.Scale(normal.X/c.cell.X, dx)
 	fem.AddScaled(&slope, normal.Y/c.cell.Y, dy)
 	l := estimate.G + 1e-9
-	ab := min(2*max(estimate.R, 0)+l*c.cell.X/2, l*l/4)
+	ab := min(2*max(estimate.R, 0)+l*c.cell.X*curveMargin, l*l/4)
 	broad := fem.Dot(slope, slope)*l*l*l/(2*ab*(l*l-3*ab)) + estimate.B
 	// Whatever the adjoint says, a curve is no boundary unless the input jumps there.
-	return max(0.7*local, min(broad, local*l/4))
+	return max(localWidth*local, min(broad, local*l/4))
 }
 
 func (s *Seeder) triesOf(c *network.Curve) []uint8 {
@@ -236,7 +246,7 @@ func (s *Seeder) remember(gains *GainMap, c *network.Curve) {
 	tries, seen := s.triesOf(c), map[int]bool{}
 	for _, node := range c.Nodes {
 		for _, d := range [...]geom.Point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
-			if cell := gains.index(gains.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < 255 {
+			if cell := gains.index(gains.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < math.MaxUint8 {
 				seen[cell] = true
 				tries[cell]++
 			}
