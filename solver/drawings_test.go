@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"image/color"
+	"image/jpeg"
+	"image/png"
 	"math"
 	"os"
 	"os/exec"
@@ -188,5 +190,20 @@ func TestArtworkIsCleanWhenEnlarged(t *testing.T) {
 func TestSoftShapesOnNothingAreDrawn(t *testing.T) {
 	if frame := byDefault(t, testenv.Read(t, "internal/input/svg/testdata/blurs.svg")); frame.RMSE > 0.005 {
 		t.Errorf("%+v", frame.Figures)
+	}
+}
+
+func TestAGradientFillIsAFewCurves(t *testing.T) {
+	file := testenv.Read(t, "../corpus/artwork/shapes.png")
+	picture, err := png.Decode(bytes.NewReader(file))
+	var lossy bytes.Buffer
+	if err != nil || jpeg.Encode(&lossy, picture, &jpeg.Options{Quality: 85}) != nil {
+		t.Fatal("no JPEG", err)
+	}
+	for name, file := range map[string][]byte{"PNG": file, "JPEG": lossy.Bytes()} {
+		// There are two gradients. The radial one takes about six rings.
+		if frame := byDefault(t, file); frame.Curves > frame.Components+12 {
+			t.Errorf("%s: %+v", name, frame.Figures)
+		}
 	}
 }

@@ -86,6 +86,7 @@ func (c *component) start(limit float64) (err error) {
 		c.run, c.kept, c.stop, c.appraisal, c.moved = r, true, StopConverged, nil, 0
 		return nil
 	}
+	fill := c.findRamp()
 	var found []edges.Edge
 	par.Do(func() { found = c.detect() }, func() {
 		c.target = misfit.NewTarget(c.pixels)
@@ -104,7 +105,7 @@ func (c *component) start(limit float64) (err error) {
 	switch {
 	case r.Initial != nil:
 		err = c.addInitial(found)
-	case c.addRamp(limit):
+	case fill != nil && c.addRamp(fill, limit):
 	case r.Optimize:
 		c.addEdges(found, limit*firstShare)
 	default:

@@ -42,7 +42,7 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 func (r *run) resume(rmse float64) bool {
 	// leastShare is the least of their error that they are asked to keep, and margin the share of the tolerance aimed for.
 	const leastShare, margin = 0.5, 0.97
-	stopped := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return c.stop != StopTolerance || c.kept })
+	stopped := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return c.stop != StopTolerance || c.kept || c.isRamp() })
 	misfit, aim := 0.0, margin*r.Tolerance
 	for _, c := range stopped {
 		misfit += c.misfit

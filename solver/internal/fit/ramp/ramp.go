@@ -33,32 +33,50 @@ type sample struct {
 	distance      float64 // along the gradient
 }
 
-// Curves returns the level lines that draw a face's gradient to within a tolerance, with nodes a step apart,
-// unless its pixels scatter more than doubt about any gradient. The lines may leave the face.
-func Curves(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance, step float64) (lines []geom.Polyline, found bool) {
+// Ramp is a gradient fill.
+type Ramp struct {
+	shape
+	middle geom.Point
+	// profile holds its colours by distance, and levels the distances that need a curve.
+	profile []sample
+	levels  []float64
+}
+
+// Find returns the gradient that a face's pixels scatter about by at most doubt, or nil. Its curves draw it to within a tolerance.
+func Find(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance float64) *Ramp {
 	samples, middle := sampled(pixels, inside)
-	for _, terms := range [3]int{linearTerms, circleTerms, ellipseTerms} {
-		if len(samples) < leastSamples {
-			break
-		}
-		shape, ok := fitShape(samples, terms)
-		if !ok || scatter(samples, shape) > doubt {
-			continue
-		}
-		distances := levels(samples, shape, tolerance)
-		if len(distances) > mostLevels {
-			continue
-		}
-		for _, distance := range distances {
-			line := shape.line(distance, middle.Len(), step)
-			for i := range line {
-				line[i] = line[i].Add(middle)
-			}
-			lines = append(lines, line)
-		}
-		return lines, true
+	if len(samples) < leastSamples {
+		return nil
 	}
-	return nil, false
+	for _, terms := range [3]int{linearTerms, circleTerms, ellipseTerms} {
+		if shape, ok := fitShape(samples, terms); ok && scatter(samples, shape) <= doubt {
+			r := &Ramp{shape: shape, middle: middle, profile: binned(samples)}
+			if r.levels = levels(r.profile, shape.radial, tolerance); len(r.levels) <= mostLevels {
+				return r
+			}
+		}
+	}
+	return nil
+}
+
+// Lines returns the level lines, with nodes a step apart. They may leave the face.
+func (r *Ramp) Lines(step float64) (lines []geom.Polyline) {
+	for _, distance := range r.levels {
+		line := r.line(distance, r.middle.Len(), step)
+		for i := range line {
+			line[i] = line[i].Add(r.middle)
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// At returns the colour at a point, in weighed channels.
+func (r *Ramp) At(p geom.Point) fem.Value {
+	distance := r.distance(p.Sub(r.middle))
+	k, _ := slices.BinarySearchFunc(r.profile, distance, func(s sample, d float64) int { return cmp.Compare(s.distance, d) })
+	a, b := &r.profile[max(k-1, 0)], &r.profile[min(k, len(r.profile)-1)]
+	return fem.Mix(a.color, b.color, (distance-a.distance)/max(b.distance-a.distance, 1e-9))
 }
 
 func sampled(pixels *field.Raster, inside func(geom.Point) bool) (samples []sample, middle geom.Point) {
@@ -95,9 +113,8 @@ func scatter(samples []sample, s shape) float64 {
 	return math.Sqrt(sum / float64(2*len(samples)))
 }
 
-// levels returns the fewest distances between which diffusion keeps within a tolerance of the sorted samples.
-func levels(samples []sample, s shape, tolerance float64) (distances []float64) {
-	var profile []sample
+// binned returns the means of sorted samples, by steps of distance.
+func binned(samples []sample) (profile []sample) {
 	width := (samples[len(samples)-1].distance - samples[0].distance) / profileSteps
 	for from := 0; from < len(samples); {
 		var mean sample
@@ -106,14 +123,19 @@ func levels(samples []sample, s shape, tolerance float64) (distances []float64) 
 		}
 		profile = append(profile, mean)
 	}
+	return profile
+}
+
+// levels returns the fewest distances between which diffusion keeps within a tolerance of a profile.
+func levels(profile []sample, radial bool, tolerance float64) (distances []float64) {
 	harmonic := make([]float64, len(profile))
 	for i, p := range profile {
-		if harmonic[i] = p.distance; s.radial {
+		if harmonic[i] = p.distance; radial {
 			harmonic[i] = math.Log(p.distance + 1e-9)
 		}
 	}
 	// miss returns the squared error between two levels. Inside the first ring the colour is one.
-	centred := s.radial && profile[0].distance < 2*width+smallestRing
+	centred := radial && profile[0].distance < 2*profile[len(profile)-1].distance/profileSteps+smallestRing
 	first := max(slices.IndexFunc(profile, func(p sample) bool { return p.distance >= smallestRing }), 1)
 	miss := func(from, to int) (sum float64) {
 		inner := centred && from == 0

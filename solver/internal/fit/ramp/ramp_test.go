@@ -14,7 +14,10 @@ func curves(grey func(geom.Point) float64) ([]geom.Polyline, bool) {
 		v := float32(math.Round(255*grey(geom.Pt(float64(i%200)+0.5, float64(i/200)+0.5))) / 255)
 		pixels.Pix[i] = [4]float32{v, v / 2, 0.3, 1}
 	}
-	return Curves(pixels, func(geom.Point) bool { return true }, 0.8*field.Level, 0.008, 1)
+	if r := Find(pixels, func(geom.Point) bool { return true }, 0.8*field.Level, 0.008); r != nil {
+		return r.Lines(1), true
+	}
+	return nil, false
 }
 
 func TestALinearGradientGetsALineAtItsStop(t *testing.T) {
