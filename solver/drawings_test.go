@@ -202,7 +202,7 @@ func TestAGradientFillIsAFewCurves(t *testing.T) {
 	}
 	for name, file := range map[string][]byte{"PNG": file, "JPEG": lossy.Bytes()} {
 		// There are two gradients. The radial one takes about six rings.
-		if frame := byDefault(t, file); frame.Curves > frame.Components+12 {
+		if frame := byDefault(t, file); frame.Curves > frame.Components+16 {
 			t.Errorf("%s: %+v", name, frame.Figures)
 		}
 	}

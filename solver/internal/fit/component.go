@@ -105,9 +105,11 @@ func (c *component) start(limit float64) (err error) {
 	switch {
 	case r.Initial != nil:
 		err = c.addInitial(found)
-	case fill != nil && c.addRamp(fill, limit):
 	case r.Optimize:
 		c.addEdges(found, limit*firstShare)
+		if fill != nil {
+			c.addRamp(fill, limit-c.net.Length())
+		}
 	default:
 		c.addEdges(found, limit)
 	}

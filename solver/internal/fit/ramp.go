@@ -41,8 +41,8 @@ func (c *component) findRamp() *ramp.Ramp {
 	return fill
 }
 
-// addRamp adds the curves of a gradient fill, if they are within a length. It reports whether it did.
-func (c *component) addRamp(fill *ramp.Ramp, limit float64) bool {
+// addRamp adds the curves of a gradient fill, if they are within a length.
+func (c *component) addRamp(fill *ramp.Ramp, limit float64) {
 	var curves []*network.Curve
 	index, length := c.net.Index(), 0.0
 	for _, line := range fill.Lines(c.scale.band / 2) {
@@ -55,5 +55,4 @@ func (c *component) addRamp(fill *ramp.Ramp, limit float64) bool {
 	if c.ramp = length <= limit; c.ramp {
 		c.net.Curves = append(c.net.Curves, c.painted(curves)...)
 	}
-	return c.ramp
 }

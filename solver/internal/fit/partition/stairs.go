@@ -75,12 +75,12 @@ func (t treads) slope(changes []fem.Value) {
 
 // offset returns how far the true edge is from a tread of some length, at a place along it.
 func offset(at, length float64, rise, next [2]float64) float64 {
-	switch u := 2*at/length - 1; {
-	case rise[0] == -rise[1]: // a slope
+	switch u := 2*at/length - 1; rise[0] {
+	case -rise[1]: // a slope
 		return rise[1] * u
-	case rise[0] == rise[1]: // the crest of an arc, which is as likely to end short of the tread as beyond it
+	case rise[1]: // the crest of an arc, which is as likely to end short of the tread as beyond it
 		return rise[0] * u * u
-	case rise[0] == 0:
+	case 0:
 		at, rise[0], next[0] = length-at, rise[1], next[1]
 	}
 	// One that ends in a corner goes on as the next tread does, until it is level.

@@ -51,7 +51,7 @@ func Find(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance f
 	for _, terms := range [3]int{linearTerms, circleTerms, ellipseTerms} {
 		if shape, ok := fitShape(samples, terms); ok && scatter(samples, shape) <= doubt {
 			r := &Ramp{shape: shape, middle: middle, profile: binned(samples)}
-			if r.levels = levels(r.profile, shape.radial, tolerance); len(r.levels) <= mostLevels {
+			if r.levels = levels(r.profile, shape.radial, tolerance); len(r.levels) <= mostLevels && !isStep(r.profile) {
 				return r
 			}
 		}
@@ -124,6 +124,20 @@ func binned(samples []sample) (profile []sample) {
 		profile = append(profile, mean)
 	}
 	return profile
+}
+
+// isStep reports whether half of a profile's change is an edge between two even areas.
+func isStep(profile []sample) bool {
+	const widest, evenWidths = 6, 5 // pixels, and how many such widths the profile spans at least
+	total, steepest := 0.0, 0.0
+	for from, to := 0, 1; to < len(profile); to++ {
+		for from+1 < to && profile[to].distance-profile[from].distance > widest {
+			from++
+		}
+		total = max(total, fem.Norm(fem.Sub(profile[to].color, profile[0].color)))
+		steepest = max(steepest, fem.Norm(fem.Sub(profile[to].color, profile[from].color)))
+	}
+	return steepest > total/2 && profile[len(profile)-1].distance-profile[0].distance > evenWidths*widest
 }
 
 // levels returns the fewest distances between which diffusion keeps within a tolerance of a profile.

@@ -53,3 +53,9 @@ func TestFreeShadingIsNoGradient(t *testing.T) {
 		t.Errorf("got %d lines", len(lines))
 	}
 }
+
+func TestAnEdgeIsNoGradient(t *testing.T) {
+	if lines, found := curves(func(p geom.Point) float64 { return 0.5 + 0.05*math.Tanh(p.X-80) }); found {
+		t.Errorf("got %d lines", len(lines))
+	}
+}
