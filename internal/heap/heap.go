@@ -19,7 +19,10 @@ const (
 //nolint:unused // the collector counts it
 var ballast []byte
 
-func init() {
+// It takes a few milliseconds, which another core can spend while the other packages start.
+func init() { go setUp() }
+
+func setUp() {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	ballast = make([]byte, slack)
 	// The runtime maps its heap as that grows, and keeps what it has mapped. So the advice outlasts the block.

@@ -30,8 +30,8 @@ func (p *Partition) Fit(ctx context.Context) error {
 		p.dropFringes, tidy, func() { p.align(c, 2).measureScatter() },
 		p.dropFringes, tidy, func() { p.align(c, 1) }, func() { p.fitInks(c) },
 		func() { p.findCorners(c) }, func() { p.align(c, 2) },
-		tidy, func() { p.align(c, 3) },
-		p.fitSplines, func() { p.polish(c, 5) },
+		tidy, func() { p.align(c, 2) },
+		p.fitSplines, func() { p.polish(c, 4) },
 	} {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -17,6 +17,7 @@ func (p *Partition) align(c *coverage, steps int) *system {
 			s.linearize()
 		}
 		s.addFairness(nil)
+		s.inverse = nil // the prior is weighted anew
 		s.step(s.nodeBasis())
 	}
 	s.store(p.Edges)

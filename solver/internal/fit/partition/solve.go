@@ -214,8 +214,11 @@ func (s *system) solve() []float64 {
 	const iterations, enough = 5, 3e-3
 	vector := func() []float64 { return make([]float64, s.basis.unknowns) }
 	x, rest, z, direction, product := vector(), vector(), vector(), vector(), vector()
-	var inverse *preconditioner
-	par.Do(func() { inverse = s.preconditioner() }, func() {
+	par.Do(func() {
+		if s.inverse == nil || len(s.inverse.rank) != s.basis.unknowns {
+			s.inverse = s.preconditioner()
+		}
+	}, func() {
 		s.assemble()
 		for i := range s.pieces {
 			p := &s.pieces[i]
@@ -229,7 +232,7 @@ func (s *system) solve() []float64 {
 	})
 	first, last := 0.0, math.Inf(1)
 	for range iterations {
-		now := floats.Dot(inverse.apply(z, rest), rest)
+		now := floats.Dot(s.inverse.apply(z, rest), rest)
 		if first = max(first, now); !(now > enough*first) {
 			break
 		}

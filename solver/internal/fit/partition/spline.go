@@ -170,7 +170,9 @@ func (p *Partition) polish(c *coverage, steps int) {
 		// Later steps are damped more, so that they mend what a long one, cut short, has left.
 		b := s.splineBasis()
 		b.damping *= math.Exp2(float64(i))
-		s.step(b)
+		if s.step(b); i%2 == 1 {
+			s.inverse = nil
+		}
 	}
 	s.store(p.Edges)
 }

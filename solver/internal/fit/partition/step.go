@@ -83,6 +83,8 @@ type system struct {
 	near [][2]int32
 	// pinned holds the points that have stopped a step. Later steps find a way that moves them less.
 	pinned []int32
+	// inverse, unless it is cleared, serves the next step too.
+	inverse *preconditioner
 }
 
 // shift is how far a segment's ends move to its left, and the force that that takes.
