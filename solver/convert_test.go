@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/internal/testenv"
@@ -292,5 +293,34 @@ func TestCheckAndConvertRefuseAlikeBeforeAnyFitting(t *testing.T) {
 			}
 		})
 		wantInputError(t, err, c.kind, c.words)
+	}
+}
+
+// fuse is a context that is canceled once it has been asked often enough.
+type fuse struct {
+	context.Context
+	cancel context.CancelFunc
+	left   atomic.Int64
+}
+
+func (f *fuse) Err() error {
+	if f.left.Add(-1) == 0 {
+		f.cancel()
+	}
+	return f.Context.Err()
+}
+
+func TestACancelAtAnyStageIsOnlyACancel(t *testing.T) {
+	file := ball(t, 30)
+	for asked := int64(1); ; asked += 1 + asked/8 {
+		f := &fuse{}
+		f.Context, f.cancel = context.WithCancel(t.Context())
+		f.left.Store(asked)
+		_, err := solver.Convert(f, frames(file), solver.DefaultOptions(), nil)
+		if f.cancel(); err == nil && asked > 20 {
+			return
+		} else if !errors.Is(err, context.Canceled) {
+			t.Fatalf("canceled at check %d: %v", asked, err)
+		}
 	}
 }

@@ -231,11 +231,11 @@ func (c *component) mesh(net *network.Network) (model *misfit.Model, err error) 
 // attempt runs a step. If that fails, the component goes back to its checkpoint, and the cause is returned.
 // With none to go back to, it is left without a model.
 func (c *component) attempt(step func(*component) error) error {
-	if c.failed || c.kept {
+	if c.failed || c.kept || c.run.ctx.Err() != nil {
 		return nil
 	}
 	failure := guarded(func() error { return step(c) })
-	if failure != nil {
+	if failure != nil && c.run.ctx.Err() == nil {
 		c.failed = true
 		if c.checkpoint == nil || guarded(c.rollBack) != nil {
 			c.model = nil

@@ -70,10 +70,13 @@ func (r *run) write() (*curvedoc.Document, error) {
 		}
 		r.share()
 		r.each(r.components, (*component).write)
+		if err := r.ctx.Err(); err != nil {
+			return nil, err
+		}
 		doc := r.document()
 		excess := (doc.Complexity() - r.budget()) * r.side
-		if excess <= 0 || r.ctx.Err() != nil {
-			return doc, r.ctx.Err()
+		if excess <= 0 {
+			return doc, nil
 		}
 		if r.limit == 0 {
 			return nil, errors.New("the curves cannot be trimmed to the budget")

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +12,7 @@ import (
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 func TestOutlinesAreTheVisibleJumps(t *testing.T) {
@@ -183,11 +183,11 @@ func TestPixelsAreMeansOfTheField(t *testing.T) {
 }
 
 func TestResultDoesNotDependOnCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	defer par.Simulate(1)()
 	for _, data := range [][]byte{wrap(randomScene(3)), testenv.Read(t, "testdata/blurs.svg")} {
-		runtime.GOMAXPROCS(1)
+		par.Simulate(1)
 		one := read(t, data, 256)
-		runtime.GOMAXPROCS(4)
+		par.Simulate(4)
 		if four := read(t, data, 256); !reflect.DeepEqual(one.Outlines, four.Outlines) || !reflect.DeepEqual(one.Field.Pixels(), four.Field.Pixels()) {
 			t.Error("one core and four differ")
 		}

@@ -51,7 +51,7 @@ func (g *Grid) cells(a, b Point, margin float64) (x0, y0, x1, y1 int) {
 	return at(a.X-margin, g.cols), at(a.Y-margin, g.rows), at(b.X+margin, g.cols), at(b.Y+margin, g.rows)
 }
 
-// Near calls visit with every segment within margin of the segment ab. It may also call it with
+// Near calls visit with every segment within margin of the box with the corners a and b. It may also call it with
 // others, and with one more than once.
 func (g *Grid) Near(a, b Point, margin float64, visit func(segment int)) {
 	x0, y0, x1, y1 := g.cells(a, b, margin)

@@ -10,7 +10,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 func TestViewersDrawWhatThePNGShows(t *testing.T) {
@@ -147,9 +147,9 @@ func TestEmptyDocumentIsABlankPage(t *testing.T) {
 }
 
 func TestBytesDoNotDependOnTheCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer par.Simulate(1)()
 	one, _ := written(t, scribble(4, true))
-	runtime.GOMAXPROCS(5)
+	par.Simulate(5)
 	if five, _ := written(t, scribble(4, true)); !bytes.Equal(testenv.Read(t, one), testenv.Read(t, five)) {
 		t.Error("five cores wrote another file than one")
 	}

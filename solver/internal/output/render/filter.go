@@ -2,9 +2,9 @@ package render
 
 import (
 	"image"
-	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
@@ -28,10 +28,9 @@ func newFilter(stride, offset int, weights ...float64) filter {
 // gaussian returns the sampled Gaussian, cut off at three sigmas.
 func gaussian(sigma float64) filter {
 	radius := int(3*sigma + 0.7)
-	weights := make([]float64, 2*radius+1)
-	for i := range weights {
-		x := float64(i-radius) / sigma
-		weights[i] = math.Exp(-x * x / 2)
+	var weights []float64
+	for _, w := range field.Gaussian(sigma, radius) {
+		weights = append(weights, float64(w))
 	}
 	return newFilter(1, -radius, weights...)
 }

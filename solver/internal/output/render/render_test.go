@@ -4,11 +4,11 @@ import (
 	"math"
 	"math/cmplx"
 	"reflect"
-	"runtime"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // framedBy returns a 128 px document whose frame has the values of a grey field.
@@ -109,9 +109,9 @@ func TestArcsLieAlongTheirWalls(t *testing.T) {
 
 func TestPictureDoesNotDependOnTheCores(t *testing.T) {
 	doc := busyDocument(256, true)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer par.Simulate(1)()
 	one := draw(t, doc, 300, 300)
-	runtime.GOMAXPROCS(5)
+	par.Simulate(5)
 	if !reflect.DeepEqual(one, draw(t, doc, 300, 300)) {
 		t.Error("five cores drew another picture than one")
 	}

@@ -50,57 +50,33 @@ type edge struct {
 
 // edgeGrid finds the edges near a place.
 type edgeGrid struct {
-	columns, rows int
-	buckets       [][]int32
-	edges         []edge
+	grid  *geom.Grid
+	edges []edge
 }
 
-const bucketSide = 8
-
 func (d *drawing) newEdgeGrid() *edgeGrid {
-	g := &edgeGrid{columns: int(d.size.X/bucketSide) + 1, rows: int(d.size.Y/bucketSide) + 1}
 	count := 0
 	for i := range d.borders {
 		count += len(d.borders[i].line) - 1
 	}
-	g.edges = make([]edge, 0, count)
-	g.buckets = make([][]int32, g.columns*g.rows)
+	g := &edgeGrid{geom.NewGrid(d.size.X, d.size.Y, count), make([]edge, 0, count)}
 	for i := range d.borders {
 		b := &d.borders[i]
 		for k := 1; k < len(b.line); k++ {
-			e := edge{b.line[k-1], b.line[k], boxOf(b.line[k-1], b.line[k]), b}
-			x0, y0, x1, y1 := g.span(e.bounds)
-			for y := y0; y <= y1; y++ {
-				for x := x0; x <= x1; x++ {
-					g.buckets[y*g.columns+x] = append(g.buckets[y*g.columns+x], int32(len(g.edges)))
-				}
-			}
-			g.edges = append(g.edges, e)
+			g.grid.Add(b.line[k-1], b.line[k])
+			g.edges = append(g.edges, edge{b.line[k-1], b.line[k], boxOf(b.line[k-1], b.line[k]), b})
 		}
 	}
 	return g
 }
 
-func (g *edgeGrid) span(b box) (x0, y0, x1, y1 int) {
-	bucket := func(v float64, count int) int { return min(max(int(v/bucketSide), 0), count-1) }
-	return bucket(b.low.X, g.columns), bucket(b.low.Y, g.rows), bucket(b.high.X, g.columns), bucket(b.high.Y, g.rows)
-}
-
-// near yields, once each, the edges whose bounds meet the box.
+// near yields the edges in a box, some of them more than once.
 func (g *edgeGrid) near(b box) iter.Seq[*edge] {
 	return func(yield func(*edge) bool) {
-		x0, y0, x1, y1 := g.span(b)
-		for y := y0; y <= y1; y++ {
-			for x := x0; x <= x1; x++ {
-				for _, i := range g.buckets[y*g.columns+x] {
-					e := &g.edges[i]
-					first := (x == x0 || e.bounds.low.X >= float64(x*bucketSide)) && (y == y0 || e.bounds.low.Y >= float64(y*bucketSide))
-					if first && e.bounds.meets(b) && !yield(e) {
-						return
-					}
-				}
-			}
-		}
+		wanted := true
+		g.grid.Near(b.low, b.high, 0, func(i int) {
+			wanted = wanted && (!g.edges[i].bounds.meets(b) || yield(&g.edges[i]))
+		})
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strconv"
 	"testing"
@@ -17,6 +16,7 @@ import (
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 func TestCarriesItsDocumentExactly(t *testing.T) {
@@ -83,11 +83,11 @@ func TestIsPlainAndCanShareAPage(t *testing.T) {
 }
 
 func TestSameBytesOnAnyNumberOfCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer par.Simulate(1)()
 	doc := scribble(2, 300, 300, 12, true)
 	doc.Curves[1].Blur = []curvedoc.BlurStop{{Sigma: 3}}
 	want, _ := drawn(t, doc)
-	runtime.GOMAXPROCS(4)
+	par.Simulate(4)
 	if got, _ := drawn(t, doc); !bytes.Equal(got, want) {
 		t.Error("four cores give other bytes than one")
 	}
