@@ -78,11 +78,12 @@ func cubicAt(image *field.Raster, at geom.Point) (c field.Color) {
 type profile [2][]float64
 
 func newProfile(image *field.Raster, length, lines, along, between int) profile {
-	const enoughLines = 256
+	// Only edges count, since the rounding of a gradient is periodic too.
+	const enoughLines, leastStep = 256, 3 * field.Level
 	p := profile{make([]float64, max(length-2, 0)), make([]float64, max(length-2, 0))}
 	for line := 0; line < lines; line += lines/enoughLines + 1 {
 		for k := range length - 2 {
-			if i := line*between + k*along; !image.Same(i, i+along) || !image.Same(i, i+2*along) {
+			if i := line*between + k*along; max(image.Apart(i, i+along), image.Apart(i+along, i+2*along)) > leastStep*leastStep {
 				a, b, c := field.Widen(image.Pix[i]), field.Widen(image.Pix[i+along]), field.Widen(image.Pix[i+2*along])
 				slope, bend := fem.Sub(b, a), fem.Sub(fem.Sub(c, b), fem.Sub(b, a))
 				p[0][k] += fem.Dot(slope, slope)

@@ -115,3 +115,13 @@ func TestTheCosineTransformIsOrthonormal(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRoundingOfAGradientIsNoEnlargement(t *testing.T) {
+	image := field.NewRaster(180, 180)
+	for i := range image.Pix {
+		image.Pix[i] = [4]float32{float32((i%180*4+1)/3) / 255, float32((i/180*4+1)/3) / 255, 0.5, 1}
+	}
+	if small := Original(image); small != nil {
+		t.Errorf("it was enlarged from %d px", small.W)
+	}
+}
