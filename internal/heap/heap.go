@@ -5,13 +5,16 @@
 package heap
 
 import (
+	"os"
 	"runtime"
 	"runtime/debug"
 )
 
 const (
-	// slack, in bytes, is added to the heap's growth between collections. It is never touched, so it takes no memory itself.
-	slack = 20 << 20
+	// growth is by how many percent the heap grows between collections, unless $GOGC says. It holds few pointers, so they are cheap.
+	growth = 50
+	// slack, in bytes, counts as heap for that. It is never touched, so it takes no memory itself.
+	slack = 48 << 20
 	// hugeBytes is how much of the heap lies on huge pages: as much as a usual job takes.
 	hugeBytes = 256 << 20
 )
@@ -23,7 +26,11 @@ var ballast []byte
 func init() { go setUp() }
 
 func setUp() {
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	percent := debug.SetGCPercent(-1)
+	if os.Getenv("GOGC") == "" {
+		percent = growth
+	}
+	defer debug.SetGCPercent(percent)
 	ballast = make([]byte, slack)
 	// The runtime maps its heap as that grows, and keeps what it has mapped. So the advice outlasts the block.
 	if adviseHugePages(hugeBytes) {

@@ -63,7 +63,7 @@ func (e *Edge) firstFit(grid *geom.Grid, loop bool) bezier.Input {
 	if count := e.Spline.Segments(); !e.exact && !e.jagged && count > 3 && e.Line.Length() > shortestFacets*float64(count) {
 		loose := in
 		loose.Knots = e.Knots()
-		if e.setTolerances(&loose, room, facetWaver); loop && e.fitEllipse(loose) {
+		if e.setTolerances(&loose, room, facetWaver); loop && count >= 2*4 && e.fitEllipse(loose) {
 			return loose
 		}
 		if path := bezier.Fit(loose); count-path.Spline.Segments() >= max(count/2, 3) {
