@@ -44,7 +44,33 @@ const curveAt = (point) => nearest(doc.curves, point, reach / scale(), ({ kind }
 const dragOf = (place) => (tool === "move" ? moveCurve(doc, selected) : bend(doc, place, radius.valueAsNumber / scale()));
 
 /** @param {Drag} drag @param {Point} start @returns {Gesture} */
-const dragging = (drag, start) => ({ move: (point) => preview(drag(minus(point, start))), end: finish, cancel: cancelStep });
+const dragging = (drag, start) => {
+  // Bending at every move of the pointer would take a core from the pictures, of which far fewer are drawn.
+  const pause = 40; // milliseconds
+  /** @type {Point | undefined} */
+  let waiting;
+  let timer = 0;
+  const catchUp = () => {
+    clearTimeout(timer);
+    timer = waiting ? window.setTimeout(catchUp, pause) : 0;
+    if (waiting) preview(drag(minus(waiting, start)));
+    waiting = undefined;
+  };
+  return {
+    move(point) {
+      waiting = point;
+      if (!timer) catchUp();
+    },
+    end() {
+      catchUp();
+      finish();
+    },
+    cancel() {
+      waiting = undefined;
+      cancelStep();
+    },
+  };
+};
 
 /** @param {Point} start @returns {Gesture} */
 function drawing(start) {
