@@ -110,3 +110,15 @@ func TestALongStairIsAStraightLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAliasedButtonKeepsItsStraightSides(t *testing.T) {
+	image, button := field.NewRaster(90, 50), box(45, 25, 30, 10, 4, black)
+	for i := range image.Pix {
+		image.Pix[i] = field.Narrow(fem.Mix(black, white, geom.Clamp(1e9*button.distance(geom.Pt(float64(i%90)+0.5, float64(i/90)+0.5)), 0, 1)))
+	}
+	for _, at := range boundaries(fitted(t, image))[0].Line {
+		if off := math.Abs(button.distance(at)); math.Abs(at.X-45) < 23 && off > 0.1 {
+			t.Fatalf("%v is %.2f px off the side", at, off)
+		}
+	}
+}

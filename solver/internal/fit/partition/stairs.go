@@ -75,6 +75,11 @@ func (t treads) slope(changes []fem.Value) {
 
 // offset returns how far the true edge is from a tread of some length, at a place along it.
 func offset(at, length float64, rise, next [2]float64) float64 {
+	// An arc's crest is at most about five times as long as the treads beside it. A longer one is a straight side between two bends.
+	const longestCrest = 5
+	if rise[0] == rise[1] && length > longestCrest*(max(next[0], next[1])+1) {
+		return rise[0] * (max(1-2*at/next[0], 0) + max(1-2*(length-at)/next[1], 0))
+	}
 	switch u := 2*at/length - 1; rise[0] {
 	case -rise[1]: // a slope
 		return rise[1] * u
