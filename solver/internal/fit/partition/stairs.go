@@ -89,6 +89,9 @@ func offset(at, length float64, rise, next [2]float64) float64 {
 		at, rise[0], next[0] = length-at, rise[1], next[1]
 	}
 	// One that ends in a corner goes on as the next tread does, until it is level.
+	if next[0] > longestCrest*length { // or it bends away from a straight side
+		return rise[0] * (1 - 2*at/length)
+	}
 	if length <= next[0]+1 {
 		return rise[0] * (1 - 2*at/max(next[0], length))
 	}
