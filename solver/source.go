@@ -46,7 +46,8 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 		return source{}, err
 	}
 	longest, area := max(image.Width, image.Height), float64(image.Width)*float64(image.Height)
-	if o.AutoSize && o.MaxSize == DefaultOptions().MaxSize && longest > o.MaxSize && noise.HasFineArtwork(image.Raster) {
+	anySize := o.AutoSize && o.MaxSize == DefaultOptions().MaxSize
+	if anySize && longest > o.MaxSize && noise.HasFineArtwork(image.Raster) {
 		size := min(CeilingSize, int(float64(longest)*math.Sqrt(CeilingPixels/area)))
 		if image, err = pixels.Image(ctx, data, size); err != nil {
 			return source{}, err
@@ -54,7 +55,7 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 	}
 	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, JPEG: image.JPEG}
 	// A tolerance of zero asks for the least error against the pixels as they are.
-	if o.AutoSize && o.MaxSize == DefaultOptions().MaxSize && o.Tolerance > 0 {
+	if anySize && o.Tolerance > 0 {
 		if small := noise.Original(image.Raster); small != nil {
 			problem.Field, problem.JPEG = small, nil
 			warning := fmt.Sprintf("the artwork was enlarged from about %d × %d pixels, so it was fitted at that size: give max_size to keep its soft edges", small.W, small.H)

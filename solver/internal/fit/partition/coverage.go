@@ -54,7 +54,7 @@ func newCoverage(p *Partition) *coverage {
 }
 
 func (c *coverage) cellAt(at geom.Point) int32 {
-	pixel := min(max(int(at.Y), 0), c.image.H-1)*c.image.W + min(max(int(at.X), 0), c.image.W-1)
+	pixel := c.pixelAt(at)
 	if c.slot[pixel] == 0 {
 		c.cells = append(c.cells, cell{})
 		added := &c.cells[len(c.cells)-1]

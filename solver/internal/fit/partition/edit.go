@@ -30,13 +30,18 @@ func (p *Partition) borders() []border {
 	return borders
 }
 
+// longestBorders returns the borders, the longest first.
+func (p *Partition) longestBorders() []border {
+	borders := p.borders()
+	slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(b.length, a.length) })
+	return borders
+}
+
 // dropSlivers gives each face that is next to nothing to the neighbour with which it shares most of its rim.
 func (p *Partition) dropSlivers() {
 	p.measureFaces()
-	borders, into := p.borders(), disjoint.New(len(p.Faces))
-	slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(b.length, a.length) })
-	dropped := false
-	for _, b := range borders {
+	into, dropped := disjoint.New(len(p.Faces)), false
+	for _, b := range p.longestBorders() {
 		for k, f := range b.faces {
 			face, other := &p.Faces[f], b.faces[1-k]
 			if (face.Area < leastArea || 2*face.Area < leastWidth*face.perimeter) && into[f] == f && into.Root(other) != f {

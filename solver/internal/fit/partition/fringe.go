@@ -1,9 +1,7 @@
 package partition
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
@@ -25,9 +23,7 @@ func (p *Partition) dropFringes() {
 		}
 	}
 	neighbours := make([][]int32, len(p.Faces)) // the longest border first
-	borders := p.borders()
-	slices.SortStableFunc(borders, func(a, b border) int { return cmp.Compare(b.length, a.length) })
-	for _, b := range borders {
+	for _, b := range p.longestBorders() {
 		neighbours[b.faces[0]] = append(neighbours[b.faces[0]], b.faces[1])
 		neighbours[b.faces[1]] = append(neighbours[b.faces[1]], b.faces[0])
 	}
@@ -35,7 +31,7 @@ func (p *Partition) dropFringes() {
 	where := make([]int, len(p.Faces))
 	for _, e := range p.Edges {
 		if at := e.Line[len(e.Line)/2]; !e.IsFrame() {
-			pixel := min(int(at.Y), p.image.H-1)*p.image.W + min(int(at.X), p.image.W-1)
+			pixel := p.pixelAt(at)
 			where[e.Sides[Left]], where[e.Sides[Right]] = pixel, pixel
 		}
 	}

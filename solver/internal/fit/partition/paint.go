@@ -77,6 +77,11 @@ func (m *moments) plane(ridge float64) (l Plane, flat, sloped float64) {
 	return l, flat, sloped
 }
 
+// pixelAt returns the pixel nearest to a point.
+func (p *Partition) pixelAt(at geom.Point) int {
+	return min(max(int(at.Y), 0), p.image.H-1)*p.image.W + min(max(int(at.X), 0), p.image.W-1)
+}
+
 func (p *Partition) centre(pixel int) geom.Point {
 	return geom.Pt(float64(pixel%p.image.W)+0.5, float64(pixel/p.image.W)+0.5)
 }
