@@ -33,10 +33,26 @@ func Convert(ctx context.Context, in Input, o Options, progress func(Progress)) 
 		return nil, err
 	}
 	frames := make([]Frame, len(in.Frames))
-	for i := range frames {
-		if frames[i], err = j.convertFrame(ctx, i); err != nil {
-			return nil, cmp.Or(ctx.Err(), in.inFrame(i, err))
+	// A frame's files are written while the next is fitted.
+	var last, next fitted
+	for i := 0; i <= len(frames); i++ {
+		var fitErr, writeErr error
+		par.Do(func() {
+			if i < len(frames) {
+				next, fitErr = j.fitFrame(ctx, i)
+			}
+		}, func() {
+			if i > 0 {
+				frames[i-1], writeErr = last.write(ctx)
+			}
+		})
+		if writeErr != nil {
+			return nil, cmp.Or(ctx.Err(), in.inFrame(i-1, writeErr))
 		}
+		if fitErr != nil {
+			return nil, cmp.Or(ctx.Err(), in.inFrame(i, fitErr))
+		}
+		last = next
 	}
 	j.report.stage(len(frames)-1, "done", 1)
 	result = &Result{Frames: frames}
@@ -54,7 +70,15 @@ type job struct {
 	scene             *contours
 }
 
-func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err error) {
+// fitted is a frame without its files, and what they are made from.
+type fitted struct {
+	Frame
+	solution *render.Solution
+	// picture is the solution drawn. It is nil if the document was the input, which is its own target.
+	picture, target *field.Raster
+}
+
+func (j *job) fitFrame(ctx context.Context, index int) (f fitted, err error) {
 	start := time.Now()
 	j.report.stage(index, "decode", 0)
 	var src source
@@ -63,30 +87,33 @@ func (j *job) convertFrame(ctx context.Context, index int) (frame Frame, err err
 		return err
 	})
 	if err != nil {
-		return frame, err
+		return f, err
 	}
 	outcome := fit.Outcome{Document: src.document, StopReason: fit.StopConverged}
-	var target *field.Raster
-	if src.document == nil {
-		target = src.problem.Field.Pixels()
-		if outcome, err = j.fit(ctx, index, &src); err != nil {
-			return frame, err
+	if doc := src.document; doc == nil {
+		f.target = src.problem.Field.Pixels()
+		outcome, err = j.fit(ctx, index, &src)
+	} else {
+		if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
+			outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
 		}
-	} else if len(j.input.Boundaries)+len(j.input.Depth)+len(j.input.Initial) > 0 {
-		outcome.Warnings = []string{"a curve document is drawn, not fitted: boundaries, depth and initial were not used"}
+		f.target = field.NewRaster(pixels.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
+		outcome.Solution, err = render.Solve(ctx, doc)
+	}
+	if err != nil {
+		return f, err
 	}
 	if !j.options.Reuse || index == len(j.input.Frames)-1 {
 		outcome.Memory = nil // it holds every mesh and factor, as much again as drawing takes
 	}
-	j.previous, j.memory = outcome.Document, outcome.Memory
+	doc := outcome.Document
+	j.previous, j.memory, f.solution, f.picture = doc, outcome.Memory, outcome.Solution, outcome.Picture
+	f.Frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{RMSE: outcome.RMSE, Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
+	f.Components, f.StopReason, f.Seconds = f.solution.Components(), StopReason(outcome.StopReason), secondsSince(start)
+	f.Warnings = distinct(slices.Concat(src.warnings, outcome.Warnings, j.advice(&f.Frame, &src)))
+	j.report.last.RMSE, j.report.last.Complexity, j.report.last.Components = f.RMSE, f.Complexity, f.Components
 	j.report.stage(index, "picture", fitEnds)
-	if frame, err = j.draw(ctx, outcome, target); err != nil {
-		return frame, err
-	}
-	frame.StopReason, frame.Seconds = StopReason(outcome.StopReason), secondsSince(start)
-	frame.Warnings = distinct(slices.Concat(src.warnings, outcome.Warnings, j.advice(&frame, &src)))
-	j.report.last.RMSE, j.report.last.Complexity, j.report.last.Components = frame.RMSE, frame.Complexity, frame.Components
-	return frame, nil
+	return f, nil
 }
 
 func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outcome, err error) {
@@ -116,25 +143,16 @@ func (j *job) fit(ctx context.Context, index int, src *source) (outcome fit.Outc
 	return outcome, nil
 }
 
-// draw makes the document's picture and the map of its error against the target.
-// With no target, the document is the input: it has no error, and is yet to be solved.
-func (j *job) draw(ctx context.Context, outcome fit.Outcome, target *field.Raster) (frame Frame, err error) {
-	doc, drawn := outcome.Document, outcome.Picture
-	frame = Frame{Width: doc.Width, Height: doc.Height, Document: &Document{doc}, Figures: Figures{RMSE: outcome.RMSE, Complexity: doc.Complexity(), Curves: len(doc.Curves)}}
-	if target == nil {
-		if outcome.Solution, err = render.Solve(ctx, doc); err != nil {
-			return frame, err
-		}
-		target = field.NewRaster(pixels.Fit(doc.Width, doc.Height, int(min(max(doc.Width, doc.Height, 1), float64(j.options.MaxSize)))))
-		outcome.Picture = target
-	}
-	frame.Components = outcome.Solution.Components()
+// write returns the frame with its SVG and the map of its error.
+func (f fitted) write(ctx context.Context) (Frame, error) {
+	start := time.Now()
 	var pictureErr, mapErr error
 	par.Do(
-		func() { frame.SVG, pictureErr = svgfile.SVG(ctx, doc, outcome.Solution, drawn) },
-		func() { frame.errorPNG, mapErr = pngfile.ErrorMap(outcome.Picture, target) },
+		func() { f.SVG, pictureErr = svgfile.SVG(ctx, f.Document.curves, f.solution, f.picture) },
+		func() { f.errorPNG, mapErr = pngfile.ErrorMap(cmp.Or(f.picture, f.target), f.target) },
 	)
-	return frame, cmp.Or(pictureErr, mapErr)
+	f.Seconds += secondsSince(start)
+	return f.Frame, cmp.Or(pictureErr, mapErr)
 }
 
 // farRMSE is the error from which a result is plainly not its input: ten levels of 255.

@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"math"
 	"runtime/debug"
-	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -36,6 +35,8 @@ type component struct {
 	seeder    seed.Seeder
 	// reserve holds edges that the seeder gets only if length runs short.
 	reserve []edges.Edge
+	// edgesStale says that both are yet to be found in this frame.
+	edgesStale bool
 	// rim says which of the partition's Béziers each part of the rim follows.
 	rim map[*geom.Cubic]rimPart
 
@@ -43,6 +44,8 @@ type component struct {
 	net    *network.Network
 	model  *misfit.Model
 	misfit float64
+	// drawnMisfit is the error when its Béziers were last laid out.
+	drawnMisfit float64
 	// checkpoint is what net goes back to if a step fails.
 	checkpoint *network.Network
 
@@ -81,17 +84,13 @@ func (c *component) start(limit float64) (err error) {
 	c.net = &network.Network{Width: float64(c.pixels.W), Height: float64(c.pixels.H), Inside: c.window.Inside}
 	c.scale = newScale(c.net.Side())
 	before := c.predecessor()
-	if before != nil && before.drawing != nil && slices.Equal(before.pixels.Pix, c.pixels.Pix) {
-		*c = *before
-		c.run, c.kept, c.stop, c.appraisal, c.moved = r, true, StopConverged, nil, 0
+	if before != nil && before.drawing != nil && c.inherit(before) {
 		return nil
 	}
 	fill := c.findRamp()
 	var found []edges.Edge
 	par.Do(func() { found = c.detect() }, func() {
-		c.target = misfit.NewTarget(c.pixels)
-		c.target.Area = max(c.face().Area, 1)
-		c.sharpener = &soft.Sharpener{Target: c.target, Input: c.pixels}
+		c.setTarget()
 		c.addRim()
 		err = c.addOutlines()
 	})
@@ -121,6 +120,12 @@ func (c *component) start(limit float64) (err error) {
 	}
 	c.closeGaps()
 	return c.settle(c.coloring(recolorSteps))
+}
+
+func (c *component) setTarget() {
+	c.target = misfit.NewTarget(c.pixels)
+	c.target.Area = max(c.face().Area, 1)
+	c.sharpener = &soft.Sharpener{Target: c.target, Input: c.pixels}
 }
 
 // addRim adds a curve for each Bézier round the face. Those on the canvas edge let curves slide along them.
@@ -246,7 +251,7 @@ func (c *component) attempt(step func(*component) error) error {
 
 // rollBack goes back to the checkpoint.
 func (c *component) rollBack() (err error) {
-	c.net, c.appraisal, c.proposal = c.checkpoint.Clone(), nil, nil
+	c.net, c.appraisal, c.proposal, c.drawing = c.checkpoint.Clone(), nil, nil, nil
 	if c.model, err = c.mesh(c.net); err == nil {
 		c.misfit = c.model.Evaluate()
 	}

@@ -6,21 +6,11 @@ import (
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
-	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
-	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
-)
-
-const (
-	// retraceShift is how far, in pixels, an edge must move between frames to be traced anew.
-	retraceShift = 0.35
-	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
-	sceneChange = 0.1
 )
 
 func stretched(spline geom.Spline, byX, byY float64) geom.Spline {
@@ -95,7 +85,7 @@ func (c *component) addInitial(found []edges.Edge) error {
 		index = c.net.Index()
 	}
 	if c.run.effort.hasty {
-		c.aim *= 0.95 // with no second try at the tolerance
+		c.aim *= hastyAim
 	}
 	return c.addWhole(c.clearOf(index, interior), false)
 }
@@ -111,24 +101,6 @@ func (c *component) clearOf(index *network.Index, curves []*network.Curve) (part
 		})...)
 	}
 	return parts
-}
-
-// steadied returns a boundary Bézier by Bézier. Those whose edge is at rest are fixed, to be written
-// exactly as before, since an outline that shivers by a hundredth of a pixel sparkles when drawn.
-func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
-	spline, along := c.fitted(source.Points), c.along(&source)
-	for i := range spline.Segments() {
-		cubic := spline.Segment(i)
-		curve := sampleSpline(cubic[:], func(t float64) network.Node { return along(float64(i) + t) }, c.scale.spacing)
-		if len(curve.Nodes) < 2 {
-			continue
-		}
-		if curve.Kind = curvedoc.Boundary; c.motion(curve) < partition.RestShift {
-			curve.Fixed, curve.Cubic = true, &cubic
-		}
-		curves = append(curves, curve)
-	}
-	return curves
 }
 
 // along returns the colours and blur of a curve of the starting document, by its parameter.
@@ -153,59 +125,4 @@ func (c *component) fitted(spline geom.Spline) geom.Spline {
 		spline[i] = p.Sub(c.window.Origin())
 	}
 	return spline
-}
-
-// motion estimates how far, in pixels, a boundary's edge has moved since the previous frame.
-// New light changes the colour on the edge by the mean of the changes beside it; any other change is motion.
-func (c *component) motion(curve *network.Curve) float64 {
-	change := func(p geom.Point) fem.Value { return field.Weigh(fem.Sub(c.pixels.At(p), c.previous.At(p))) }
-	var motion, contrast float64
-	for i, n := range curve.Nodes {
-		step := curve.Normal(i).Mul(1.5 * c.scale.detail)
-		d := fem.Sub(change(n.Point), fem.Mix(change(n.Add(step)), change(n.Sub(step)), 0.5))
-		was, _ := edges.Across(c.previous, n.Point, curve.Normal(i), c.scale.detail)
-		is, _ := edges.Across(c.pixels, n.Point, curve.Normal(i), c.scale.detail)
-		lost := fem.Sub(is, was) // which shows a move of more than a pixel or two
-		motion, contrast = motion+fem.Dot(d, d)+fem.Dot(lost, lost)/5, contrast+fem.Dot(was, was)
-	}
-	return math.Sqrt(motion / (contrast + 1e-9))
-}
-
-// predecessor returns the component of the previous frame that had the same rim, or nil.
-func (c *component) predecessor() *component {
-	if c.run.Previous == nil {
-		return nil
-	}
-	for _, before := range c.run.Previous.components {
-		if c.window.Follows(before.window) {
-			return before
-		}
-	}
-	return nil
-}
-
-// relight gives each curve that runs where one did in the previous frame the colours that were fitted
-// there, changed by as much as the input has.
-func (c *component) relight(before *component) {
-	index := before.net.Index()
-	for _, curve := range c.net.Curves {
-		sampled := curve.Part(0, len(curve.Nodes)-1)
-		was := curve.Part(0, len(curve.Nodes)-1)
-		sampled.Paint(c.pixels)
-		was.Paint(before.pixels)
-		for i := range curve.Nodes {
-			n := &curve.Nodes[i]
-			s := index.Nearest(n.Point, 1, func(s *network.Segment) bool { return s.Curve.Kind == curve.Kind })
-			if s == nil {
-				continue
-			}
-			if curve.Kind == curvedoc.Frame {
-				n.Right = s.Curve.Nodes[s.At].Between(s.Curve.Nodes[s.At+1], n.Project(s.A, s.B)).Right
-				n.Left = n.Right
-			}
-			for side := range 2 {
-				fem.AddScaled(n.Side(side), 1, fem.Sub(*sampled.Nodes[i].Side(side), *was.Nodes[i].Side(side)))
-			}
-		}
-	}
 }

@@ -67,7 +67,10 @@ func (c *component) prune() {
 
 // propose drops the curves that do not pay, and looks for new ones, up to a length.
 func (c *component) propose(most float64) error {
-	c.passes++
+	if c.passes++; c.edgesStale {
+		c.seeder.Edges, c.reserve = c.sorted(c.detect())
+		c.edgesStale = false
+	}
 	request := seed.Request{First: c.passes == 1 && c.run.Initial == nil, Price: max(trialShare*c.price(), trialFloor*c.floor())}
 	if c.run.spent {
 		c.seeder.Edges, c.reserve = append(c.seeder.Edges, c.reserve...), nil
@@ -131,13 +134,18 @@ func (c *component) write() (err error) {
 	if c.drawing != nil {
 		return nil
 	}
+	drawing, err := finish.Draw(c.model, c.finishing())
+	if err == nil {
+		c.drawing, c.drawnMisfit = drawing, drawing.Model.E
+	}
+	return err
+}
+
+// finishing returns the settings for the descent on the Béziers.
+func (c *component) finishing() finish.Settings {
 	s := finish.Settings{Settings: c.bounded(c.run.effort.polish), Meshing: c.scale.meshing(), Sharpen: c.sharpener.Update}
 	if c.run.late() {
 		s.Settings = c.coloring(lateSteps)
 	}
-	drawing, err := finish.Draw(c.model, s)
-	if err == nil {
-		c.drawing = drawing
-	}
-	return err
+	return s
 }

@@ -175,12 +175,12 @@ func (r *run) startComponents() {
 	for _, c := range r.components {
 		moved += c.moved
 	}
-	if r.effort == followEffort && moved > 0.05*r.limit {
+	if r.effort == followEffort && moved > movedShare*r.limit {
 		r.effort = chaseEffort
 	}
 	r.takeStock()
 	if r.Previous != nil && r.length() > spentShare*r.limit {
-		r.price = 0.7 * r.misfit() / r.length() // about where a whole run ends
+		r.price = finalPrice * r.misfit() / r.length()
 	}
 }
 

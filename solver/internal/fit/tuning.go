@@ -29,6 +29,8 @@ const (
 	floorShare = 0.1
 	// descentShare discounts the price within a descent, since appraised worths run high.
 	descentShare = 0.7
+	// finalPrice is about where a whole run leaves it, as a share of the error for each pixel of length.
+	finalPrice = 0.7
 	// trialShare is the share of the price that a new curve must promise. It is low, since the
 	// estimate leaves out what optimizing the curve will gain.
 	trialShare = 0.1
@@ -82,7 +84,7 @@ var (
 	usualEffort = effort{steps: 6, exchanges: 2, stalls: 2, churn: 0.15, closing: 1, polish: 10}
 	fullEffort  = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
 	// followEffort is enough to carry curves on to a frame that is much like the last.
-	followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 4}
+	followEffort = effort{steps: 6, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, polish: 6}
 	// chaseEffort is for a frame in which edges have moved.
 	chaseEffort = effort{steps: 8, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}
 )

@@ -29,6 +29,9 @@ func (r *run) fitColors() (outcome Outcome, err error) {
 			outcome.StopReason = StopTolerance
 			break
 		}
+		if r.follows && r.length() >= spentShare*r.limit {
+			outcome.StopReason = StopMaxComplexity // as in the frame that spent it
+		}
 		if retries == mostRetries || r.effort.hasty || !r.resume(outcome.RMSE) {
 			break
 		}

@@ -31,25 +31,25 @@ type Settings struct {
 type Drawing struct {
 	// Model holds the curves, flattened, and is evaluated.
 	Model *misfit.Model
+	// Price is that of a pixel of length, at which it was drawn.
+	Price float64
 
 	paths []*path
 }
 
 // Draw converts an evaluated model, which it leaves as it is.
 func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
-	d := &Drawing{paths: trace(m, s)}
+	d := &Drawing{paths: trace(m, s), Price: s.Price}
 	flat := &network.Network{Width: m.Network.Width, Height: m.Network.Height, Inside: m.Network.Inside}
 	for _, p := range d.paths {
 		flat.Curves = append(flat.Curves, p.flat)
 	}
-	var err error
-	par.Do(func() { d.Model, err = misfit.NewModel(m.Target, flat, s.Meshing) }, func() { s.Sharpen(flat) })
-	if err != nil {
+	if err := d.mesh(m.Target, flat, s); err != nil {
 		return nil, err
 	}
 	if s.Sampled {
 		// The Béziers stay where they are, and take the colours beside them.
-		if _, err = descent.Polylines(d.Model, descent.Settings{Spacing: s.Spacing, Sampled: true, Still: true}); err != nil {
+		if _, err := descent.Polylines(d.Model, descent.Settings{Spacing: s.Spacing, Sampled: true, Still: true}); err != nil {
 			return nil, err
 		}
 		s.Sampled, s.Still, s.Steps = false, true, 0
@@ -65,6 +65,30 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 	s.Sharpen(flat)
 	chooseStops(d.paths, s)
 	return d, d.polish(s)
+}
+
+// Refit returns a drawing with the same Béziers and stops, moved and coloured to fit another target.
+// They start from flat, a copy of the model's network, which the new model holds.
+func (d *Drawing) Refit(target *misfit.Target, flat *network.Network, s Settings) (*Drawing, error) {
+	next := &Drawing{Price: d.Price}
+	copies := map[*path]*path{}
+	for i, p := range d.paths {
+		q := *p
+		q.flat, q.Spline = flat.Curves[i], slices.Clone(p.Spline)
+		next.paths, copies[p] = append(next.paths, &q), &q
+	}
+	for _, q := range next.paths {
+		q.onward[0].path, q.onward[1].path = copies[q.onward[0].path], copies[q.onward[1].path]
+	}
+	if err := next.mesh(target, flat, s); err != nil {
+		return nil, err
+	}
+	return next, next.polish(s)
+}
+
+func (d *Drawing) mesh(target *misfit.Target, flat *network.Network, s Settings) (err error) {
+	par.Do(func() { d.Model, err = misfit.NewModel(target, flat, s.Meshing) }, func() { s.Sharpen(flat) })
+	return err
 }
 
 // polish runs a descent on the control points and the stops.

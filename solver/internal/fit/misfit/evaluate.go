@@ -72,7 +72,8 @@ func (m *Model) Evaluate(beside ...func()) float64 {
 	for _, squares := range m.scratch.squares {
 		total += squares
 	}
-	return max(total, 0) / (2 * unit * unit)
+	m.E = max(total, 0) / (2 * unit * unit)
+	return m.E
 }
 
 // diffuse fills u with the harmonic picture of some values at the colours' places.

@@ -42,8 +42,8 @@ type Model struct {
 	Segments []Segment
 	// U is the solution at the last evaluation and P the adjoint at the last gradient, at every node.
 	U, P []fem.Value
-	// Crease is the cost of creases at the last evaluation.
-	Crease float64
+	// E is the error and Crease the cost of creases, at the last evaluation.
+	E, Crease float64
 
 	creaseWeights []float64
 	colorsOf      [][2]int32  // for each fixed node, the two that its value is the mean of

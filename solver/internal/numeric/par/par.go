@@ -75,7 +75,7 @@ func Ranges(n, size int, work func(lo, hi int)) {
 	For((n+size-1)/size, func(i int) { work(i*size, min(n, (i+1)*size)) })
 }
 
-// Do runs the tasks in parallel.
+// Do runs the tasks in parallel, the first in the caller's goroutine.
 func Do(tasks ...func()) { For(len(tasks), func(i int) { tasks[i]() }) }
 
 // usable returns the number of cores. A server keeps more Ps than that, to answer requests while it solves.

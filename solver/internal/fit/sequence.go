@@ -1,0 +1,141 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/edges"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+)
+
+const (
+	// retraceShift is how far, in pixels, an edge must move between frames to be traced anew.
+	retraceShift = 0.35
+	// Once more than movedShare of the length has, the curves are laid out anew, and get more effort.
+	movedShare = 0.05
+	// A component gets a pass once its error is drift times what it was after the last.
+	drift = 1.03
+	// hastyAim is the share of the tolerance that a later frame aims for, since it gets no second try.
+	hastyAim = 0.95
+	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
+	sceneChange = 0.1
+)
+
+// inherit takes over the previous frame's drawing: as it is if the pixels are the same, and otherwise with its
+// control points and colours fitted again. It reports whether it could, which it cannot if boundaries have moved.
+func (c *component) inherit(before *component) bool {
+	r, next := c.run, *before
+	next.run, next.stop, next.appraisal, next.moved = r, StopConverged, nil, 0
+	if next.kept = slices.Equal(before.pixels.Pix, c.pixels.Pix); next.kept {
+		*c = next
+		return true
+	}
+	next.window, next.pixels, next.previous, next.net = c.window, c.pixels, before.pixels, before.drawing.Model.Network.Clone()
+	moved := 0.0
+	for _, curve := range next.net.Curves {
+		if curve.Kind == curvedoc.Boundary && next.motion(curve) > retraceShift {
+			moved += curve.Length()
+		}
+		next.shiftColors(curve, before.pixels)
+	}
+	if moved > movedShare*next.net.Length() {
+		return false
+	}
+	next.setTarget()
+	s := next.finishing()
+	s.Price = next.drawing.Price
+	drawing, err := before.drawing.Refit(next.target, next.net, s)
+	if err != nil {
+		return false
+	}
+	soft.MeasureKinks(drawing.Model)
+	next.drawing, next.model, next.misfit, next.checkpoint = drawing, drawing.Model, drawing.Model.E, next.net.Clone()
+	next.seeder.Edges, next.reserve, next.edgesStale = nil, nil, true
+	if next.aim, next.passes, next.stalls = hastyAim*r.Tolerance, 0, 0; next.misfit > drift*next.drawnMisfit {
+		next.stop = ""
+	}
+	*c = next
+	return true
+}
+
+// shiftColors changes a curve's colours by as much as the input has changed beside it.
+func (c *component) shiftColors(curve *network.Curve, previous *field.Raster) {
+	is, was := curve.Part(0, len(curve.Nodes)-1), curve.Part(0, len(curve.Nodes)-1)
+	is.Paint(c.pixels)
+	was.Paint(previous)
+	for i := range curve.Nodes {
+		for side := range 2 {
+			fem.AddScaled(curve.Nodes[i].Side(side), 1, fem.Sub(*is.Nodes[i].Side(side), *was.Nodes[i].Side(side)))
+		}
+	}
+}
+
+// steadied returns a boundary Bézier by Bézier. Those whose edge is at rest are fixed, to be written
+// exactly as before, since an outline that shivers by a hundredth of a pixel sparkles when drawn.
+func (c *component) steadied(source curvedoc.Curve) (curves []*network.Curve) {
+	spline, along := c.fitted(source.Points), c.along(&source)
+	for i := range spline.Segments() {
+		cubic := spline.Segment(i)
+		curve := sampleSpline(cubic[:], func(t float64) network.Node { return along(float64(i) + t) }, c.scale.spacing)
+		if len(curve.Nodes) < 2 {
+			continue
+		}
+		if curve.Kind = curvedoc.Boundary; c.motion(curve) < partition.RestShift {
+			curve.Fixed, curve.Cubic = true, &cubic
+		}
+		curves = append(curves, curve)
+	}
+	return curves
+}
+
+// motion estimates how far, in pixels, a boundary's edge has moved since the previous frame.
+// New light changes the colour on the edge by the mean of the changes beside it; any other change is motion.
+func (c *component) motion(curve *network.Curve) float64 {
+	change := func(p geom.Point) fem.Value { return field.Weigh(fem.Sub(c.pixels.At(p), c.previous.At(p))) }
+	var motion, contrast float64
+	for i, n := range curve.Nodes {
+		step := curve.Normal(i).Mul(1.5 * c.scale.detail)
+		d := fem.Sub(change(n.Point), fem.Mix(change(n.Add(step)), change(n.Sub(step)), 0.5))
+		was, _ := edges.Across(c.previous, n.Point, curve.Normal(i), c.scale.detail)
+		is, _ := edges.Across(c.pixels, n.Point, curve.Normal(i), c.scale.detail)
+		lost := fem.Sub(is, was) // which shows a move of more than a pixel or two
+		motion, contrast = motion+fem.Dot(d, d)+fem.Dot(lost, lost)/5, contrast+fem.Dot(was, was)
+	}
+	return math.Sqrt(motion / (contrast + 1e-9))
+}
+
+// predecessor returns the component of the previous frame that had the same rim, or nil.
+func (c *component) predecessor() *component {
+	if c.run.Previous == nil {
+		return nil
+	}
+	for _, before := range c.run.Previous.components {
+		if c.window.Follows(before.window) {
+			return before
+		}
+	}
+	return nil
+}
+
+// relight gives each curve that runs where one did in the previous frame the colours that were fitted
+// there, changed by as much as the input has.
+func (c *component) relight(before *component) {
+	index := before.net.Index()
+	for _, curve := range c.net.Curves {
+		for i := range curve.Nodes {
+			n := &curve.Nodes[i]
+			s := index.Nearest(n.Point, 1, func(s *network.Segment) bool { return s.Curve.Kind == curve.Kind })
+			if s != nil && curve.Kind == curvedoc.Frame {
+				n.Right = s.Curve.Nodes[s.At].Between(s.Curve.Nodes[s.At+1], n.Project(s.A, s.B)).Right
+				n.Left = n.Right
+			}
+		}
+		c.shiftColors(curve, before.pixels)
+	}
+}
