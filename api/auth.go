@@ -24,13 +24,12 @@ import (
 // anonymous owns the jobs of a service with no keys. No key can have this name.
 const anonymous = "-"
 
-var namedKey = regexp.MustCompile(`^([A-Za-z0-9][\w.-]{0,63}):(.*)$`)
-
 // keyring maps the hash of each key to its owner. The time of a look-up tells nothing of the keys.
 type keyring map[[sha256.Size]byte]string
 
 func parseKeys(entries []string) (keyring, error) {
 	keys := keyring{}
+	namedKey := regexp.MustCompile(`^([A-Za-z0-9][\w.-]{0,63}):(.*)$`)
 	for i, entry := range entries {
 		key := strings.TrimSpace(entry)
 		owner := fmt.Sprintf("key-%.10x", sha256.Sum256([]byte(key)))

@@ -21,8 +21,10 @@ import (
 // statusClientGone stands in logs and metrics for a request whose client left before the answer.
 const statusClientGone = 499
 
+const longestRequestID = 64
+
 var (
-	plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
+	plainRequestID = regexp.MustCompile(`^[\w.:-]+$`)
 	knownMethods   = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete, http.MethodOptions}
 	quietRoutes    = []string{"/healthz", "/readyz", "/metrics"}
 )
@@ -44,7 +46,7 @@ func (s *Server) observe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		began := time.Now()
 		note := &requestNote{id: r.Header.Get("X-Request-Id")}
-		if !plainRequestID.MatchString(note.id) {
+		if len(note.id) > longestRequestID || !plainRequestID.MatchString(note.id) {
 			note.id = strings.ToLower(rand.Text()[:16])
 		}
 		w.Header().Set("X-Request-Id", note.id)

@@ -22,8 +22,10 @@ const (
 //nolint:unused // the collector counts it
 var ballast []byte
 
-// It takes a few milliseconds, which another core can spend while the other packages start.
-func init() { go setUp() }
+func init() {
+	runtime.MemProfileRate = 0 // a library links the profiler, which turns it on, but nothing reads it
+	go setUp()                 // its few milliseconds are spent on another core, while the other packages start
+}
 
 func setUp() {
 	percent := debug.SetGCPercent(-1)
