@@ -82,6 +82,9 @@ func Image(ctx context.Context, data []byte, maxSize int) (*Picture, error) {
 	}
 	w, h := Fit(float64(f.canvas.Dx()), float64(f.canvas.Dy()), min(maxSize, max(f.canvas.Dx(), f.canvas.Dy())))
 	raster := average(ctx, f.rows(img), f.canvas.Size(), w, h)
+	if img.float {
+		clampAll(raster.Pix)
+	}
 	converted := f.toSRGB(ctx, raster, img.inks)
 	picture := f.picture(raster)
 	if !converted && f.orientation == 0 && f.canvas.Size() == image.Pt(w, h) {

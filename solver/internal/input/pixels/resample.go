@@ -18,9 +18,7 @@ func average(ctx context.Context, read rowReader, source image.Point, w, h int) 
 	par.Ranges(h, bandRows, func(lo, hi int) {
 		if source == image.Pt(w, h) {
 			for y := lo; y < hi; y++ {
-				row := out.Pix[y*w:][:w]
-				read(row, 0, y)
-				clampAll(row)
+				read(out.Pix[y*w:][:w], 0, y)
 			}
 			return
 		}
@@ -48,8 +46,9 @@ func average(ctx context.Context, read rowReader, source image.Point, w, h int) 
 
 // clampAll removes rounding errors, and what a floating-point file has above white.
 func clampAll(row []pixel) {
-	for i, p := range row {
-		row[i] = pixel{unit(p[0]), unit(p[1]), unit(p[2]), unit(p[3])}
+	for i := range row {
+		p := &row[i]
+		p[0], p[1], p[2], p[3] = unit(p[0]), unit(p[1]), unit(p[2]), unit(p[3])
 	}
 }
 

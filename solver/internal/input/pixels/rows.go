@@ -17,6 +17,8 @@ type stored struct {
 	bounds image.Rectangle
 	read   rowReader
 	inks   bool
+	// float says that values may lie outside 0 to 1.
+	float bool
 }
 
 // library adapts a decoder of the usual signature.
@@ -27,7 +29,7 @@ func library(decode func(io.Reader) (image.Image, error), limitedRange bool) fun
 			return stored{}, err
 		}
 		_, inks := img.(*image.CMYK)
-		return stored{img.Bounds(), readerOf(img, limitedRange), inks}, nil
+		return stored{bounds: img.Bounds(), read: readerOf(img, limitedRange), inks: inks}, nil
 	}
 }
 
@@ -65,12 +67,7 @@ func readerOf(img image.Image, limitedRange bool) rowReader {
 	case *image.CMYK:
 		return func(row []pixel, x, y int) { readBytes(row, m.Pix[m.PixOffset(x, y):]) }
 	case *image.NRGBA:
-		return func(row []pixel, x, y int) {
-			readBytes(row, m.Pix[m.PixOffset(x, y):])
-			for i, p := range row {
-				row[i] = premultiply(p, p[3])
-			}
-		}
+		return func(row []pixel, x, y int) { readStraight(row, m.Pix[m.PixOffset(x, y):]) }
 	case *image.Paletted:
 		var palette [256]pixel
 		for i, c := range m.Palette[:min(256, len(m.Palette))] {
@@ -96,10 +93,27 @@ func readerOf(img image.Image, limitedRange bool) rowReader {
 	}
 }
 
+// levels spares four divisions a pixel.
+var levels = func() (l [256]float32) {
+	for i := range l {
+		l[i] = float32(i) / 255
+	}
+	return l
+}()
+
 func readBytes(row []pixel, pix []byte) {
 	for i := range row {
-		p := pix[4*i:][:4]
-		row[i] = pixel{float32(p[0]) / 255, float32(p[1]) / 255, float32(p[2]) / 255, float32(p[3]) / 255}
+		p, out := pix[4*i:][:4], &row[i]
+		out[0], out[1], out[2], out[3] = levels[p[0]], levels[p[1]], levels[p[2]], levels[p[3]]
+	}
+}
+
+// readStraight premultiplies as it reads.
+func readStraight(row []pixel, pix []byte) {
+	for i := range row {
+		p, out := pix[4*i:][:4], &row[i]
+		alpha := levels[p[3]]
+		out[0], out[1], out[2], out[3] = levels[p[0]]*alpha, levels[p[1]]*alpha, levels[p[2]]*alpha, alpha
 	}
 }
 

@@ -135,10 +135,10 @@ func sizesAreSound(profile []byte) bool {
 
 // changesNothing tells the many descriptions of sRGB itself, whose conversion would only add noise.
 func changesNothing(convert transform) (same bool) {
-	levels := [...]float64{0, 0.05, 0.2, 0.5, 0.8, 1}
+	probes := [...]float64{0, 0.05, 0.2, 0.5, 0.8, 1}
 	err := shielded(func() error {
-		for i := range len(levels) * len(levels) * len(levels) {
-			in := [3]float64{levels[i%len(levels)], levels[i/len(levels)%len(levels)], levels[i/len(levels)/len(levels)]}
+		for i := range len(probes) * len(probes) * len(probes) {
+			in := [3]float64{probes[i%len(probes)], probes[i/len(probes)%len(probes)], probes[i/len(probes)/len(probes)]}
 			out := []float64{in[0], in[1], in[2], 1}
 			convert(out, make([]float64, 4))
 			for k := range in {

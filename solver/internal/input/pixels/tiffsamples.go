@@ -180,7 +180,7 @@ func (t *tiffSamples) unpack(file io.Reader) (stored, error) {
 		}
 		t.blocks[i] = block
 	}
-	return stored{image.Rectangle{Max: t.size}, t.reader(), t.colors == 4 && !t.alpha}, nil
+	return stored{bounds: image.Rectangle{Max: t.size}, read: t.reader(), inks: t.colors == 4 && !t.alpha, float: t.float}, nil
 }
 
 // mirroredBits reads a file whose bytes are filled from their lowest bit, as a fax modem sends them.
