@@ -47,11 +47,15 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 	}
 	longest, area := max(image.Width, image.Height), float64(image.Width)*float64(image.Height)
 	anySize := o.AutoSize && o.MaxSize == DefaultOptions().MaxSize
-	if anySize && longest > o.MaxSize && noise.HasFineArtwork(image.Raster) {
+	// The answer matters only if more pixels may be taken, or a warning is due.
+	shrunk := func() bool { return longest >= 2*max(image.Raster.W, image.Raster.H) }
+	fine := (anySize && longest > o.MaxSize || shrunk()) && noise.HasFineArtwork(image.Raster)
+	if anySize && fine {
 		size := min(CeilingSize, int(float64(longest)*math.Sqrt(CeilingPixels/area)))
 		if image, err = pixels.Image(ctx, data, size); err != nil {
 			return source{}, err
 		}
+		fine = shrunk() && noise.HasFineArtwork(image.Raster)
 	}
 	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, JPEG: image.JPEG}
 	// A tolerance of zero asks for the least error against the pixels as they are.
@@ -62,8 +66,7 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 			return source{problem: problem, warnings: append(image.Warnings, warning)}, nil
 		}
 	}
-	coarse := longest >= 2*max(image.Raster.W, image.Raster.H) && noise.HasFineArtwork(image.Raster)
-	return source{problem: problem, warnings: image.Warnings, coarse: coarse}, nil
+	return source{problem: problem, warnings: image.Warnings, coarse: fine}, nil
 }
 
 func openArtwork(ctx context.Context, data []byte, maxSize int) (source, error) {

@@ -2,6 +2,9 @@ package field
 
 import (
 	"math"
+	"unsafe"
+
+	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
@@ -48,9 +51,6 @@ func (r *Raster) Convolved(across, down []float32) *Raster {
 }
 
 func addScaled(sum [][4]float32, w float32, pixels [][4]float32) {
-	pixels = pixels[:len(sum)]
-	for i := range sum {
-		s, p := &sum[i], &pixels[i]
-		s[0], s[1], s[2], s[3] = s[0]+w*p[0], s[1]+w*p[1], s[2]+w*p[2], s[3]+w*p[3]
-	}
+	n := 4 * len(sum)
+	gonum.Implementation{}.Saxpy(n, w, unsafe.Slice(&pixels[:len(sum)][0][0], n), 1, unsafe.Slice(&sum[0][0], n), 1)
 }

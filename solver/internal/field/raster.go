@@ -1,6 +1,7 @@
 package field
 
 import (
+	"iter"
 	"math"
 	"unsafe"
 
@@ -35,13 +36,13 @@ func (r *Raster) cell(p geom.Point) (a, b, c, d *[4]float32, fx, fy float64) {
 // At returns the colour at p.
 func (r *Raster) At(p geom.Point) Color {
 	a, b, c, d, fx, fy := r.cell(p)
-	return fem.Mix(fem.Mix(Widen(*a), Widen(*b), fx), fem.Mix(Widen(*c), Widen(*d), fx), fy)
+	return fem.Mix(fem.Mix(widen(a), widen(b), fx), fem.Mix(widen(c), widen(d), fx), fy)
 }
 
 // Gradient returns the derivatives of At along x and y.
 func (r *Raster) Gradient(p geom.Point) (dx, dy Color) {
 	pa, pb, pc, pd, fx, fy := r.cell(p)
-	a, b, c, d := Widen(*pa), Widen(*pb), Widen(*pc), Widen(*pd)
+	a, b, c, d := widen(pa), widen(pb), widen(pc), widen(pd)
 	if p.X >= 0.5 {
 		dx = fem.Mix(fem.Sub(b, a), fem.Sub(d, c), fy)
 	}
@@ -59,11 +60,36 @@ func (r *Raster) Same(i, j int) bool {
 
 // RunEnd returns the first pixel after i that is not the Same, but at most limit.
 func (r *Raster) RunEnd(i, limit int) int {
-	end := i + 1
-	for end < limit && r.Same(i, end) {
-		end++
+	return i + 1 + r.Repeats(i+1, i, limit-i-1)
+}
+
+// Repeats returns how many pixels from i on are the Same as those from j on, but at most limit.
+func (r *Raster) Repeats(i, j, limit int) (n int) {
+	// Strings are compared with vector instructions.
+	const stride = 32
+	text := func(i int) string { return unsafe.String((*byte)(unsafe.Pointer(&r.Pix[i : i+stride][0])), 16*stride) }
+	for n+stride <= limit && r.Same(i+n, j+n) && text(i+n) == text(j+n) {
+		n += stride
 	}
-	return end
+	for n < limit && r.Same(i+n, j+n) {
+		n++
+	}
+	return n
+}
+
+// Changes yields the pixels from ≤ i < to that are not the Same as the one before or the one above. from is at least W.
+func (r *Raster) Changes(from, to int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := from; i < to; i++ {
+			end := i + r.Repeats(i, i-1, to-i)
+			for i += r.Repeats(i, i-r.W, end-i); i <= end && i < to; i += 1 + r.Repeats(i+1, i+1-r.W, end-i-1) {
+				if !yield(i) {
+					return
+				}
+			}
+			i = end
+		}
+	}
 }
 
 // Opaque reports whether every pixel is.

@@ -25,7 +25,9 @@ func PullBack(g fem.Value) Color {
 }
 
 // Widen returns a pixel in double precision.
-func Widen(p [4]float32) Color {
+func Widen(p [4]float32) Color { return widen(&p) }
+
+func widen(p *[4]float32) Color {
 	return Color{R: float64(p[0]), G: float64(p[1]), B: float64(p[2]), A: float64(p[3])}
 }
 

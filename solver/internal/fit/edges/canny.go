@@ -102,7 +102,11 @@ func (g *gradients) at(x, y int) (dx, dy fem.Value) {
 // measure fills rows of strength, the root of the structure tensor's larger eigenvalue, and returns the greatest.
 func (g *gradients) measure(top, bottom int) (peak float32) {
 	for y := top; y < bottom; y++ {
+		row, up, down := y*g.W, max(y-1, 0)*g.W, min(y+1, g.H-1)*g.W
 		for x := range g.W {
+			if g.Same(row+max(x-1, 0), row+min(x+1, g.W-1)) && g.Same(up+x, down+x) {
+				continue
+			}
 			dx, dy := g.at(x, y)
 			xx, xy, yy := fem.Dot(dx, dx), fem.Dot(dx, dy), fem.Dot(dy, dy)
 			strength := float32(math.Sqrt((xx + yy + math.Sqrt((xx-yy)*(xx-yy)+4*xy*xy)) / 2))

@@ -9,13 +9,15 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Original returns the smaller picture from which artwork was enlarged, as a whole, by interpolation, or nil if it was not.
 // Its edges are then soft by accident. Unlike a true blur, interpolation makes the size of a picture's
 // differences periodic in position (Gallagher, Detection of Linear and Cubic Interpolation in JPEG Compressed Images, 2005).
 func Original(image *field.Raster) *field.Raster {
-	across, down := newProfile(image, image.W, image.H, 1, image.W), newProfile(image, image.H, image.W, image.W, 1)
+	var across, down profile
+	par.Do(func() { across = newProfile(image, image.W, image.H, 1, image.W) }, func() { down = newProfile(image, image.H, image.W, image.W, 1) })
 	softness := math.Sqrt((floats.Sum(across[0]) + floats.Sum(down[0])) / (floats.Sum(across[1]) + floats.Sum(down[1])))
 	if !(softness > leastSoftness) {
 		return nil
@@ -81,9 +83,9 @@ func newProfile(image *field.Raster, length, lines, along, between int) profile 
 	// Only edges count, since the rounding of a gradient is periodic too.
 	const enoughLines, leastStep = 256, 3 * field.Level
 	p := profile{make([]float64, max(length-2, 0)), make([]float64, max(length-2, 0))}
-	for line := 0; line < lines; line += lines/enoughLines + 1 {
-		for k := range length - 2 {
-			if i := line*between + k*along; max(image.Apart(i, i+along), image.Apart(i+along, i+2*along)) > leastStep*leastStep {
+	for k := range length - 2 {
+		for line := 0; line < lines; line += lines/enoughLines + 1 {
+			if i := line*between + k*along; (!image.Same(i, i+along) || !image.Same(i, i+2*along)) && max(image.Apart(i, i+along), image.Apart(i+along, i+2*along)) > leastStep*leastStep {
 				a, b, c := field.Widen(image.Pix[i]), field.Widen(image.Pix[i+along]), field.Widen(image.Pix[i+2*along])
 				slope, bend := fem.Sub(b, a), fem.Sub(fem.Sub(c, b), fem.Sub(b, a))
 				p[0][k] += fem.Dot(slope, slope)

@@ -3,9 +3,9 @@ package noise
 import (
 	"image"
 	"math"
+	"sync/atomic"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
@@ -24,14 +24,21 @@ const bandRows = 8 * tileSide
 func inTiles[T any](picture *field.Raster, visit func(tally *T, tile image.Rectangle, edge, flat bool)) []T {
 	tallies, inner := make([]T, (picture.H+bandRows-1)/bandRows), image.Rect(0, 0, picture.W, picture.H).Inset(1)
 	par.Ranges(picture.H, bandRows, func(lo, hi int) {
+		changes := make([]bool, picture.W/tileSide+1) // by tile
 		for top := lo; top < hi; top += tileSide {
+			clear(changes)
+			for y := max(top, 1); y < min(top+tileSide, picture.H); y++ {
+				for i := range picture.Changes(y*picture.W, (y+1)*picture.W) {
+					changes[(i-y*picture.W)/tileSide] = true
+				}
+			}
 			for left := 0; left < picture.W; left += tileSide {
 				tile := image.Rect(left, top, left+tileSide, top+tileSide).Intersect(inner)
 				first, edge, flat := tile.Min.Y*picture.W+tile.Min.X, false, true
-				for y := tile.Min.Y; y < tile.Max.Y && !edge; y++ {
-					for i := y*picture.W + tile.Min.X; i < y*picture.W+tile.Max.X; i++ {
+				for y := tile.Min.Y; y < tile.Max.Y && changes[left/tileSide] && !edge; y++ {
+					for i := y*picture.W + tile.Min.X; i < y*picture.W+tile.Max.X && !edge; i++ {
 						if !picture.Same(first, i) {
-							edge, flat = edge || !within(picture, first, i, edgeRange), false
+							edge, flat = !within(picture, first, i, edgeRange), false
 						}
 					}
 				}
@@ -65,9 +72,13 @@ func measure(picture *field.Raster) (grain, ringing float32) {
 		}
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {
 			for i := y*w + tile.Min.X; i < y*w+tile.Max.X; i++ {
-				if within(picture, i, i-1, edgeRange) && within(picture, i, i+1, edgeRange) && within(picture, i, i-w, edgeRange) && within(picture, i, i+w, edgeRange) {
-					around := fem.Add(fem.Add(picture.Weighed(i-1), picture.Weighed(i+1)), fem.Add(picture.Weighed(i-w), picture.Weighed(i+w)))
-					histogram[min(int(perLevel/field.Level*fem.Norm(fem.Sub(fem.Scale(0.25, around), picture.Weighed(i)))), bins-1)]++
+				if picture.Same(i, i-1) && picture.Same(i, i+1) && picture.Same(i, i-w) && picture.Same(i, i+w) {
+					histogram[0]++
+				} else if within(picture, i, i-1, edgeRange) && within(picture, i, i+1, edgeRange) && within(picture, i, i-w, edgeRange) && within(picture, i, i+w, edgeRange) {
+					a, b, c, d := &picture.Pix[i-1], &picture.Pix[i+1], &picture.Pix[i-w], &picture.Pix[i+w]
+					mean := func(k int) float32 { return (a[k] + b[k] + c[k] + d[k]) / 4 }
+					miss := field.SquaredError(picture.Pix[i], [4]float32{mean(0), mean(1), mean(2), mean(3)})
+					histogram[min(int(perLevel/field.Level*math.Sqrt(miss)), bins-1)]++
 				}
 			}
 		}
@@ -115,22 +126,28 @@ func evenShare(picture *field.Raster) float64 {
 func HasFineArtwork(image *field.Raster) bool {
 	// leastFine is the share of the pixels beside edges that the tips of sharp corners do not reach.
 	const leastFine = 0.05
-	edges, fine := 0.0, 0.0
-	for y := range image.H {
-		for x := range image.W {
-			i := y*image.W + x
-			for _, ends := range [2][2]int{{i - min(x, 2), i + min(image.W-1-x, 2)}, {i - min(y, 2)*image.W, i + min(image.H-1-y, 2)*image.W}} {
-				before, after := !within(image, i, ends[0], edgeRange), !within(image, i, ends[1], edgeRange)
-				if before || after {
-					edges++
-				}
-				if before && after && within(image, ends[0], ends[1], edgeRange) {
-					fine++
-				}
+	var edges, fine atomic.Int64
+	par.Ranges(image.H, bandRows, func(top, bottom int) {
+		var bandEdges, bandFine int64
+		count := func(first, i, last int) {
+			before, after := !within(image, i, first, edgeRange), !within(image, i, last, edgeRange)
+			if before || after {
+				bandEdges++
+			}
+			if before && after && within(image, first, last, edgeRange) {
+				bandFine++
 			}
 		}
-	}
-	if fine <= leastFine*edges {
+		for y := top; y < bottom; y++ {
+			for x, i := 0, y*image.W; x < image.W; x, i = x+1, i+1 {
+				count(i-min(x, 2), i, i+min(image.W-1-x, 2))
+				count(i-min(y, 2)*image.W, i, i+min(image.H-1-y, 2)*image.W)
+			}
+		}
+		edges.Add(bandEdges)
+		fine.Add(bandFine)
+	})
+	if float64(fine.Load()) <= leastFine*float64(edges.Load()) {
 		return false
 	}
 	if _, deviation := measure(image); deviation >= leastNoise && evenShare(image) < leastEven {
@@ -152,6 +169,7 @@ func dither(image *field.Raster) float32 {
 	colors, specks, squares := map[[4]float32]bool{}, 0.0, 0.0
 	for i := image.W; i < len(image.Pix)-image.W; i++ {
 		if image.Same(i, i-1) {
+			i = image.RunEnd(i, len(image.Pix)) - 1
 			continue
 		}
 		p := image.Pix[i]

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
@@ -98,27 +99,32 @@ func toYCbCr(image *field.Raster) planes {
 		count = 3
 	}
 	p := newPlanes(image.W, image.H, count)
-	for i, c := range image.Pix {
-		y := 0.299*c[0] + 0.587*c[1] + 0.114*c[2]
-		values := [4]float32{255 * y, 128 + 255*(c[2]-y)/1.772, 128 + 255*(c[0]-y)/1.402, 255 * c[3]}
-		for k, plane := range p.channels {
-			plane[i] = values[k]
+	par.Ranges(len(image.Pix), bandRows*image.W, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			c := &image.Pix[i]
+			y := 0.299*c[0] + 0.587*c[1] + 0.114*c[2]
+			p.channels[0][i], p.channels[1][i], p.channels[2][i] = 255*y, 128+255*(c[2]-y)/1.772, 128+255*(c[0]-y)/1.402
+			if count == 4 {
+				p.channels[3][i] = 255 * c[3]
+			}
 		}
-	}
+	})
 	return p
 }
 
 func fromYCbCr(p planes) *field.Raster {
 	image := field.NewRaster(p.w, p.h)
-	for i := range image.Pix {
-		v := [4]float32{0, 128, 128, 255}
-		for k, plane := range p.channels {
-			v[k] = plane[i]
+	par.Ranges(len(image.Pix), bandRows*p.w, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			v := [4]float32{0, 128, 128, 255}
+			for k, plane := range p.channels {
+				v[k] = plane[i]
+			}
+			y, cb, cr, alpha := v[0], v[1]-128, v[2]-128, geom.Clamp(float64(v[3]), 0, 255)
+			bounded := func(c float32) float32 { return float32(geom.Clamp(float64(c), 0, alpha)) / 255 }
+			c := &image.Pix[i]
+			c[0], c[1], c[2], c[3] = bounded(y+1.402*cr), bounded(y-0.344136*cb-0.714136*cr), bounded(y+1.772*cb), bounded(v[3])
 		}
-		y, cb, cr, alpha := v[0], v[1]-128, v[2]-128, min(max(v[3], 0), 255)
-		for k, c := range [4]float32{y + 1.402*cr, y - 0.344136*cb - 0.714136*cr, y + 1.772*cb, alpha} {
-			image.Pix[i][k] = min(max(c, 0), alpha) / 255
-		}
-	}
+	})
 	return image
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // closeSeams returns a picture without the backdrop that shows between shapes that abut. A renderer lays one
@@ -20,29 +21,30 @@ func closeSeams(image *field.Raster) *field.Raster {
 			return image // its corner shows no backdrop
 		}
 	}
-	var found []crossing
-	votes := map[[2][4]float32]int{}
-	for y := margin; y < image.H-margin; y++ {
-		for i, end := y*w+margin, (y+1)*w-margin; i < end; i++ {
-			if alpha := image.Pix[i][3]; !opaque && (alpha == 1 || alpha < 1-widestSeam) || image.Same(i, i-1) && image.Same(i, i-w) {
-				continue
-			}
-			for _, stride := range [2]int{1, w} {
-				if sides, ok := shapesBeside(image, i, stride); ok {
-					c := crossing{pixel: i, sides: sides}
-					if c.color, ok = unconflated(image, c, backdrop); ok {
-						found = append(found, c)
-						votes[c.colors(image)]++
-						break
-					}
-					votes[c.colors(image)]--
+	bands := make([][]crossing, image.H/bandRows+1)
+	par.Ranges(image.H-margin, bandRows, func(top, bottom int) {
+		for y := max(top, margin); y < bottom; y++ {
+			for i := range image.Changes(y*w+margin, (y+1)*w-margin) {
+				if alpha := image.Pix[i][3]; opaque || alpha < 1 && alpha >= 1-widestSeam {
+					bands[top/bandRows] = appendCrossings(bands[top/bandRows], image, i, backdrop)
 				}
 			}
+		}
+	})
+	found, votes := slices.Concat(bands...), map[[2][4]float32]int{}
+	if !slices.ContainsFunc(found, func(c crossing) bool { return c.seam }) {
+		return image
+	}
+	for _, c := range found {
+		if c.seam {
+			votes[c.colors(image)]++
+		} else {
+			votes[c.colors(image)]--
 		}
 	}
 	for _, c := range found {
 		// On an opaque backdrop some pixels of a drawn gap look like a seam's, so most between two colours must.
-		if opaque && votes[c.colors(image)] < leastSeam {
+		if !c.seam || opaque && votes[c.colors(image)] < leastSeam {
 			continue
 		}
 		if closed == image {
@@ -58,6 +60,21 @@ type crossing struct {
 	pixel int
 	sides [2]int
 	color fem.Value
+	seam  bool // the backdrop shows in it
+}
+
+// appendCrossings appends a pixel if it lies between two shapes in its row and, unless that is a seam, in its column.
+func appendCrossings(found []crossing, image *field.Raster, pixel int, backdrop fem.Value) []crossing {
+	for _, stride := range [2]int{1, image.W} {
+		if sides, ok := shapesBeside(image, pixel, stride); ok {
+			c := crossing{pixel: pixel, sides: sides}
+			c.color, c.seam = unconflated(image, c, backdrop)
+			if found = append(found, c); c.seam {
+				break
+			}
+		}
+	}
+	return found
 }
 
 // colors returns those of the two shapes, in an order of their own.

@@ -49,8 +49,12 @@ func Find(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance f
 		return nil
 	}
 	for _, terms := range [3]int{linearTerms, circleTerms, ellipseTerms} {
-		if shape, ok := fitShape(samples, terms); ok && scatter(samples, shape) <= doubt {
-			r := &Ramp{shape: shape, middle: middle, profile: binned(samples)}
+		shape, ok := fitShape(samples, terms)
+		if !ok {
+			continue
+		}
+		if sorted := byDistance(samples, shape); scatter(sorted) <= doubt {
+			r := &Ramp{shape: shape, middle: middle, profile: binned(sorted)}
 			if r.levels = levels(r.profile, shape.radial, tolerance); len(r.levels) <= mostLevels && !isStep(r.profile) {
 				return r
 			}
@@ -98,13 +102,24 @@ func sampled(pixels *field.Raster, inside func(geom.Point) bool) (samples []samp
 	return samples, middle
 }
 
-// scatter sorts the samples by their distance, and returns their deviation from a function of that alone,
-// which the differences between neighbours give without knowing the function (von Neumann, 1941).
-func scatter(samples []sample, s shape) float64 {
+// byDistance gives the samples their distances along a shape, and returns them in that order.
+func byDistance(samples []sample, s shape) []*sample {
+	sorted := make([]*sample, len(samples))
 	for i := range samples {
-		samples[i].distance = s.distance(samples[i].at)
+		samples[i].distance, sorted[i] = s.distance(samples[i].at), &samples[i]
 	}
-	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.distance, b.distance) })
+	slices.SortFunc(sorted, func(a, b *sample) int {
+		if a.distance != b.distance {
+			return cmp.Compare(a.distance, b.distance)
+		}
+		return cmp.Or(cmp.Compare(a.at.Y, b.at.Y), cmp.Compare(a.at.X, b.at.X))
+	})
+	return sorted
+}
+
+// scatter returns the deviation of sorted samples from a function of their distance alone,
+// which the differences between neighbours give without knowing the function (von Neumann, 1941).
+func scatter(samples []*sample) float64 {
 	sum := 0.0
 	for i := range samples[1:] {
 		d := fem.Sub(samples[i+1].color, samples[i].color)
@@ -114,7 +129,7 @@ func scatter(samples []sample, s shape) float64 {
 }
 
 // binned returns the means of sorted samples, by steps of distance.
-func binned(samples []sample) (profile []sample) {
+func binned(samples []*sample) (profile []sample) {
 	width := (samples[len(samples)-1].distance - samples[0].distance) / profileSteps
 	for from := 0; from < len(samples); {
 		var mean sample

@@ -1,8 +1,10 @@
 package region
 
 import (
+	"bytes"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -15,22 +17,25 @@ const (
 
 // findJumps marks both pixels of each step that stands out from the slope on either side of it.
 func (m *Map) findJumps() {
-	m.onEdge = make([]bool, len(m.Pix))
+	m.onEdge = make([]byte, len(m.Pix))
 	par.Ranges(m.H, rowsPerTask, func(top, bottom int) {
-		// Each task marks only its own rows, so it also looks at the steps into them from above.
-		for y := max(top-1, 0); y < bottom; y++ {
-			for x, i := 0, y*m.W; x < m.W; x, i = x+1, i+1 {
-				if y >= top && x+1 < m.W && !m.Same(i, i+1) && m.isJump(i, 1, x, m.W-1) {
-					m.onEdge[i], m.onEdge[i+1] = true, true
-				}
-				if y+1 < m.H && !m.Same(i, i+m.W) && m.isJump(i, m.W, y, m.H-1) {
-					if y >= top {
-						m.onEdge[i] = true
-					}
-					if y+1 < bottom {
-						m.onEdge[i+m.W] = true
+		mark := func(pixel, stride, k, count int) {
+			// Each task marks only its own rows, so it also looks at the steps out of them.
+			if k >= 0 && !m.Same(pixel, pixel+stride) && m.isJump(pixel, stride, k, count) {
+				for _, i := range [2]int{pixel, pixel + stride} {
+					if i >= top*m.W && i < bottom*m.W {
+						m.onEdge[i] = 1
 					}
 				}
+			}
+		}
+		for x := 0; top == 0 && x < m.W-1; x++ {
+			mark(x, 1, x, m.W-1)
+		}
+		for y := max(top, 1); y < min(bottom+1, m.H); y++ {
+			for i := range m.Changes(y*m.W, (y+1)*m.W) {
+				mark(i-1, 1, i-1-y*m.W, m.W-1)
+				mark(i-m.W, m.W, y-1, m.H-1)
 			}
 		}
 	})
@@ -42,17 +47,32 @@ func (m *Map) isJump(pixel, stride, k, count int) bool {
 		return false
 	}
 	step := fem.Sub(m.Weighed(pixel+stride), m.Weighed(pixel))
+	size, direction := fem.Norm(step), field.PullBack(step)
+	along := func(i int) float64 { return fem.Dot(direction, field.Widen(m.Pix[i])) }
 	// A slope keeps its sign, which the strokes of small lettering do not.
-	slope := func(first int) float64 {
-		if k+first < 0 || k+first+1 >= count {
-			return 0
+	slopes := 0.0
+	for _, first := range [2]int{-2, 1} {
+		if i := pixel + first*stride; k+first >= 0 && k+first+1 < count {
+			a, b, c := along(i), along(i+stride), along(i+2*stride)
+			slopes += max(min(b-a, c-b), 0)
 		}
-		i := pixel + first*stride
-		a, b, c := fem.Dot(step, m.Weighed(i)), fem.Dot(step, m.Weighed(i+stride)), fem.Dot(step, m.Weighed(i+2*stride))
-		return max(min(b-a, c-b), 0)
 	}
-	size := fem.Norm(step)
-	return size > m.tolerance+jumpRatio*(slope(-2)+slope(1))/(2*size)
+	return size > m.tolerance+jumpRatio*slopes/(2*size)
+}
+
+// nextOnEdge returns the first pixel from i on that is beside a jump, or else end.
+func (m *Map) nextOnEdge(i, end int) int {
+	if k := bytes.IndexByte(m.onEdge[i:end], 1); k >= 0 {
+		return i + k
+	}
+	return end
+}
+
+// edgePixels yields the pixels beside jumps.
+func (m *Map) edgePixels(yield func(int) bool) {
+	for i := m.nextOnEdge(0, len(m.Pix)); i < len(m.Pix) && yield(i); {
+		i = m.nextOnEdge(i+1, len(m.Pix))
+	}
 }
 
 // stretch is the pixels from ≤ i < to of one row.
@@ -64,10 +84,7 @@ func (m *Map) calmStretches() ([]stretch, disjoint.Sets) {
 	for end := m.W; end <= len(m.Pix); end += m.W {
 		for i := end - m.W; i < end; i++ {
 			from := i
-			for i < end && !m.onEdge[i] {
-				i++
-			}
-			if i > from {
+			if i = m.nextOnEdge(i, end); i > from {
 				stretches = append(stretches, stretch{from, i})
 			}
 		}
@@ -111,13 +128,12 @@ func (m *Map) labelCores() {
 			tallies[root] = tally{tallies[root].pixels + t.pixels, fem.Add(tallies[root].sum, t.sum), tallies[root].squares + t.squares}
 		}
 	}
-	fill(m.Owner, unlabelled)
 	regions := slices.Repeat([]int32{unlabelled}, len(stretches))
 	for k, s := range stretches {
 		root := connected.Root(int32(k))
 		t := &tallies[root]
 		if t.pixels < leastCore {
-			fill(m.onEdge[s.from:s.to], true)
+			fill(m.onEdge[s.from:s.to], 1)
 			continue
 		}
 		if regions[root] == unlabelled {
@@ -125,13 +141,21 @@ func (m *Map) labelCores() {
 			variance := t.squares/float64(t.pixels) - fem.Dot(mean, mean)
 			regions[root] = m.addRegion(Region{Color: mean, core: t.pixels, flat: 4*variance <= m.tolerance*m.tolerance})
 		}
-		fill(m.Owner[s.from:s.to], regions[root])
+		regions[k] = regions[root]
 	}
+	par.Ranges(len(m.Owner), rowsPerTask*m.W, func(lo, hi int) {
+		fill(m.Owner[lo:hi], unlabelled)
+		k, _ := slices.BinarySearchFunc(stretches, lo, func(s stretch, pixel int) int { return s.from - pixel })
+		for ; k < len(stretches) && stretches[k].from < hi; k++ {
+			fill(m.Owner[stretches[k].from:stretches[k].to], regions[k])
+		}
+	})
 }
 
 func fill[T any](values []T, v T) {
-	for i := range values {
-		values[i] = v
+	values[0] = v
+	for done := 1; done < len(values); done *= 2 {
+		copy(values[done:], values[:done])
 	}
 }
 
@@ -144,16 +168,13 @@ func (m *Map) growCores() {
 		m.Owner[pixel] = m.Owner[origin]
 		queue = append(queue, growth{int32(pixel), origin})
 	}
-	for i, onEdge := range m.onEdge {
-		if !onEdge {
-			continue
-		}
+	for i := range m.edgePixels {
 		m.beside(i, func(core int) {
-			if m.onEdge[core] || m.Owner[i] != unlabelled {
+			if m.isOnEdge(core) || m.Owner[i] != unlabelled {
 				return
 			}
 			var slope fem.Value
-			if behind := 2*core - i; behind >= 0 && behind < len(m.Pix) && abs(behind%m.W-core%m.W) <= 1 && !m.onEdge[behind] {
+			if behind := 2*core - i; behind >= 0 && behind < len(m.Pix) && abs(behind%m.W-core%m.W) <= 1 && !m.isOnEdge(behind) {
 				slope = fem.Sub(m.Weighed(core), m.Weighed(behind))
 			}
 			step := fem.Sub(m.Weighed(i), m.Weighed(core))

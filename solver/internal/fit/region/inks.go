@@ -25,6 +25,9 @@ func (m *Map) findInks() {
 			seeds = append(seeds, b)
 		}
 	}
+	if len(seeds) == 0 {
+		return
+	}
 	slices.SortStableFunc(seeds, func(a, b *blend) int { return cmp.Compare(b.miss, a.miss) })
 	inks := m.coreInks()
 	fresh := make([]int, m.tiles()) // colours, by tile
@@ -97,8 +100,8 @@ func (m *Map) coreInks() (inks []ink) {
 			inks = append(inks, ink{r.Color, map[int]bool{}})
 		}
 	}
-	for i, owner := range m.Owner {
-		if m.onEdge[i] && owner >= 0 && inkOf[owner] >= 0 {
+	for i := range m.edgePixels {
+		if owner := m.Owner[i]; owner >= 0 && inkOf[owner] >= 0 {
 			inks[inkOf[owner]].tiles[m.tile(i)] = true
 		}
 	}

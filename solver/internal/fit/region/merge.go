@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // border sums what the pixels say of the edge between two regions.
@@ -99,7 +100,20 @@ func (m *Map) absorb(a, b *Region) {
 	a.Textured = (a.Textured || b.Textured || a.rough > leastRough) && float64(a.rough) > roughShare*float64(a.core)
 }
 
+// borders returns the sums for each two regions that touch.
 func (m *Map) borders() map[pair]border {
+	bands, all := make([]map[pair]border, m.H/rowsPerTask+1), map[pair]border{}
+	par.Ranges(m.H, rowsPerTask, func(top, bottom int) { bands[top/rowsPerTask] = m.bordersIn(top, bottom) })
+	for _, band := range bands {
+		for p, e := range band {
+			e.add(all[p])
+			all[p] = e
+		}
+	}
+	return all
+}
+
+func (m *Map) bordersIn(top, bottom int) map[pair]border {
 	borders := map[pair]border{}
 	add := func(a, b int32, e border) {
 		sum := borders[pairOf(a, b)]
@@ -119,21 +133,23 @@ func (m *Map) borders() map[pair]border {
 			add(a, b, border{cracks: 1, samples: 1, jump: distance(from, to), slack: (fromSlack + toSlack) / 2, contrast: max(m.contrastAt(i), m.contrastAt(j))})
 		}
 	}
-	for y := range m.H {
-		for i := y * m.W; i < (y+1)*m.W; i++ {
-			if i+1 < (y+1)*m.W && m.Owner[i] != m.Owner[i+1] {
-				crack(i, i+1)
+	for y := top; y < bottom; y++ {
+		row, below := m.Owner[y*m.W:][:m.W], m.Owner[min(y+1, m.H-1)*m.W:][:m.W]
+		for x, owner := range row {
+			if x+1 < len(row) && owner != row[x+1] {
+				crack(y*m.W+x, y*m.W+x+1)
 			}
-			if y+1 < m.H && m.Owner[i] != m.Owner[i+m.W] {
-				crack(i, i+m.W)
+			if owner != below[x] {
+				crack(y*m.W+x, (y+1)*m.W+x)
 			}
-		}
-	}
-	for k := range m.blends {
-		b := &m.blends[k]
-		if p, q := &b.parts[0], &b.parts[1]; q.share > 0 && p.region != q.region {
-			jump := distance(field.Widen(p.color), field.Widen(q.color))
-			add(p.region, q.region, border{samples: 1, jump: jump, slack: float64(b.slack), width: float64(4 * p.share * q.share), contrast: float64(b.contrast)})
+			if owner >= 0 {
+				continue
+			}
+			b := &m.blends[-1-owner]
+			if p, q := &b.parts[0], &b.parts[1]; q.share > 0 && p.region != q.region {
+				jump := distance(field.Widen(p.color), field.Widen(q.color))
+				add(p.region, q.region, border{samples: 1, jump: jump, slack: float64(b.slack), width: float64(4 * p.share * q.share), contrast: float64(b.contrast)})
+			}
 		}
 	}
 	return borders
@@ -146,11 +162,14 @@ func (m *Map) relabel(root func(int32) int32) {
 	for i := range roots {
 		roots[i] = root(int32(i))
 	}
-	for i, owner := range m.Owner {
-		if owner >= 0 {
-			m.Owner[i] = roots[owner]
+	par.Ranges(len(m.Owner), rowsPerTask*m.W, func(lo, hi int) {
+		owners := m.Owner[lo:hi]
+		for i, owner := range owners {
+			if owner >= 0 {
+				owners[i] = roots[owner]
+			}
 		}
-	}
+	})
 	for k := range m.blends {
 		b := &m.blends[k]
 		for i := range b.parts {

@@ -10,6 +10,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // Map says which regions each pixel shows.
@@ -26,8 +27,8 @@ type Map struct {
 	halos     bool // edges may overshoot
 	// blends[k] is the pixel whose Owner is −1−k.
 	blends []blend
-	// onEdge marks the pixels beside a jump.
-	onEdge []bool
+	// onEdge is 1 for the pixels beside a jump. Bytes are quick to search and to count.
+	onEdge []byte
 	// unblended says that the picture has no antialiasing.
 	unblended bool
 	textures  map[int]int32 // regions, by tile
@@ -78,9 +79,11 @@ func Find(clean noise.Cleaned) *Map {
 	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, halos: clean.Halos, textures: map[int]int32{}}
 	if noise > 0 {
 		m.Raster = field.NewRaster(image.W, image.H)
-		for i, p := range image.Pix {
-			m.Pix[i] = field.Narrow(saturated(field.Widen(p), noisyChroma))
-		}
+		par.Ranges(len(m.Pix), rowsPerTask*m.W, func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				field.Set(&m.Pix[i], saturated(field.Widen(image.Pix[i]), noisyChroma))
+			}
+		})
 		defer func() {
 			for i, r := range m.Regions {
 				m.Regions[i].Color = field.Weigh(saturated(field.Unweigh(r.Color), 1/noisyChroma))
@@ -110,6 +113,8 @@ func saturated(c field.Color, by float64) field.Color {
 	y := 0.299*c.R + 0.587*c.G + 0.114*c.B
 	return field.Color{R: y + by*(c.R-y), G: y + by*(c.G-y), B: y + by*(c.B-y), A: c.A}
 }
+
+func (m *Map) isOnEdge(pixel int) bool { return m.onEdge[pixel] != 0 }
 
 // blendAt returns the blend at a pixel, or nil if that is pure.
 func (m *Map) blendAt(pixel int) *blend {

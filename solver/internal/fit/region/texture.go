@@ -1,6 +1,8 @@
 package region
 
 import (
+	"bytes"
+	"image"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
@@ -31,19 +33,16 @@ func (m *Map) textureAt(pixel int) int32 {
 func (m *Map) labelTextures() {
 	type tally struct{ pixels, onEdge, even int }
 	tallies := make([]tally, m.tiles())
-	par.Ranges(m.H, rowsPerTask, func(top, bottom int) {
-		for y := max(top, 1); y < bottom; y++ {
-			row := tallies[y/tileSide*m.tileGrid().w:]
-			for x := 1; x < m.W; x++ {
-				t := &row[x/tileSide]
-				if t.pixels++; m.onEdge[y*m.W+x] {
-					t.onEdge++
-				}
-			}
+	for i := range m.edgePixels {
+		if i >= m.W && i%m.W > 0 {
+			tallies[m.tile(i)].onEdge++
 		}
-		for i := top / tileSide * m.tileGrid().w; i < (bottom+tileSide-1)/tileSide*m.tileGrid().w; i++ {
-			if t := &tallies[i]; 2*t.onEdge > t.pixels {
-				t.even = m.evenPixels(i)
+	}
+	par.Ranges(len(tallies), 256, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			t, box := &tallies[i], m.tileBox(i)
+			if t.pixels = box.Dx() * box.Dy(); 2*t.onEdge > t.pixels {
+				t.even = m.evenPixels(box)
 			}
 		}
 	})
@@ -70,11 +69,17 @@ func (m *Map) labelTextures() {
 	}
 }
 
-// evenPixels counts those of a tile that are within half the tolerance of the two before them.
-func (m *Map) evenPixels(tile int) (count int) {
-	left, top, limit := tile%m.tileGrid().w*tileSide, tile/m.tileGrid().w*tileSide, float32(m.tolerance*m.tolerance/4)
-	for y := max(top, 1); y < min(top+tileSide, m.H); y++ {
-		for i := y*m.W + max(left, 1); i < y*m.W+min(left+tileSide, m.W); i++ {
+// tileBox returns a tile's pixels, less the canvas's first row and column.
+func (m *Map) tileBox(tile int) image.Rectangle {
+	left, top := tile%m.tileGrid().w*tileSide, tile/m.tileGrid().w*tileSide
+	return image.Rect(left, top, left+tileSide, top+tileSide).Intersect(image.Rect(1, 1, m.W, m.H))
+}
+
+// evenPixels counts those in a box that are within half the tolerance of the two before them.
+func (m *Map) evenPixels(box image.Rectangle) (count int) {
+	limit := float32(m.tolerance * m.tolerance / 4)
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		for i := y*m.W + box.Min.X; i < y*m.W+box.Max.X; i++ {
 			if m.Apart(i, i-1) <= limit && m.Apart(i, i-m.W) <= limit {
 				count++
 			}
@@ -86,14 +91,13 @@ func (m *Map) evenPixels(tile int) (count int) {
 // isPhotograph reports whether the picture has jumps all over and next to no flat area, so that
 // there is nothing drawn to look for.
 func (m *Map) isPhotograph() bool {
-	onEdge, flat, mostFlat := 0, 0, int(photoFlat*float64(len(m.Pix)))
-	for i := m.W + 1; i < len(m.Pix) && flat < mostFlat; i++ {
-		if m.onEdge[i] {
-			onEdge++
-		}
-		if m.Same(i, i-1) && m.Same(i, i-m.W) {
-			flat++
-		}
+	area := float64(len(m.Pix))
+	if m.noise > 0 || float64(bytes.Count(m.onEdge, []byte{1})) <= photoJumps*area {
+		return false
 	}
-	return m.noise == 0 && float64(onEdge) > photoJumps*float64(len(m.Pix)) && flat < mostFlat
+	flat := len(m.Pix) - m.W
+	for range m.Changes(m.W, len(m.Pix)) {
+		flat--
+	}
+	return float64(flat) < photoFlat*area
 }

@@ -2,6 +2,7 @@ package region
 
 import (
 	"image"
+	"math/bits"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -31,7 +32,10 @@ func (m *Map) Edges() []Edge {
 		for k := lo; k < hi; k++ {
 			b := &m.blends[k]
 			for i := 0; i < mostParts && b.parts[i].share > 0; i++ {
-				b.parts[i].strength = g.strength(int(b.pixel), b.parts[i].region)
+				// A region that has two parts claims once.
+				if region := b.parts[i].region; i == 0 || region != b.parts[0].region && (i == 1 || region != b.parts[1].region) {
+					b.parts[i].strength = g.strength(int(b.pixel), region)
+				}
 			}
 		}
 	})
@@ -58,9 +62,9 @@ type grid struct {
 // labelRows gives each sample the region that is strongest there, bilinearly between the pixels.
 func (g *grid) labelRows(top, bottom int) {
 	copy(g.labels[top*g.W:bottom*g.W], g.Owner[top*g.W:])
-	for i := top * g.W; i < bottom*g.W; i++ {
-		if g.Owner[i] >= 0 && (!g.onEdge[i] || g.unblended) {
-			continue
+	for i, end := top*g.W, bottom*g.W; !g.unblended; i++ {
+		if i = g.nextOnEdge(i, end); i == end {
+			break
 		}
 		x, y, label := i%g.W, i/g.W, g.Owner[i]
 		samples := [4]int32{label, label, label, label}
@@ -68,7 +72,7 @@ func (g *grid) labelRows(top, bottom int) {
 			across := min(max(x+2*(k%2)-1, 0), g.W-1) - x
 			down := (min(max(y+2*(k/2)-1, 0), g.H-1) - y) * g.W
 			if label < 0 || min(g.Owner[i+across], g.Owner[i+down], g.Owner[i+across+down]) < 0 {
-				samples[k] = g.strongest([4]int{i, i + across, i + down, i + across + down})
+				samples[k] = g.strongest(&[4]int{i, i + across, i + down, i + across + down})
 			}
 		}
 		if label = samples[0]; samples != [4]int32{label, label, label, label} {
@@ -79,42 +83,43 @@ func (g *grid) labelRows(top, bottom int) {
 	}
 }
 
-func (g *grid) strongest(pixels [4]int) (best int32) {
-	most := float32(-1)
-	consider := func(region int32) {
-		sum := float32(0)
-		for k, weight := range [4]float32{9, 3, 3, 1} {
-			sum += weight * g.claim(pixels[k], region)
+// strongest returns the region with the greatest claim on a sample in the first of four pixels. The last is diagonal to that.
+func (g *grid) strongest(pixels *[4]int) (best int32) {
+	var regions [4 * mostParts]int32
+	var sums [4 * mostParts]float32
+	n := 0
+	claim := func(k int, region int32, strength float32) {
+		i := slices.Index(regions[:n], region)
+		if i < 0 && k < 3 {
+			regions[n], i, n = region, n, n+1
 		}
-		if g.Regions[region].core == 0 {
+		if i >= 0 {
+			sums[i] += bilinear[k] * strength
+		}
+	}
+	for k, pixel := range pixels {
+		b := g.blendAt(pixel)
+		if b == nil {
+			claim(k, g.Owner[pixel], 1)
+		}
+		for i := 0; b != nil && i < mostParts && b.parts[i].share > 0; i++ {
+			claim(k, b.parts[i].region, b.parts[i].strength)
+		}
+	}
+	most := float32(-1)
+	for i, sum := range sums[:n] {
+		if g.Regions[regions[i]].core == 0 {
 			sum *= inkFavour
 		}
 		if sum > most {
-			best, most = region, sum
-		}
-	}
-	for _, pixel := range pixels[:3] {
-		b := g.blendAt(pixel)
-		if b == nil {
-			consider(g.Owner[pixel])
-		}
-		for k := 0; b != nil && k < mostParts && b.parts[k].share > 0; k++ {
-			consider(b.parts[k].region)
+			best, most = regions[i], sum
 		}
 	}
 	return best
 }
 
-// claim returns a region's strength in a pixel.
-func (g *grid) claim(pixel int, region int32) float32 {
-	b := g.blendAt(pixel)
-	for k := 0; b != nil && k < mostParts; k++ {
-		if b.parts[k].region == region {
-			return b.parts[k].strength
-		}
-	}
-	return g.share(pixel, region)
-}
+// bilinear holds the weights of the four pixels round a sample, in sixteenths.
+var bilinear = [4]float32{9, 3, 3, 1}
 
 // strength is the square of a region's share of a pixel, sharpened by an unsharp mask, over the most that
 // it has of any pixel nearby. So a hairline, which covers no pixel by half, is whole and about a pixel wide.
@@ -159,9 +164,13 @@ func (g *grid) sides(v image.Point, heading int) [2]int32 {
 	return [2]int32{g.label(left.X, left.Y), g.label(right.X, right.Y)}
 }
 
+func (g *grid) isCanvasCorner(v image.Point) bool {
+	return (v.X == 0 || v.X == 2*g.W) && (v.Y == 0 || v.Y == 2*g.H)
+}
+
 // onward returns the heading in which an edge leaves a vertex, or −1 at a junction.
 func (g *grid) onward(v image.Point, heading int) int {
-	if (v.X == 0 || v.X == 2*g.W) && (v.Y == 0 || v.Y == 2*g.H) {
+	if g.isCanvasCorner(v) {
 		return -1
 	}
 	ahead, behind := g.sides(v, heading), g.sides(v, heading+2)
@@ -238,10 +247,12 @@ func (g *grid) walks() (walks []walk) {
 	}
 	starts := g.starts()
 	for _, loops := range [2]bool{false, true} {
-		for _, v := range starts {
+		for _, s := range starts {
+			if !loops && bits.OnesCount8(s.cracks) == 2 && !g.isCanvasCorner(s.Point) {
+				continue
+			}
 			for heading := range headings {
-				sides := g.sides(v, heading)
-				if sides[0] != sides[1] && sides[1] != Outside && done[v.Y*stride+v.X]&(1<<heading) == 0 && (loops || g.onward(v, (heading+2)%4) < 0) {
+				if v := s.Point; s.cracks&^done[v.Y*stride+v.X]&(1<<heading) != 0 && g.sides(v, heading)[1] != Outside && (loops || g.onward(v, (heading+2)%4) < 0) {
 					follow(v, heading, loops)
 				}
 			}
@@ -250,26 +261,42 @@ func (g *grid) walks() (walks []walk) {
 	return walks
 }
 
-// starts returns the vertices that a crack may leave, in reading order.
-func (g *grid) starts() []image.Point {
-	bands := make([][]image.Point, g.H/rowsPerTask+1)
+// start is a vertex, with a bit for each heading in which a crack leaves it.
+type start struct {
+	image.Point
+	cracks uint8
+}
+
+// starts returns the vertices that cracks leave, in reading order.
+func (g *grid) starts() []start {
+	bands := make([][]start, g.H/rowsPerTask+1)
 	par.Ranges(g.H+1, rowsPerTask, func(top, bottom int) {
-		var found []image.Point
+		var found []start
 		var columns []int
 		for y := top; y < bottom; y++ {
-			columns = columns[:0]
-			for x := range g.W + 1 {
-				if i := y*g.W + x; x > 0 && y > 0 && x < g.W && y < g.H {
-					if here := g.labels[i]; here >= 0 && here == g.labels[i-1] && here == g.labels[i-g.W] && here == g.labels[i-g.W-1] {
-						continue
-					}
+			columns = append(columns[:0], 0)
+			labels, above := g.labels[min(y, g.H-1)*g.W:][:g.W], g.labels[max(y-1, 0)*g.W:][:g.W]
+			for x := 1; x < len(labels); x++ {
+				if here := labels[x]; here < 0 || (here^labels[x-1])|(here^above[x])|(here^above[x-1]) != 0 || y == 0 || y == g.H {
+					columns = append(columns, x)
 				}
-				columns = append(columns, 2*x, 2*x+1)
 			}
+			columns = append(columns, g.W)
 			for row := 2 * y; row <= min(2*y+1, 2*g.H); row++ {
-				for _, x := range columns {
-					if here := g.label(x, row); here != g.label(x-1, row) || here != g.label(x, row-1) || here != g.label(x-1, row-1) {
-						found = append(found, image.Pt(x, row))
+				for _, column := range columns {
+					// Clockwise from the north-east, so that the crack in heading k lies between k and the next.
+					round := [4]int32{g.label(2*column-1, row-1), g.label(2*column-1, row)}
+					for x := 2 * column; x < 2*column+2; x++ {
+						round = [4]int32{g.label(x, row-1), g.label(x, row), round[1], round[0]}
+						s := start{Point: image.Pt(x, row)}
+						for k := range round {
+							if round[k] != round[(k+1)%4] {
+								s.cracks |= 1 << k
+							}
+						}
+						if s.cracks != 0 {
+							found = append(found, s)
+						}
 					}
 				}
 			}
@@ -303,6 +330,7 @@ func (g *grid) edge(w walk) Edge {
 		}
 		square[corners[0]] = w.loop && long(corners[len(corners)-2], corners[0]) && long(corners[0], corners[1])
 	}
+	e.Line, e.Corner = make(geom.Polyline, 0, last+2), make([]bool, 0, last+2)
 	for i, v := range w.vertices[:last] {
 		if square[v] || i == 0 && !w.loop {
 			add(point(v), square[v])

@@ -26,9 +26,9 @@ func (m *Map) isUnblended() bool {
 				return false
 			}
 		}
-		if !m.onEdge[i] {
+		if !m.isOnEdge(i) {
 			// Shading is no part of such a picture.
-			if changes && i%m.W > 0 && !m.onEdge[i-1] {
+			if changes && i%m.W > 0 && !m.isOnEdge(i-1) {
 				blends++
 			}
 			continue
@@ -61,7 +61,7 @@ func (m *Map) isEnlarged(count, length, stride, step int) bool {
 			return false
 		}
 		for i := k * stride; differs[k] && i < k*stride+length*step; i += step {
-			if m.Pix[i] != m.Pix[i-stride] && !m.onEdge[i] {
+			if m.Pix[i] != m.Pix[i-stride] && !m.isOnEdge(i) {
 				jumps--
 			} else if m.Pix[i] != m.Pix[i-stride] {
 				jumps++

@@ -38,14 +38,14 @@ var offsets = func() (list [][2]int) {
 // unmix explains every pixel that is not pure as a blend, adding the regions that this takes.
 func (m *Map) unmix() {
 	var pixels []int32
-	for i, owner := range m.Owner {
-		if owner == unlabelled {
+	for i := range m.edgePixels {
+		if m.Owner[i] == unlabelled {
 			m.Owner[i] = int32(-1 - len(pixels))
 			pixels = append(pixels, int32(i))
 		}
 	}
 	m.blends = make([]blend, len(pixels))
-	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
+	par.Ranges(len(m.blends), 512, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			m.blends[k] = m.explain(int(pixels[k]), false, nil)
 		}
@@ -130,19 +130,27 @@ func (m *Map) sources(found []source, pixel int, thin bool) []source {
 		}
 		found = append(found, s)
 	}
-	last := -1
+	// Most pixels repeat one of the last two pure ones.
+	last, before := -1, -1
+	inner := x >= blendRadius && y >= blendRadius && x < m.W-blendRadius && y < m.H-blendRadius
 	for _, d := range offsets {
-		column, row := x+d[0], y+d[1]
-		if column < 0 || row < 0 || column >= m.W || row >= m.H || len(found) >= mostSources {
+		if len(found) >= mostSources {
+			break
+		}
+		if !inner && (uint(x+d[0]) >= uint(m.W) || uint(y+d[1]) >= uint(m.H)) {
 			continue
 		}
-		other, far := row*m.W+column, float64(d[0]*d[0]+d[1]*d[1])
-		if b := m.blendAt(other); b == nil && (last < 0 || !m.Same(other, last)) {
-			last = other
+		other, far := pixel+d[1]*m.W+d[0], float64(d[0]*d[0]+d[1]*d[1])
+		if m.Owner[other] >= 0 {
+			if last >= 0 && m.Same(other, last) || before >= 0 && m.Same(other, before) {
+				continue
+			}
+			last, before = other, last
 			if color := m.Weighed(other); !isKnown(color) {
 				add(source{region: m.Owner[other], color: color, distance: far, slope: m.slopeAt(other)})
 			}
-		} else if b != nil && thin && far <= 2 {
+		} else if thin && far <= 2 {
+			b := m.blendAt(other)
 			for i := range b.parts {
 				if p := &b.parts[i]; p.thin && !isKnown(field.Widen(p.color)) {
 					add(source{region: p.region, color: field.Widen(p.color), distance: far + float64(1-p.share), thin: true})
@@ -157,7 +165,7 @@ func (m *Map) sources(found []source, pixel int, thin bool) []source {
 func (m *Map) slopeAt(pixel int) float64 {
 	var squared float32
 	m.beside(pixel, func(other int) {
-		if m.Owner[other] == m.Owner[pixel] && !m.Same(other, pixel) && (!m.onEdge[other] || !m.onEdge[pixel]) {
+		if m.Owner[other] == m.Owner[pixel] && !m.Same(other, pixel) && (!m.isOnEdge(other) || !m.isOnEdge(pixel)) {
 			squared = max(squared, m.Apart(other, pixel))
 		}
 	})
