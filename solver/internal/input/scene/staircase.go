@@ -3,9 +3,8 @@ package scene
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/sparse"
 )
 
 const (
@@ -136,31 +135,26 @@ func tighten(weights []float64, line, stairs geom.Polyline, pinned bool) (missed
 
 // relax solves the normal equations of smooth, which have seven bands.
 func relax(targets geom.Polyline, weights []float64, hinge func(int) bool) geom.Polyline {
-	n := len(targets)
-	if n < 4 {
-		return append(geom.Polyline(nil), targets...)
-	}
-	bands, right := make([]float64, 4*n), mat.NewDense(n, 2, nil)
+	n, stencil := len(targets), [4]float64{1, -3, 3, -1}
+	matrix, xs, ys := sparse.NewBand(n, len(stencil)), make([]float64, n), make([]float64, n)
 	for i, p := range targets {
-		bands[4*i] += weights[i]
-		right.SetRow(i, []float64{weights[i] * p.X, weights[i] * p.Y})
+		matrix.Row(i)[0] += weights[i]
+		xs[i], ys[i] = weights[i]*p.X, weights[i]*p.Y
 		if i+3 >= n || hinge(i+1) || hinge(i+2) {
 			continue
 		}
-		stencil := [4]float64{1, -3, 3, -1}
-		for a := range 4 {
-			for b := a; b < 4; b++ {
-				bands[4*(i+a)+b-a] += stiffness * stencil[a] * stencil[b]
+		for a := range stencil {
+			for b := range a + 1 {
+				matrix.Row(i + a)[a-b] += stiffness * stencil[a] * stencil[b]
 			}
 		}
 	}
-	var factor mat.BandCholesky
-	if !factor.Factorize(mat.NewSymBandDense(n, 3, bands)) || factor.SolveTo(right, right) != nil {
-		return append(geom.Polyline(nil), targets...)
-	}
+	matrix.Factor()
+	matrix.Solve(xs)
+	matrix.Solve(ys)
 	line := make(geom.Polyline, n)
 	for i := range line {
-		line[i] = geom.Pt(right.At(i, 0), right.At(i, 1))
+		line[i] = geom.Pt(xs[i], ys[i])
 	}
 	return line
 }
