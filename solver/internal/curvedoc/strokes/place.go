@@ -149,9 +149,9 @@ func newRuler(s geom.Spline) ruler { return atSteps(s, marksPerSegment).Arcs() }
 
 // atSteps returns the points at equal steps of the parameter, a number of them to each segment.
 func atSteps(s geom.Spline, perSegment int) geom.Polyline {
-	line := make(geom.Polyline, perSegment*s.Segments()+1)
-	for i := range line {
-		line[i] = s.At(float64(i) / float64(perSegment))
+	line := append(make(geom.Polyline, 0, perSegment*s.Segments()+1), s[0])
+	for i := range s.Segments() {
+		line = s.Segment(i).Flatten(line, perSegment)
 	}
 	return line
 }

@@ -56,6 +56,14 @@ func (c Cubic) Steps(accuracy float64) int {
 	return max(1, int(math.Ceil(math.Sqrt(0.75*bend/accuracy))))
 }
 
+// Flatten appends to a line, which ends where c starts, the ends of n equal steps in t.
+func (c Cubic) Flatten(line Polyline, n int) Polyline {
+	for k := 1; k <= n; k++ {
+		line = append(line, c.At(float64(k)/float64(n)))
+	}
+	return line
+}
+
 // Spline is n cubics end to end, as 3n+1 control points. Its parameter runs from 0 to n.
 type Spline []Point
 
@@ -75,11 +83,10 @@ func (s Spline) At(t float64) Point {
 func (s Spline) Flatten(accuracy float64) (Polyline, []float64) {
 	line, params := Polyline{s[0]}, []float64{0}
 	for i := range s.Segments() {
-		c := s.Segment(i)
-		n := c.Steps(accuracy)
+		n := s.Segment(i).Steps(accuracy)
+		line = s.Segment(i).Flatten(line, n)
 		for k := 1; k <= n; k++ {
-			t := float64(k) / float64(n)
-			line, params = append(line, c.At(t)), append(params, float64(i)+t)
+			params = append(params, float64(i)+float64(k)/float64(n))
 		}
 	}
 	return line, params

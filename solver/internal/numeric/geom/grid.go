@@ -7,58 +7,42 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// Grid finds segments by place. They are numbered as they are added. Reading it is safe for concurrent use.
+// Grid finds segments by place, in [Cells]. They are numbered as they are added. Reading it is safe for concurrent use.
 type Grid struct {
-	segments      [][2]Point
-	cell, perCell float64
-	cols, rows    int
-	heads         []int32 // for each cell, its first entry plus one
-	entries       []gridEntry
+	cells    Cells
+	cell     float64 // the side of each
+	segments [][2]Point
 }
-
-type gridEntry struct{ segment, next int32 }
 
 // NewGrid returns an empty grid on a canvas, with cells that suit about count segments.
 func NewGrid(width, height float64, count int) *Grid {
 	// Curves gather in places, so there are several cells for each segment. None is smaller than a usual segment.
 	const cellsPerSegment, leastCell = 2, 3
-	g := &Grid{cell: max(math.Sqrt(width*height/(cellsPerSegment*float64(max(count, 256)))), leastCell)}
-	g.cols, g.rows = int(width/g.cell)+1, int(height/g.cell)+1
-	g.perCell = 1 / g.cell
-	g.heads = make([]int32, g.cols*g.rows)
-	g.segments = make([][2]Point, 0, count)
-	g.entries = make([]gridEntry, 0, 3*count)
-	return g
+	cell := max(math.Sqrt(width*height/(cellsPerSegment*float64(max(count, 256)))), leastCell)
+	cols, rows := int(width/cell)+1, int(height/cell)+1
+	cells := Cells{density: Pt(1/cell, 1/cell), cols: cols, rows: rows, heads: make([]int32, cols*rows)}
+	cells.Reserve(3 * count)
+	return &Grid{cells, cell, make([][2]Point, 0, count)}
 }
 
 // Add adds the segment ab.
 func (g *Grid) Add(a, b Point) {
-	x0, y0, x1, y1 := g.cells(a, b, 0)
-	for row := y0; row <= y1; row++ {
-		for cell := row*g.cols + x0; cell <= row*g.cols+x1; cell++ {
-			g.entries = append(g.entries, gridEntry{int32(len(g.segments)), g.heads[cell]})
-			g.heads[cell] = int32(len(g.entries))
-		}
-	}
+	low, high := Box(a, b)
+	g.cells.AddBox(len(g.segments), low, high)
 	g.segments = append(g.segments, [2]Point{})
 	added := &g.segments[len(g.segments)-1]
 	added[0], added[1] = a, b
 }
 
-func (g *Grid) cells(a, b Point, margin float64) (x0, y0, x1, y1 int) {
-	a, b = Box(a, b)
-	at := func(v float64, count int) int { return min(max(int(v*g.perCell), 0), count-1) }
-	return at(a.X-margin, g.cols), at(a.Y-margin, g.rows), at(b.X+margin, g.cols), at(b.Y+margin, g.rows)
-}
-
 // Near calls visit with every segment within margin of the box with the corners a and b. It may also call it with
 // others, and with one more than once.
 func (g *Grid) Near(a, b Point, margin float64, visit func(segment int)) {
-	x0, y0, x1, y1 := g.cells(a, b, margin)
+	low, high := Box(a, b)
+	x0, y0, x1, y1 := g.cells.span(low.Sub(Pt(margin, margin)), high.Add(Pt(margin, margin)))
 	for row := y0; row <= y1; row++ {
-		for _, e := range g.heads[row*g.cols+x0 : row*g.cols+x1+1] {
-			for ; e > 0; e = g.entries[e-1].next {
-				visit(int(g.entries[e-1].segment))
+		for col := x0; col <= x1; col++ {
+			for segment := range g.cells.In(row*g.cells.cols + col) {
+				visit(int(segment))
 			}
 		}
 	}
@@ -102,12 +86,13 @@ func (g *Grid) pairs(margin float64, accept func(s, t *[2]Point) bool) [][2]int3
 			s, first := &g.segments[i], len(pairs)
 			low, high := Box(s[0], s[1])
 			low, high = low.Sub(Point{margin, margin}), high.Add(Point{margin, margin})
-			x0, y0, x1, y1 := g.cells(low, high, 0)
+			x0, y0, x1, y1 := g.cells.span(low, high)
 			for row := y0; row <= y1; row++ {
-				for _, e := range g.heads[row*g.cols+x0 : row*g.cols+x1+1] {
-					// A cell lists the later segments first.
-					for ; e > 0 && g.entries[e-1].segment > i; e = g.entries[e-1].next {
-						j := g.entries[e-1].segment
+				for col := x0; col <= x1; col++ {
+					for j := range g.cells.In(row*g.cells.cols + col) {
+						if j <= i { // the later segments come first
+							break
+						}
 						t := &g.segments[j]
 						if from, to := Box(t[0], t[1]); from.X > high.X || from.Y > high.Y || to.X < low.X || to.Y < low.Y {
 							continue

@@ -64,3 +64,6 @@ func Box(a, b Point) (low, high Point) {
 	}
 	return a, b
 }
+
+// XAt returns where the line through a and b, which must not be level, reaches the height y.
+func XAt(a, b Point, y float64) float64 { return a.X + (y-a.Y)*(b.X-a.X)/(b.Y-a.Y) }

@@ -38,7 +38,7 @@ type Mesh struct {
 
 	nodes []geom.Point // the corners of the quads, row by row
 	quads []place      // the top left corners of those in view, bottom first
-	index *plane.Grid
+	index *geom.Cells
 	folds []link
 }
 
@@ -142,7 +142,7 @@ func (m *Mesh) Prepare(ctx context.Context, view plane.Box) error {
 	}
 	view = view.Intersect(m.bounds)
 	cells := min(float64(4*len(m.quads)), view.Size().X*view.Size().Y/4)
-	m.index = plane.IndexBoxes(view, int(max(1, cells)), len(boxes), func(i int) plane.Box { return boxes[i] })
+	m.index = view.Index(int(max(1, cells)), len(boxes), func(i int) plane.Box { return boxes[i] })
 	m.folds = m.findFolds()
 	return ctx.Err()
 }
@@ -196,9 +196,8 @@ func (m *Mesh) At(p geom.Point) field.Color {
 func (m *Mesh) locate(p geom.Point) (patch int, u, v float64) {
 	const tie = 1e-6
 	patch = -1
-	near := m.index.Near(p)
-	for k := len(near) - 1; k >= 0; k-- {
-		q := m.quads[near[k]]
+	for k := range m.index.In(m.index.At(p)) {
+		q := m.quads[k]
 		a, b, c, d := m.corners(q)
 		s, t, inside := barycentric(p, d, c, b)
 		if inside {

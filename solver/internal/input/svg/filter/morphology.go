@@ -27,7 +27,7 @@ type morphology struct {
 	radius         geom.Point
 
 	jumps   []jump
-	index   *plane.Grid
+	index   *geom.Cells
 	extrema *field.Raster // of the samples in a window, at the first of them
 }
 
@@ -105,7 +105,7 @@ func (m *morphology) Prepare(ctx context.Context, view plane.Box) error {
 		m.include(&j.color, middle.Sub(aside))
 		m.jumps = append(m.jumps, j)
 	}
-	m.index = plane.IndexBoxes(plane.Box{Max: e.Size()}, 1+4*len(m.jumps), len(m.jumps), func(i int) plane.Box {
+	m.index = plane.Box{Max: e.Size()}.Index(1+4*len(m.jumps), len(m.jumps), func(i int) plane.Box {
 		return m.window(m.jumps[i].A).Union(m.window(m.jumps[i].B))
 	})
 	m.sample(ctx, int(e.Size().X), int(e.Size().Y))
@@ -122,7 +122,7 @@ func (m *morphology) sample(ctx context.Context, w, h int) {
 		for x := 0; x < w && ctx.Err() == nil; x++ {
 			c := lowest
 			m.include(&c, geom.Pt(float64(x)+0.5, float64(y)+0.5))
-			r.Pix[y*w+x] = [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
+			field.Set(&r.Pix[y*w+x], c)
 		}
 	})
 	runningMax(r.Pix, across, 1)
@@ -152,7 +152,7 @@ func (m *morphology) At(p geom.Point) field.Color {
 	for _, corner := range [4]geom.Point{window.Min, window.Max, {X: window.Min.X, Y: window.Max.Y}, {X: window.Max.X, Y: window.Min.Y}} {
 		m.include(&best, corner)
 	}
-	for _, i := range m.index.Near(p) {
+	for i := range m.index.In(m.index.At(p)) {
 		j := &m.jumps[i]
 		if j.color.R <= best.R && j.color.G <= best.G && j.color.B <= best.B && j.color.A <= best.A {
 			continue

@@ -110,7 +110,7 @@ func (g *graph) dropNeedless() {
 func (g *graph) shadowed(c chain, peak float64) bool {
 	for _, n := range c.nodes {
 		at := g.nodes[n].at
-		if !slices.ContainsFunc(g.buckets[g.cells.At(at)], func(l int32) bool {
+		if !g.anyNear(at, func(l int32) bool {
 			s := g.segment(l)
 			return !g.links[l].gone && g.links[l].jump > 2*peak && at.SegmentDist(s.A, s.B) < widestGap
 		}) {

@@ -24,14 +24,13 @@ const sidesPerTask = 512
 
 // findCuts returns, in order along each side, the points where another crosses it or ends beside it.
 func findCuts(ctx context.Context, sides []scene.Side, canvas plane.Box) ([][]geom.Point, error) {
-	grid := plane.NewGrid(plane.SquareCells(canvas, min(1024+2*len(sides), 1<<20)), len(sides),
-		func(c *plane.Cells, i int, visit func(int)) { c.Along(sides[i].Segment, hair, visit) })
+	grid := geom.SquareCells(canvas.Min, canvas.Max, min(1024+2*len(sides), 1<<20))
+	for i, s := range sides {
+		grid.AddSegment(i, s.A, s.B, hair)
+	}
 	tangled := fault.TooLargef("the SVG's outlines cross or overlap more often than the limit of %d times", MaxMeetings)
-	pairs := 0
-	for cell := range grid.Len() {
-		if pairs += len(grid.In(cell)) * len(grid.In(cell)); pairs > maxCloseCalls {
-			return nil, tangled
-		}
+	if grid.Crowding() > maxCloseCalls {
+		return nil, tangled
 	}
 	cuts := make([][]geom.Point, len(sides))
 	var total atomic.Int64
@@ -40,8 +39,8 @@ func findCuts(ctx context.Context, sides []scene.Side, canvas plane.Box) ([][]ge
 		for i := lo; i < hi && total.Load() <= 2*MaxMeetings && ctx.Err() == nil; i++ {
 			s := sides[i].Segment
 			points = points[:0]
-			grid.Along(s, 0, func(cell int) {
-				for _, j := range grid.In(cell) {
+			grid.Along(s.A, s.B, 0, func(cell int) {
+				for j := range grid.In(cell) {
 					if int(j) != i {
 						points = meetings(points, s, sides[j].Segment, i < int(j))
 					}

@@ -31,17 +31,15 @@ func (l *link) other(n int32) int32 { return l.ends[0] + l.ends[1] - n }
 
 // graph holds the pieces that were kept, linked by their ends.
 type graph struct {
-	canvas  plane.Box
-	nodes   []node
-	links   []link
-	nodeAt  map[[2]int64]int32
-	cells   plane.Cells
-	buckets [][]int32 // the links within widestGap of each cell
+	canvas plane.Box
+	nodes  []node
+	links  []link
+	nodeAt map[[2]int64]int32
+	cells  *geom.Cells // each lists the links within widestGap of it
 }
 
 func newGraph(canvas plane.Box, pieces int) *graph {
-	cells := plane.SquareCells(canvas, 1+pieces)
-	return &graph{canvas: canvas, nodeAt: make(map[[2]int64]int32, pieces), cells: cells, buckets: make([][]int32, cells.Len())}
+	return &graph{canvas: canvas, nodeAt: make(map[[2]int64]int32, pieces), cells: geom.SquareCells(canvas.Min, canvas.Max, 1+pieces)}
 }
 
 // node returns the node at p, taking points that differ only by rounding for one.
@@ -67,7 +65,17 @@ func (g *graph) connect(a, b int32, jump float64) {
 	l := int32(len(g.links))
 	g.links = append(g.links, link{ends: [2]int32{a, b}, jump: jump})
 	g.nodes[a].links, g.nodes[b].links = append(g.nodes[a].links, l), append(g.nodes[b].links, l)
-	g.cells.Along(g.segment(l), widestGap, func(cell int) { g.buckets[cell] = append(g.buckets[cell], l) })
+	g.cells.AddSegment(int(l), g.nodes[a].at, g.nodes[b].at, widestGap)
+}
+
+// anyNear reports whether a link in the cell of p passes the test.
+func (g *graph) anyNear(p geom.Point, test func(l int32) bool) bool {
+	for l := range g.cells.In(g.cells.At(p)) {
+		if test(l) {
+			return true
+		}
+	}
+	return false
 }
 
 func (g *graph) remove(l int32) {
@@ -88,7 +96,7 @@ func (g *graph) addRun(run []piece) {
 func (g *graph) repeats(p piece) bool {
 	middle, direction := p.A.Lerp(p.B, 0.5), p.B.Sub(p.A).Unit()
 	near := func(q geom.Point, alongside bool) bool {
-		return slices.ContainsFunc(g.buckets[g.cells.At(q)], func(l int32) bool {
+		return g.anyNear(q, func(l int32) bool {
 			s := g.segment(l)
 			offset := q.Sub(s.A.Lerp(s.B, q.Project(s.A, s.B)))
 			if offset.Dot(offset) > hair*hair {
@@ -146,7 +154,7 @@ func (g *graph) landing(n int32, reach float64) (target int32, ok bool) {
 	at, own := g.nodes[n].at, g.trail(n, 2*reach)
 	nearest, least := int32(-1), reach
 	target, leastLoose := int32(-1), reach
-	for _, l := range g.buckets[g.cells.At(at)] {
+	for l := range g.cells.In(g.cells.At(at)) {
 		if g.links[l].gone || slices.Contains(own, l) {
 			continue
 		}

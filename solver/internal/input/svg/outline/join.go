@@ -38,11 +38,8 @@ func Join(ctx context.Context, segments []plane.Segment, canvas plane.Box) ([]ge
 			}
 		}
 	}
-	pairs := 0
-	for _, near := range strung.buckets {
-		if pairs += len(near) * len(near); pairs > 10*maxCloseCalls {
-			return nil, crowded
-		}
+	if strung.cells.Crowding() > 10*maxCloseCalls {
+		return nil, crowded
 	}
 	strung.closeGaps(hair / 4)
 	strung.dropSpurs()
@@ -90,7 +87,7 @@ func (g *graph) dropSpurs() {
 			}
 			strays := func(n int32) bool {
 				at := g.nodes[n].at
-				return !slices.ContainsFunc(g.buckets[g.cells.At(at)], func(l int32) bool {
+				return !g.anyNear(at, func(l int32) bool {
 					s := g.segment(l)
 					return !g.links[l].gone && at.SegmentDist(s.A, s.B) < widestGap && !slices.Contains(branch, l)
 				})

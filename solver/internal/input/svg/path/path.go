@@ -3,6 +3,7 @@ package path
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/input/svg/plane"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -22,8 +23,8 @@ type Path []Subpath
 
 func line(a, b geom.Point) geom.Cubic { return geom.Cubic{a, a, b, b} }
 
-// Steps returns how many equal steps in t flatten c within accuracy.
-func Steps(c geom.Cubic, accuracy float64) int {
+// chords returns how many equal steps in t flatten c within accuracy.
+func chords(c geom.Cubic, accuracy float64) int {
 	if c[0] == c[1] && c[2] == c[3] {
 		return 1
 	}
@@ -34,7 +35,7 @@ func Steps(c geom.Cubic, accuracy float64) int {
 func (p Path) Points(accuracy float64) (n int) {
 	for _, sub := range p {
 		for _, c := range sub.Curves {
-			n += Steps(c, accuracy)
+			n += chords(c, accuracy)
 		}
 	}
 	return n + len(p)
@@ -46,13 +47,9 @@ func (p Path) Flatten(accuracy float64) []geom.Polyline {
 	for i, sub := range p {
 		points := append(make(geom.Polyline, 0, p[i:i+1].Points(accuracy)), sub.Curves[0][0])
 		for _, c := range sub.Curves {
-			for k, n := 1, Steps(c, accuracy); k <= n; k++ {
-				if q := c.At(float64(k) / float64(n)); q != points[len(points)-1] {
-					points = append(points, q)
-				}
-			}
+			points = c.Flatten(points, chords(c, accuracy))
 		}
-		lines[i] = points
+		lines[i] = slices.Compact(points)
 	}
 	return lines
 }

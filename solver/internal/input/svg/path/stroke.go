@@ -59,7 +59,7 @@ func (k *stroker) steps(sub Subpath) (steps []step) {
 		if geom.Polyline(c[:]).Length() < k.accuracy*1e-3 {
 			continue
 		}
-		first, n := len(steps), Steps(c, k.accuracy/2)
+		first, n := len(steps), chords(c, k.accuracy/2)
 		for i := 0; i < n && k.room >= 0; i++ {
 			steps = k.refine(steps, c, float64(i)/float64(n), float64(i+1)/float64(n), 6)
 		}

@@ -1,5 +1,5 @@
-// Package plane holds the geometry that the parts of the SVG reader share: boxes, affine maps,
-// filled regions and a spatial index.
+// Package plane holds the geometry that the parts of the SVG reader share: boxes, affine maps and
+// filled regions.
 package plane
 
 import (
@@ -103,4 +103,27 @@ func (b Box) Clip(s Segment) (Segment, bool) {
 		clipped.B = b.Clamp(s.A.Lerp(s.B, leave))
 	}
 	return clipped, enter < leave && clipped.A != clipped.B
+}
+
+// Index returns up to the wanted number of cells on b, which list n boxes. There are fewer where the
+// boxes are large, so that the memory stays in proportion to n plus wanted.
+func (b Box) Index(wanted, n int, box func(i int) Box) *geom.Cells {
+	for ; ; wanted /= 2 {
+		cells, entries := geom.SquareCells(b.Min, b.Max, wanted), 0
+		for i := range n {
+			if c := box(i); c.Overlaps(b) {
+				entries += cells.Count(c.Min, c.Max)
+			}
+		}
+		if entries > 16*(n+wanted) {
+			continue
+		}
+		cells.Reserve(entries)
+		for i := range n {
+			if c := box(i); c.Overlaps(b) {
+				cells.AddBox(i, c.Min, c.Max)
+			}
+		}
+		return cells
+	}
 }

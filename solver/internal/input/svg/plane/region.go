@@ -15,7 +15,7 @@ type Region struct {
 	evenOdd bool
 	indexed sync.Once
 	sides   []Segment
-	bands   *Grid
+	bands   *geom.Cells
 }
 
 // NewRegion returns what the loops enclose, by the even-odd or the nonzero rule.
@@ -48,9 +48,10 @@ func (r *Region) index() {
 		}
 	}
 	bands := 1 + int(float64(len(r.sides))*min(1, 2*r.Box.Size().Y/travel))
-	r.bands = NewGrid(NewCells(r.Box, 1, bands), len(r.sides), func(c *Cells, i int, visit func(int)) {
-		c.Over(BoxOf(r.sides[i].A, r.sides[i].B), visit)
-	})
+	r.bands = geom.NewCells(r.Box.Min, r.Box.Max, 1, bands)
+	for i, s := range r.sides {
+		r.bands.AddSegment(i, s.A, s.B, 0)
+	}
 }
 
 // Contains reports whether p is inside. A point on an edge belongs to the side below or to the
@@ -61,7 +62,7 @@ func (r *Region) Contains(p geom.Point) bool {
 	}
 	r.indexed.Do(r.index)
 	winding := 0
-	for _, i := range r.bands.Near(p) {
+	for i := range r.bands.In(r.bands.At(p)) {
 		s := &r.sides[i]
 		if down := s.A.Y <= p.Y; down != (s.B.Y <= p.Y) {
 			if side := s.B.Sub(s.A).Cross(p.Sub(s.A)); down && side > 0 {

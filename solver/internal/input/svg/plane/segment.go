@@ -5,9 +5,6 @@ import "github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 // Segment is a straight line between two points.
 type Segment struct{ A, B geom.Point }
 
-// XAt returns where the line through s, which must not be level, reaches the height y.
-func (s Segment) XAt(y float64) float64 { return s.A.X + (y-s.A.Y)*(s.B.X-s.A.X)/(s.B.Y-s.A.Y) }
-
 // Crossing returns the point where the segments pass through each other, if they do.
 // Segments that only touch do not.
 func (s Segment) Crossing(t Segment) (geom.Point, bool) {

@@ -21,7 +21,7 @@ type group struct {
 	members []member // bottom first
 	bounds  plane.Box
 	blends  bool
-	index   *plane.Grid
+	index   *geom.Cells
 }
 
 // Stack returns the layers painted in order on a transparent ground.
@@ -52,7 +52,7 @@ func (g *group) Prepare(ctx context.Context, view plane.Box) error {
 	if n > 4 {
 		cells = n + min(16*n, 4096)
 	}
-	g.index = plane.IndexBoxes(g.bounds.Intersect(view), cells, n, func(i int) plane.Box { return g.members[i].bounds })
+	g.index = g.bounds.Intersect(view).Index(cells, n, func(i int) plane.Box { return g.members[i].bounds })
 	errs := make([]error, n+1)
 	par.For(n, func(i int) {
 		if ctx.Err() == nil {
@@ -64,9 +64,8 @@ func (g *group) Prepare(ctx context.Context, view plane.Box) error {
 }
 
 func (g *group) At(p geom.Point) (sum field.Color) {
-	near := g.index.Near(p)
 	if g.blends {
-		for _, i := range near {
+		for _, i := range slices.Backward(slices.AppendSeq(make([]int32, 0, 32), g.index.In(g.index.At(p)))) {
 			if m := &g.members[i]; m.bounds.Contains(p) {
 				sum = Composite(sum, m.At(p), m.mode)
 			}
@@ -74,9 +73,11 @@ func (g *group) At(p geom.Point) (sum field.Color) {
 		return sum
 	}
 	// From the top down, nothing under an opaque layer needs evaluating.
-	for k := len(near) - 1; k >= 0 && sum.A < 1-1e-9; k-- {
-		if m := &g.members[near[k]]; m.bounds.Contains(p) {
-			addScaled(&sum, m.At(p), 1-sum.A)
+	for i := range g.index.In(g.index.At(p)) {
+		if m := &g.members[i]; m.bounds.Contains(p) {
+			if addScaled(&sum, m.At(p), 1-sum.A); sum.A >= 1-1e-9 {
+				break
+			}
 		}
 	}
 	return sum

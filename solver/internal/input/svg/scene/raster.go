@@ -66,8 +66,10 @@ func Sample(ctx context.Context, l Layer, frame plane.Matrix, w, h int) (*field.
 // jumps. A pixel is cut along those into trapezoids, and each is sampled once. So coverage is
 // exact, and shapes that abut show no seam.
 func Rasterize(ctx context.Context, at func(geom.Point) field.Color, jumps []plane.Segment, w, h int) (*field.Raster, error) {
-	grid := plane.NewGrid(plane.NewCells(plane.Rect(0, 0, float64(w), float64(h)), w, h), len(jumps),
-		func(c *plane.Cells, i int, visit func(int)) { c.Along(jumps[i], 0, visit) })
+	grid := geom.NewCells(geom.Point{}, geom.Pt(float64(w), float64(h)), w, h)
+	for i, s := range jumps {
+		grid.AddSegment(i, s.A, s.B, 0)
+	}
 	out := field.NewRaster(w, h)
 	par.Ranges(h, 4, func(top, bottom int) {
 		s := sampler{at: at}
@@ -77,13 +79,12 @@ func Rasterize(ctx context.Context, at func(geom.Point) field.Color, jumps []pla
 			}
 			corner := geom.Pt(float64(i%w), float64(i/w))
 			s.segments = s.segments[:0]
-			for _, k := range grid.In(i) {
+			for k := range grid.In(i) {
 				if inside, ok := plane.Rect(corner.X, corner.Y, 1, 1).Clip(jumps[k]); ok {
 					s.segments = append(s.segments, inside)
 				}
 			}
-			c := s.mean(corner)
-			out.Pix[i] = [4]float32{float32(c.R), float32(c.G), float32(c.B), float32(c.A)}
+			field.Set(&out.Pix[i], s.mean(corner))
 		}
 	})
 	return out, ctx.Err()
@@ -131,7 +132,7 @@ func (s *sampler) across(left, y float64) (sum field.Color) {
 	s.xs = append(s.xs[:0], left, left+1)
 	for _, segment := range s.segments {
 		if (segment.A.Y < y) != (segment.B.Y < y) {
-			s.xs = append(s.xs, segment.XAt(y))
+			s.xs = append(s.xs, geom.XAt(segment.A, segment.B, y))
 		}
 	}
 	slices.Sort(s.xs)
