@@ -41,7 +41,7 @@ func DepthContours(depth *field.Raster, known []geom.Polyline, w, h int) ([]geom
 	for _, chain := range jumps.chains() {
 		for range 2 {
 			if slices.Reverse(chain); loose(chain[0]) {
-				bridge(jumps, chain, covered)
+				link(jumps, chain, covered)
 			}
 		}
 	}
@@ -74,9 +74,9 @@ func dropStubs(c *cracks, loose func(int) bool) {
 	}
 }
 
-// bridge carries the loose start of a chain onward to the nearest other contour, or to the canvas
-// edge. Jumps fade where surfaces touch, and colour would leak through the gap.
-func bridge(c *cracks, chain []int, covered func(int) bool) {
+// link is edge linking, on the cracks: it carries the loose start of a chain on to the nearest other
+// contour or the canvas edge. Antialiasing breaks a jump into pieces, which must be smoothed as one.
+func link(c *cracks, chain []int, covered func(int) bool) {
 	tail := chain[:min(len(chain), 3*widestGap)]
 	origin := c.point(chain[0])
 	heading := outward(c, chain)

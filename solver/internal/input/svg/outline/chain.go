@@ -97,7 +97,7 @@ func (g *graph) dropNeedless() {
 	for _, c := range g.chains() {
 		length, peak := g.measure(c)
 		first, last := c.nodes[0], c.nodes[len(c.nodes)-1]
-		stub := (g.loose(first) || g.loose(last)) && (length < 2*narrowGap || length*peak < leastStub || g.shadowed(c, peak))
+		stub := (g.loose(first) || g.loose(last)) && (length < 2*weldReach || length*peak < leastStub || g.shadowed(c, peak))
 		if peak < strongJump || stub || first == last && length < smallestLoop {
 			for _, l := range c.links {
 				g.remove(l)
@@ -106,13 +106,13 @@ func (g *graph) dropNeedless() {
 	}
 }
 
-// shadowed reports whether a chain lies all along within widestGap of much stronger lines.
+// shadowed reports whether a chain has much stronger lines nearby all along.
 func (g *graph) shadowed(c chain, peak float64) bool {
 	for _, n := range c.nodes {
 		at := g.nodes[n].at
 		if !g.anyNear(at, func(l int32) bool {
 			s := g.segment(l)
-			return !g.links[l].gone && g.links[l].jump > 2*peak && at.SegmentDist(s.A, s.B) < widestGap
+			return !g.links[l].gone && g.links[l].jump > 2*peak && at.SegmentDist(s.A, s.B) < nearby
 		}) {
 			return false
 		}

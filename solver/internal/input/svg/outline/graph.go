@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// Dropping slivers and repeats leaves ends up to about two hairs from the line that stands in
-	// for them. Those are moved onto it.
-	narrowGap = 3 * hair
-	// An end that stops this close to a line, as at the end of a seam, is extended to it.
-	widestGap = 0.9
+	// weldReach is how far an end is moved onto a line. Dropping slivers and repeats leaves ends up to
+	// about two hairs from the line that stands in for them. Wider gaps are the fit's to close.
+	weldReach = 3 * hair
+	// nearby is the distance in pixels within which a stub adds nothing to another line.
+	nearby = 0.9
 )
 
 type node struct {
@@ -35,7 +35,7 @@ type graph struct {
 	nodes  []node
 	links  []link
 	nodeAt map[[2]int64]int32
-	cells  *geom.Cells // each lists the links within widestGap of it
+	cells  *geom.Cells // each lists the links that are nearby
 }
 
 func newGraph(canvas plane.Box, pieces int) *graph {
@@ -65,7 +65,7 @@ func (g *graph) connect(a, b int32, jump float64) {
 	l := int32(len(g.links))
 	g.links = append(g.links, link{ends: [2]int32{a, b}, jump: jump})
 	g.nodes[a].links, g.nodes[b].links = append(g.nodes[a].links, l), append(g.nodes[b].links, l)
-	g.cells.AddSegment(int(l), g.nodes[a].at, g.nodes[b].at, widestGap)
+	g.cells.AddSegment(int(l), g.nodes[a].at, g.nodes[b].at, nearby)
 }
 
 // anyNear reports whether a link in the cell of p passes the test.
@@ -127,24 +127,17 @@ func (g *graph) loose(n int32) bool { return len(g.nodes[n].links) == 1 && !g.on
 
 func (g *graph) onBorder(n int32) bool { return g.toBorder(g.nodes[n].at) == g.nodes[n].at }
 
-// closeGaps joins each loose end to a line or the canvas edge within reach, since colour would
-// leak through the gap.
-func (g *graph) closeGaps(reach float64) {
+// weld moves each loose end onto a line or the canvas edge within reach.
+func (g *graph) weld(reach float64) {
 	for n := int32(0); int(n) < len(g.nodes); n++ {
 		if !g.loose(n) {
 			continue
 		}
-		at, last := g.nodes[n].at, g.nodes[n].links[0]
-		target, ok := g.landing(n, reach)
-		if !ok {
-			continue
-		}
-		from := n
-		if g.nodes[target].at.Dist(at) < narrowGap {
+		last := g.nodes[n].links[0]
+		if target, ok := g.landing(n, reach); ok {
 			g.remove(last)
-			from = g.links[last].other(n)
+			g.connect(g.links[last].other(n), target, g.links[last].jump)
 		}
-		g.connect(from, target, g.links[last].jump)
 	}
 }
 
@@ -170,7 +163,7 @@ func (g *graph) landing(n int32, reach float64) (target int32, ok bool) {
 	if border := g.toBorder(at); border.Dist(at) < least {
 		return g.node(border), true
 	}
-	if nearest < 0 || target >= 0 && leastLoose < least+narrowGap {
+	if nearest < 0 || target >= 0 && leastLoose < least+weldReach {
 		return target, target >= 0
 	}
 	s, l := g.segment(nearest), g.links[nearest]

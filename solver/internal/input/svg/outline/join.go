@@ -25,7 +25,7 @@ func Join(ctx context.Context, segments []plane.Segment, canvas plane.Box) ([]ge
 	strung := newGraph(canvas, min(len(segments), maxJoined))
 	for _, whole := range segments {
 		s, ok := canvas.Clip(whole)
-		if middle := s.A.Lerp(s.B, 0.5); !ok || !canvas.Grow(-hair).Contains(middle) && s.A.Dist(s.B) > 2*narrowGap {
+		if middle := s.A.Lerp(s.B, 0.5); !ok || !canvas.Grow(-hair).Contains(middle) && s.A.Dist(s.B) > 2*weldReach {
 			continue // the canvas edge is no outline
 		}
 		for k, n := 0.0, math.Ceil(s.A.Dist(s.B)/longestPiece); k < n; k++ {
@@ -41,7 +41,7 @@ func Join(ctx context.Context, segments []plane.Segment, canvas plane.Box) ([]ge
 	if strung.cells.Crowding() > 10*maxCloseCalls {
 		return nil, crowded
 	}
-	strung.closeGaps(hair / 4)
+	strung.weld(hair / 4)
 	strung.dropSpurs()
 	type run struct {
 		pieces []piece
@@ -68,7 +68,7 @@ func Join(ctx context.Context, segments []plane.Segment, canvas plane.Box) ([]ge
 	})
 }
 
-// dropSpurs removes each branch that ends loose and never strays widestGap from other lines.
+// dropSpurs removes each branch that ends loose and has other lines nearby all along.
 // The silhouette of a faceted saddle zigzags, and leaves one at every turn.
 func (g *graph) dropSpurs() {
 	const longest = 64 // links
@@ -89,7 +89,7 @@ func (g *graph) dropSpurs() {
 				at := g.nodes[n].at
 				return !g.anyNear(at, func(l int32) bool {
 					s := g.segment(l)
-					return !g.links[l].gone && at.SegmentDist(s.A, s.B) < widestGap && !slices.Contains(branch, l)
+					return !g.links[l].gone && at.SegmentDist(s.A, s.B) < nearby && !slices.Contains(branch, l)
 				})
 			}
 			if len(branch) <= longest && !slices.ContainsFunc(nodes, strays) {

@@ -87,10 +87,10 @@ func tidy(ctx context.Context, canvas plane.Box, pieces int, runs iter.Seq[[]pie
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	g.closeGaps(narrowGap)
+	g.weld(weldReach)
 	g.collapseKnots()
 	g.dropNeedless()
-	g.closeGaps(widestGap)
+	g.weld(weldReach)
 	for _, c := range g.chains() {
 		lines = append(lines, g.polyline(c))
 	}
