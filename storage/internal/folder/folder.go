@@ -2,6 +2,7 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,8 @@ import (
 	"runtime"
 	"strings"
 	"syscall"
+
+	"golang.org/x/sync/errgroup"
 )
 
 const (
@@ -62,9 +65,16 @@ func (f *Folder) Put(ctx context.Context, name string, data io.Reader, size int6
 		return err
 	}
 	path := f.path(name)
-	if err := makeFolders(filepath.Dir(path)); err != nil {
-		return err
+	// Syncs are most of a submission's time, so those of new folders run beside the file's own.
+	var syncs errgroup.Group
+	err := startFolders(filepath.Dir(path), &syncs)
+	if err == nil {
+		err = replace(path, data, size)
 	}
+	return cmp.Or(err, syncs.Wait())
+}
+
+func replace(path string, data io.Reader, size int64) error {
 	part, err := os.CreateTemp(filepath.Dir(path), ".part-")
 	if err != nil {
 		return err
@@ -97,10 +107,17 @@ func fill(file *os.File, data io.Reader, size int64) error {
 
 // makeFolders is os.MkdirAll, with each new name synced to disk.
 func makeFolders(path string) error {
+	var syncs errgroup.Group
+	err := startFolders(path, &syncs)
+	return cmp.Or(err, syncs.Wait())
+}
+
+// startFolders makes the folders, and leaves their syncs running in the group.
+func startFolders(path string, syncs *errgroup.Group) error {
 	parent := filepath.Dir(path)
 	err := os.Mkdir(path, folderMode)
 	if errors.Is(err, fs.ErrNotExist) && parent != path {
-		if err := makeFolders(parent); err != nil {
+		if err := startFolders(parent, syncs); err != nil {
 			return err
 		}
 		err = os.Mkdir(path, folderMode)
@@ -114,7 +131,8 @@ func makeFolders(path string) error {
 	if shared(parent) {
 		share(path)
 	}
-	return syncFolder(parent)
+	syncs.Go(func() error { return syncFolder(parent) })
+	return nil
 }
 
 // shared tells whether a folder's group may write to it.
