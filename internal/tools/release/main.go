@@ -39,9 +39,14 @@ func main() {
 	flag.StringVar(&r.out, "out", "dist", "Write the archives to this folder.")
 	flag.StringVar(&r.version, "version", "", "Call the release this. The default is what git describes.")
 	targets := flag.String("targets", everyTarget, "Build for these systems.")
+	notices := flag.String("notices", "", "Write only the third-party notices of this system's program, to this file.")
 	flag.Parse()
 	r.targets = strings.Split(*targets, ",")
-	if err := r.write(); err != nil {
+	write := r.write
+	if *notices != "" {
+		write = func() error { return r.writeNotices(*notices) }
+	}
+	if err := write(); err != nil {
 		log.Fatal("release: ", err)
 	}
 }

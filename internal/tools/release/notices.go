@@ -30,6 +30,14 @@ var supplemented = map[string][]string{
 
 const listFormat = `{{.ImportPath}}{{with .Module}}{{if not .Main}}	{{.Path}}	{{.Version}}	{{.Dir}}{{range $.EmbedFiles}}	{{.}}{{end}}{{end}}{{end}}`
 
+func (r release) writeNotices(name string) error {
+	text, err := r.notices(r.env)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(name, text, 0o666)
+}
+
 // notices gathers the licences of all that is linked or embedded, which most ask to go with any copy.
 func (r release) notices(env []string) ([]byte, error) {
 	listed, err := r.goOnProgram(env, "list", "-deps", "-f", listFormat)

@@ -50,8 +50,9 @@ func TestTheHostsArchiveRunsTheMainJobOutsideTheCheckout(t *testing.T) {
 }
 
 func TestTheNoticesCoverWhatIsEmbeddedAndCopied(t *testing.T) {
-	notices, err := release{root: "../../.."}.notices(nil)
-	Must(t, err)
+	file := filepath.Join(t.TempDir(), "notices.txt")
+	Must(t, release{root: "../../.."}.writeNotices(file))
+	notices := testenv.Read(t, file)
 	for what, words := range map[string]string{
 		"libavif": "Joe Drago", "the AV1 codec": "lib/LICENSE.aom", "its patents": "Alliance for Open Media Patent License 1.0",
 		"libyuv": "The LibYuv Project Authors", "their C library": "Rich Felker",
