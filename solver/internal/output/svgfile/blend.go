@@ -2,10 +2,9 @@ package svgfile
 
 import (
 	"context"
-	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // seamWidth, in pixels, weighs a step between two cells: it counts as an error over a band this wide.
@@ -20,84 +19,62 @@ func seamWidth(slope float64) float64 {
 }
 
 // blend fits each cell of shading to its samples and to its neighbours' paints along its soft
-// borders. It lessens the squared error plus the weighted squared steps, in rounds that are Gauss and
-// Seidel's within a task and Jacobi's between tasks.
+// borders. It lessens the squared error plus the weighted squared steps, in rounds of Gauss and Seidel's method.
 func (d *drawing) blend(ctx context.Context) {
 	const (
 		rounds       = 2
-		cellsPerTask = 64
+		cellsPerTask = 4
 		// With the steps counted in, errors are about this many times as large, and prices must be too.
 		inflation = 4
 	)
-	par.Ranges(len(d.borders), 512, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if b := &d.borders[i]; b.soft() {
-				b.rim = rimOf(b.line)
-			}
-		}
-	})
-	paints := make([]paint, len(d.cells))
+	turns := d.turns()
 	for round := 1; round <= rounds; round++ {
-		par.Ranges(len(d.cells), cellsPerTask, func(first, end int) {
-			f := fitters.Get().(*fitter)
-			defer fitters.Put(f)
-			for i := first; i < end && ctx.Err() == nil; i++ {
-				c := &d.cells[i]
-				if !c.shading {
-					continue
+		for _, turn := range turns {
+			eachFitting(len(turn), cellsPerTask, func(f *fitter, i int) {
+				if ctx.Err() != nil {
+					return
 				}
-				f.rim = d.appendRimSamples(f.rim[:0], c, func(other int32) *paint {
-					if first <= int(other) && int(other) < i {
-						return &paints[other]
-					}
-					return &d.cells[other].paint
-				})
+				c := &d.cells[turn[i]]
+				f.rim = d.appendRimSamples(f.rim[:0], c)
 				f.load(c.samples, f.rim)
-				if form := f.improved(c.paint.form); round < rounds {
-					paints[i] = f.rough(form)
+				if f.improve(c.paint.form); round < rounds {
+					c.paint = f.polished()
 				} else {
-					paints[i] = f.cheapest(d.notationOf(c), inflation*d.price, form)
+					c.paint = f.cheapest(d.notationOf(c), inflation*d.price, f.form)
 				}
-			}
-		})
-		for i, p := range paints {
-			if p.stops != nil {
-				d.cells[i].paint = p
-			}
+			})
 		}
 	}
 }
 
-// rimPoint is a point of a soft border.
-type rimPoint struct {
-	at     geom.Point
-	length float64 // of border that it stands for
-}
-
-// rimOf spreads points along a line, with the weights of the trapezoid rule.
-func rimOf(line geom.Polyline) []rimPoint {
-	const (
-		spacing   = 3 // pixels
-		mostSteps = 8 // to a straight piece
-	)
-	rim := append(make([]rimPoint, 0, mostSteps), rimPoint{at: line[0]})
-	for k := 1; k < len(line); k++ {
-		whole := line[k-1].Dist(line[k])
-		steps := min(math.Ceil(whole/spacing)+1, mostSteps)
-		for i := 1.0; i <= steps; i++ {
-			rim[len(rim)-1].length += whole / steps / 2
-			rim = append(rim, rimPoint{line[k-1].Lerp(line[k], i/steps), whole / steps / 2})
+// turns sorts the cells of shading into a few sets, in each of which no two share a soft border. So
+// those of one set can be fitted at once.
+func (d *drawing) turns() (turns [][]int32) {
+	turnOf := slices.Repeat([]int{none}, len(d.cells))
+	for i := range d.cells {
+		c := &d.cells[i]
+		if !c.shading {
+			continue
 		}
+		turn := 0
+		for slices.ContainsFunc(c.sides, func(s side) bool { return d.border(s).soft() && turnOf[d.beyond(s)] == turn }) {
+			turn++
+		}
+		if turn == len(turns) {
+			turns = append(turns, nil)
+		}
+		turnOf[i], turns[turn] = turn, append(turns[turn], int32(i))
 	}
-	return rim
+	return turns
 }
 
 // appendRimSamples adds points round a cell. On soft borders they draw its paint towards the
 // neighbour's. On the others they weigh next to nothing, and only make the gradient reach that far.
-func (d *drawing) appendRimSamples(samples []sample, c *cell, paintOf func(cell int32) *paint) []sample {
+func (d *drawing) appendRimSamples(samples []sample, c *cell) []sample {
 	const (
-		// relaxation is how much of a step one side tries to close. If both move at once, they would
-		// swing to and fro if each tried to close all of it.
+		spacing   = 3 // pixels between points, which have the weights of the trapezoid rule
+		mostSteps = 8 // to a straight piece
+		// relaxation is how much of a step one side tries to close, which leaves the rest to the other.
 		relaxation = 0.7
 		// chromaStep is how much of a step in chroma counts. The eye finds edges by their luma.
 		chromaStep    = 0.5
@@ -111,16 +88,27 @@ func (d *drawing) appendRimSamples(samples []sample, c *cell, paintOf func(cell 
 			}
 			continue
 		}
-		other := paintOf(d.beyond(s))
-		for _, p := range b.rim {
-			own, slope := c.paint.withSlope(p.at)
-			theirs, theirSlope := other.withSlope(p.at)
+		other := &d.cells[d.beyond(s)].paint
+		add := func(p geom.Point, length float64) {
+			own, slope := c.paint.withSlope(p)
+			theirs, theirSlope := other.withSlope(p)
 			step := theirs.sub(own)
 			step.redGreen *= chromaStep
 			step.blueYellow *= chromaStep
-			pull := seamWidth((slope+theirSlope)/2) * p.length / relaxation
-			samples = append(samples, sample{p.at, max(pull, nextToNothing), own.plus(relaxation, step)})
+			pull := seamWidth((slope+theirSlope)/2) * length / relaxation
+			samples = append(samples, sample{p, pull + nextToNothing, own.plus(relaxation, step)})
 		}
+		before := 0.0 // the length of the last step
+		for k, to := range b.line[1:] {
+			whole := b.line[k].Dist(to)
+			steps := min(int(whole/spacing)+2, mostSteps)
+			length := whole / float64(steps)
+			for i := range steps {
+				add(b.line[k].Lerp(to, float64(i)/float64(steps)), (before+length)/2)
+				before = length
+			}
+		}
+		add(b.line[len(b.line)-1], before/2)
 	}
 	return samples
 }

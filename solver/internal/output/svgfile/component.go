@@ -29,7 +29,7 @@ func (m *mesh) findComponents() {
 		u := &m.triangles[t.across[k]]
 		return u.source, u.wall[u.edgeTo(t.source)]
 	}
-	par.Ranges(len(walls), 1024, func(lo, hi int) {
+	par.Ranges(len(walls), 256, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if u, _ := beyond(i); u != none {
 				contrasts[i] = m.contrastAt(walls[i], u)
@@ -37,7 +37,7 @@ func (m *mesh) findComponents() {
 		}
 	})
 
-	face, faces := m.Space.Components()
+	face, faces := m.faceOf, m.faces
 	excess := map[[2]int32]float64{} // of the jump over the faintest, along the border of two faces
 	joined := disjoint.New(faces)
 	for i, w := range walls {
@@ -53,10 +53,10 @@ func (m *mesh) findComponents() {
 		}
 	}
 	component, count := joined.Labels()
+	m.componentOf, m.components = make([]int32, len(face)), count
 	for t := range face {
-		face[t] = component[face[t]]
+		m.componentOf[t] = component[face[t]]
 	}
-	m.componentOf, m.components = face, count
 
 	m.sharp = make([]bool, len(walls))
 	for i, w := range walls {
@@ -73,10 +73,8 @@ func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price float64) {
 	members := grouped(m.componentOf, m.components)
 	whole := make([]cell, len(members))
-	par.Ranges(len(members), 16, func(lo, hi int) {
-		f := fitters.Get().(*fitter)
-		defer fitters.Put(f)
-		for i := lo; i < hi && ctx.Err() == nil; i++ {
+	eachFitting(len(members), 1+len(members)/256, func(f *fitter, i int) {
+		if ctx.Err() == nil {
 			whole[i] = m.paintWhole(f, members[i])
 		}
 	})

@@ -13,7 +13,8 @@ type drawing struct {
 	price     float64 // of a cell
 	cells     []cell
 	borders   []border
-	junctions int // how many points borders end at
+	junctions int       // how many points borders end at
+	edges     *edgeGrid // of the borders, once they are final
 }
 
 // cell is a part of the picture that has one paint.
@@ -35,7 +36,6 @@ type border struct {
 	right, left int32    // cells; the left one may be none
 	ends        [2]int32 // junctions
 	line        geom.Polyline
-	rim         []rimPoint // of a soft border
 	// A sharp border follows a curve between two parameters. Others have the curve none.
 	curve    int32
 	from, to float64

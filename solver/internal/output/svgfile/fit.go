@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // sample is the picture's tone at a point. Its weight is the area that it stands for.
@@ -28,12 +29,24 @@ type fitter struct {
 	// The result of polish, with the squared error of its ramp.
 	form  form
 	error float64
+	ramp  []stop
 
 	offsets   []float64 // of the samples, in the form that was last tried
 	histogram histogram
 }
 
 var fitters = sync.Pool{New: func() any { return new(fitter) }}
+
+// eachFitting calls work for each index under count, in parallel tasks of the given size.
+func eachFitting(count, perTask int, work func(f *fitter, i int)) {
+	par.Ranges(count, perTask, func(lo, hi int) {
+		f := fitters.Get().(*fitter)
+		defer fitters.Put(f)
+		for i := lo; i < hi; i++ {
+			work(f, i)
+		}
+	})
+}
 
 func (f *fitter) load(parts ...[]sample) {
 	f.samples = f.samples[:0]
@@ -106,14 +119,16 @@ func (f *fitter) try(form *form, intervals int) float64 {
 	return max(f.variance-f.histogram.solve(everyKnot[:intervals+1]), 0)
 }
 
-// rough returns the paint of a form with a ramp of equal intervals.
-func (f *fitter) rough(form form) paint {
-	intervals := intervalsFor(len(f.samples))
-	if math.IsInf(f.try(&form, intervals), 1) {
-		return paint{form, f.flat().stops}
+// keep makes the form that was last tried the result, with the error that it had.
+func (f *fitter) keep(form form, squared float64, intervals int) {
+	f.form, f.error, f.ramp = form, squared, append(f.ramp[:0], stop{})
+	if !math.IsInf(squared, 1) {
+		f.ramp = f.histogram.appendStops(f.ramp[:0], everyKnot[:intervals+1])
 	}
-	return f.restored(paint{form, f.histogram.stops(everyKnot[:intervals+1])})
 }
+
+// polished returns the result of polish, whose ramp has equal intervals.
+func (f *fitter) polished() paint { return f.restored(paint{f.form, slices.Clone(f.ramp)}) }
 
 // restored adds the mean tone back to a paint.
 func (f *fitter) restored(p paint) paint {
@@ -123,11 +138,8 @@ func (f *fitter) restored(p paint) paint {
 	return p
 }
 
-// improved returns a form after one step of polish.
-func (f *fitter) improved(start form) form {
-	f.polish(start, intervalsFor(len(f.samples)), 1)
-	return f.form
-}
+// improve takes one step of polish.
+func (f *fitter) improve(start form) { f.polish(start, intervalsFor(len(f.samples)), 1) }
 
 // polish improves a form by up to the given number of Gauss-Newton steps.
 func (f *fitter) polish(start form, intervals, rounds int) {
@@ -135,7 +147,7 @@ func (f *fitter) polish(start form, intervals, rounds int) {
 		slightGain = 0.03 // of the error
 		halvings   = 2
 	)
-	f.form, f.error = start, f.try(&start, intervals)
+	f.keep(start, f.try(&start, intervals), intervals)
 	for range rounds {
 		if !(f.error > leastPrice/64) || math.IsInf(f.error, 1) {
 			return
@@ -152,7 +164,7 @@ func (f *fitter) polish(start form, intervals, rounds int) {
 				form = f.ellipse(moved)
 			}
 			if e := f.try(&form, intervals); e < f.error {
-				f.form, f.error = form, e
+				f.keep(form, e, intervals)
 			}
 		}
 		if f.error > (1-slightGain)*before {
@@ -203,23 +215,41 @@ func (f *fitter) step() (change [5]float64) {
 		w := s.weight * steepness[k] / (stretch * stretch)
 		y := stretch * ((s.tone.dot(slopes[k])-h.tones[k].dot(slopes[k]))/steepness[k] - t)
 		d := s.at.Sub(f.centre)
-		z := [6]float64{d.X, d.Y, d.X * d.X, d.X * d.Y, d.Y * d.Y, y}
 		bin := &bins[k]
 		bin.w += w
 		bin.t += w * t
 		bin.tt += w * t * t
 		bin.z[5] += w * y
 		bin.tz[5] += w * t * y
-		for a := range n {
-			wz := w * z[a]
+		// This is the writer's hottest loop, so the five terms are written out.
+		add := func(a int, wz float64) *[5]float64 {
 			bin.z[a] += wz
 			bin.tz[a] += wz * t
 			change[a] += wz * y
-			for b := range a + 1 {
-				gram[a][b] += wz * z[b]
-			}
+			return &gram[a]
+		}
+		wx, wy := w*d.X, w*d.Y
+		add(0, wx)[0] += wx * d.X
+		row := add(1, wy)
+		row[0] += wy * d.X
+		row[1] += wy * d.Y
+		if f.form.radial {
+			wxx, wxy, wyy := wx*d.X, wx*d.Y, wy*d.Y
+			row = add(2, wxx)
+			row[0] += wxx * d.X
+			row[1] += wxx * d.Y
+			row[2] += wxx * d.X * d.X
+			add(3, wxy)[2] += wxy * d.X * d.X
+			row = add(4, wyy)
+			row[0] += wyy * d.X
+			row[1] += wyy * d.Y
+			row[2] += wyy * d.X * d.X
+			row[3] += wyy * d.X * d.Y
+			row[4] += wyy * d.Y * d.Y
 		}
 	}
+	// These are the same monomials: x²y, xy² and x²y².
+	gram[3][0], gram[3][1], gram[3][3] = gram[2][1], gram[4][0], gram[4][2]
 	for a := range n {
 		gram[a][a] *= 1 + damping
 	}

@@ -50,32 +50,52 @@ type edge struct {
 
 // edgeGrid finds the edges near a place.
 type edgeGrid struct {
-	grid  *geom.Grid
-	edges []edge
+	grid *geom.Grid
+	runs []edgeRun
+}
+
+// edgeRun is a few edges in a row. A grid of those is smaller and quicker to search than one of edges.
+type edgeRun struct {
+	bounds box
+	edges  []edge
 }
 
 func (d *drawing) newEdgeGrid() *edgeGrid {
+	const (
+		edgesPerRun = 8
+		// A search covers a whole underlap, so the grid is as coarse as for one in this many borders.
+		coarseness = 8
+	)
 	count := 0
 	for i := range d.borders {
 		count += len(d.borders[i].line) - 1
 	}
-	g := &edgeGrid{geom.NewGrid(d.size.X, d.size.Y, count), make([]edge, 0, count)}
+	g, edges := &edgeGrid{grid: geom.NewGrid(d.size.X, d.size.Y, len(d.borders)/coarseness)}, make([]edge, 0, count)
 	for i := range d.borders {
 		b := &d.borders[i]
-		for k := 1; k < len(b.line); k++ {
-			g.grid.Add(b.line[k-1], b.line[k])
-			g.edges = append(g.edges, edge{b.line[k-1], b.line[k], boxOf(b.line[k-1], b.line[k]), b})
+		for first := 0; first < len(b.line)-1; first += edgesPerRun {
+			line := b.line[first:min(first+edgesPerRun+1, len(b.line))]
+			for k, p := range line[1:] {
+				edges = append(edges, edge{line[k], p, boxOf(line[k], p), b})
+			}
+			run := edgeRun{boxOf(line...), edges}
+			g.grid.Add(run.bounds.low, run.bounds.high)
+			g.runs, edges = append(g.runs, run), edges[len(edges):]
 		}
 	}
 	return g
 }
 
-// near yields the edges in a box, some of them more than once.
-func (g *edgeGrid) near(b box) iter.Seq[*edge] {
+// near yields the edges in a box, of the borders that are wanted. Some come more than once.
+func (g *edgeGrid) near(b box, wanted func(*border) bool) iter.Seq[*edge] {
 	return func(yield func(*edge) bool) {
-		wanted := true
+		more := true
 		g.grid.Near(b.low, b.high, 0, func(i int) {
-			wanted = wanted && (!g.edges[i].bounds.meets(b) || yield(&g.edges[i]))
+			if run := &g.runs[i]; run.bounds.meets(b) && wanted(run.edges[0].border) {
+				for k := range run.edges {
+					more = more && (!run.edges[k].bounds.meets(b) || yield(&run.edges[k]))
+				}
+			}
 		})
 	}
 }

@@ -69,7 +69,7 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 		first += int32(len(merged[b]))
 	}
 	g.link(slices.Concat(batches...), clusterOf, func(int32) bool { return true })
-	usual := m.usualCells()
+	usual := m.usualCells
 	const farTooMany = 1.4
 	g.run(ctx, farTooMany*usual)
 	g.compact(clusterOf)
@@ -95,28 +95,19 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 
 // sketch returns a first paint for a cluster whose samples f holds. It settles whether that is linear or radial.
 func (m *mesh) sketch(f *fitter, sums *moments, price float64) paint {
-	straight := linearForm(sums.steepest())
-	least := f.try(&straight, intervalsFor(len(f.samples)))
-	if curved := f.improved(m.ellipseOf(f, sums)); f.error+radialShare*price < least {
-		return f.rough(curved)
+	f.polish(linearForm(sums.steepest()), intervalsFor(len(f.samples)), 0)
+	straight, least := f.polished(), f.error
+	if least > radialShare*price {
+		if f.improve(m.ellipseOf(f, sums)); f.error+radialShare*price < least {
+			return f.polished()
+		}
 	}
-	return f.rough(straight)
+	return straight
 }
 
 // mergeBatch returns the clusters of some triangles, unlinked, and labels the triangles with them.
 func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, present func(triangle int32) bool) []cluster {
-	g.clusters = append(g.clusters[:0], make([]cluster, len(triangles))...)
-	for i, t := range triangles {
-		label[t] = int32(i)
-		g.sample(t)
-		r := &g.clusters[i]
-		for k := range g.samples[t] {
-			r.add(&g.samples[t][k], g.size.Mul(0.5))
-		}
-		for k, slope := range g.triangles[t].slopes {
-			r.slopes[k] = r.area() * float64(slope)
-		}
-	}
+	g.seed(triangles, label, present)
 	g.link(triangles, label, present)
 	g.run(ctx, math.Inf(1))
 	number := g.dropMerged()
@@ -124,6 +115,61 @@ func (g *merger) mergeBatch(ctx context.Context, triangles, label []int32, prese
 		label[t] = number[label[t]]
 	}
 	return slices.Clone(g.clusters)
+}
+
+// seed makes the first clusters, and labels the triangles with them. Most triangles are far smaller than a
+// cell, and the order in which those join makes no difference. So each cluster takes in its neighbours for
+// as long as it costs next to nothing, which needs no queue and few prices.
+func (g *merger) seed(triangles, label []int32, present func(triangle int32) bool) {
+	const (
+		mostTriangles = 16 // so that a seed does not snake
+		mostCost      = leastPrice / 12
+	)
+	for _, t := range triangles {
+		label[t] = none
+		g.sample(t)
+	}
+	g.clusters = g.clusters[:0]
+	members := make([]int32, 0, mostTriangles)
+	for _, first := range triangles {
+		if label[first] != none {
+			continue
+		}
+		own := int32(len(g.clusters))
+		g.clusters = append(g.clusters, cluster{})
+		sums := &g.clusters[own].moments
+		g.addTriangle(sums, first)
+		label[first], members = own, append(members[:0], first)
+		parted := func(t *triangle) bool {
+			for k, u := range t.across {
+				if g.isSharp(t.wall[k]) && present(u) && label[u] == own {
+					return true
+				}
+			}
+			return false
+		}
+		for i := 0; i < len(members) && float64(g.triangles[first].roughness) < mostCost; i++ {
+			for _, u := range g.triangles[members[i]].across {
+				if len(members) == mostTriangles || u == none || !present(u) || label[u] != none || float64(g.triangles[u].roughness) > mostCost || parted(&g.triangles[u]) {
+					continue
+				}
+				union := *sums
+				if g.addTriangle(&union, u); union.linearCost() < mostCost {
+					*sums, label[u], members = union, own, append(members, u)
+				}
+			}
+		}
+	}
+}
+
+func (m *mesh) addTriangle(sums *moments, t int32) {
+	samples := &m.samples[t]
+	for k := range samples {
+		sums.add(&samples[k], m.size.Mul(0.5))
+	}
+	for k, slope := range m.triangles[t].slopes {
+		sums.slopes[k] += 3 * samples[0].weight * float64(slope)
+	}
 }
 
 // merger greedily merges the two neighbours whose union adds the least cost.
@@ -140,17 +186,11 @@ type merger struct {
 
 // each calls work in parallel, if it is on samples. Moments are quick, and their batches are parallel.
 func (g *merger) each(count int, work func(f *fitter, i int)) {
-	share := 64
+	perTask := 16
 	if !g.sampled {
-		share = max(count, 1)
+		perTask = max(count, 1)
 	}
-	par.Ranges(count, share, func(lo, hi int) {
-		f := fitters.Get().(*fitter)
-		defer fitters.Put(f)
-		for i := lo; i < hi; i++ {
-			work(f, i)
-		}
-	})
+	eachFitting(count, perTask, work)
 }
 
 // link finds the clusters' borders, given the cluster of each triangle.
@@ -306,7 +346,7 @@ func (m *mesh) ellipseOf(f *fitter, sums *moments) form {
 func intervalsFor(samples int) int { return min(2+samples/16, 6) }
 
 // These bound the samples of a cluster while it merges, and those of a cell that is painted.
-const mostMergedSamples, mostCellSamples = 32, 128
+const mostMergedSamples, mostCellSamples = 24, 128
 
 // gather returns up to the given number of the triangles' samples.
 func (f *fitter) gather(m *mesh, triangles []int32, most int) []sample {

@@ -27,7 +27,6 @@ func (t *triangle) edgeTo(other int32) int      { return slices.Index(t.across[:
 // mesh is the solution's mesh, refined until each triangle is a small part of a cell.
 type mesh struct {
 	*source
-	points    []geom.Point
 	triangles []triangle
 	samples   [][3]sample // by triangle of shading
 
@@ -51,10 +50,10 @@ func (m *mesh) area(t *triangle) float64 {
 func (m *mesh) refine(shaded func(*triangle) bool) {
 	const smallest = 1 // square pixels
 	var allowed float32
-	limit := len(m.triangles) + int(64*m.usualCells())
+	limit := len(m.triangles) + int(64*m.usualCells)
 	for before := 0; before < len(m.triangles) && len(m.triangles) < limit; {
 		before = len(m.triangles)
-		par.Ranges(before, 2048, func(lo, hi int) {
+		par.Ranges(before, 512, func(lo, hi int) {
 			for t := lo; t < hi; t++ {
 				if own := &m.triangles[t]; own.roughness < 0 && shaded(own) {
 					m.measure(own)
@@ -76,23 +75,20 @@ func (m *mesh) refine(shaded func(*triangle) bool) {
 // help. Roughness goes by the square of the area, so a triangle must be cut in √(roughness/allowed) parts.
 func (m *mesh) allowedRoughness() float64 {
 	const (
-		partsPerCell = 24              // triangles
+		partsPerCell = 16              // triangles
 		least        = leastPrice / 16 // of a triangle, where cells are cheapest
 	)
 	roots := 0.0
 	for t := range m.triangles {
 		roots += math.Sqrt(float64(max(m.triangles[t].roughness, 0)))
 	}
-	root := roots / (partsPerCell * m.usualCells())
+	root := roots / (partsPerCell * m.usualCells)
 	return max(least, root*root)
 }
 
 func copyMesh(s *source) *mesh {
 	from := s.Space.Mesh
-	m := &mesh{source: s, points: make([]geom.Point, len(from.Points)), triangles: make([]triangle, len(from.Triangles), 2*len(from.Triangles))}
-	for v := range m.points {
-		m.points[v] = s.point(int32(v))
-	}
+	m := &mesh{source: s, triangles: make([]triangle, len(from.Triangles), 2*len(from.Triangles))}
 	for t := range m.triangles {
 		m.triangles[t] = triangle{from.Triangles[t], from.Neighbors[t], [3]int32{none, none, none}, int32(t), [3]float32{}, -1}
 	}

@@ -13,17 +13,20 @@ import (
 // outliner writes the data of paths.
 type outliner struct {
 	*drawing
-	edges        *edgeGrid
 	junctions    []junction
 	union, flood *cellSet
+	workspace    workspace
 }
 
 // outline gives the objects' paths their data.
 func (d *drawing) outline(ctx context.Context, objects []*object) {
-	edges, junctions := d.newEdgeGrid(), d.junctionsOnCurves()
-	spare := sync.Pool{New: func() any { return &outliner{d, edges, junctions, d.newCellSet(), d.newCellSet()} }}
+	junctions := d.junctionsOnCurves()
+	spare := sync.Pool{New: func() any {
+		union := d.newCellSet()
+		return &outliner{d, junctions, union, d.newCellSet(), workspace{own: union, edges: d.edges, canvas: d.size}}
+	}}
 	each := func(count int, work func(o *outliner, i int)) {
-		par.Ranges(count, 32, func(lo, hi int) {
+		par.Ranges(count, 1+count/128, func(lo, hi int) {
 			o := spare.Get().(*outliner)
 			defer spare.Put(o)
 			for i := lo; i < hi && ctx.Err() == nil; i++ {
@@ -122,7 +125,7 @@ func (o *outliner) fillHoles(p *path) {
 
 // trace returns the data of the union's outline: exact where it shows, and an underlap where it is hidden.
 func (o *outliner) trace(u underlap) []byte {
-	u.own, u.edges = o.union, o.edges
+	u.workspace = &o.workspace
 	w := pathWriter{notation: u.notation}
 	sameStretch := func(before, s side) bool {
 		if u.hidden(before) || u.hidden(s) {

@@ -105,11 +105,11 @@ func (h *histogram) solve(knots []int) (explained float64) {
 	return explained
 }
 
-// stops returns the ramp that was last solved.
-func (h *histogram) stops(knots []int) []stop {
-	stops := make([]stop, len(knots))
+// appendStops appends the ramp that was last solved.
+func (h *histogram) appendStops(stops []stop, knots []int) []stop {
+	stops = slices.Grow(stops, len(knots))
 	for i, knot := range knots {
-		stops[i] = stop{h.start + float64(knot)*h.width, h.tones[i]}
+		stops = append(stops, stop{h.start + float64(knot)*h.width, h.tones[i]})
 	}
 	return stops
 }
@@ -135,7 +135,7 @@ func (h *histogram) best(price float64) ([]stop, float64) {
 		explained = gain
 	}
 	explained = h.solve(knots)
-	return h.stops(knots), explained - price*float64(len(knots)-2)
+	return h.appendStops(nil, knots), explained - price*float64(len(knots)-2)
 }
 
 // withBestKnot adds the knot whose hat function, taken apart from the

@@ -6,6 +6,10 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
+// leastRamp is the share of a radial gradient's radius that its stops must span. Viewers look colours up
+// in a table, or in fixed point.
+const leastRamp = 0.01
+
 // cheapest returns the paint of the least error and price, in numbers that the notation can write:
 // a flat colour, or a gradient near one of the forms.
 func (f *fitter) cheapest(n notation, price float64, forms ...form) paint {
@@ -30,7 +34,7 @@ func (f *fitter) cheapest(n notation, price float64, forms ...form) paint {
 		// Stops stand at round offsets.
 		start, width := 0.0, 1/float64(n.bins)
 		if form.radial {
-			width = roundUp(max(1-low, 0.01) * width)
+			width = roundUp(max(1-low, leastRamp) * width)
 			start = math.Floor(low/width) * width
 		}
 		f.histogram.fill(f.samples, f.offsets, start, width, max(int(math.Round((1-start)/width)), 1))
@@ -77,7 +81,8 @@ func (f *fitter) roundAxis(n notation, direction geom.Point) form {
 }
 
 // roundEllipse returns a radial form that covers the samples, in round numbers: a circle if that is
-// as good for its price, or else with as few digits in its shear as will do.
+// as good for its price, or else with as few digits in its shear as will do. If the centre is too far
+// for any, it returns a linear form.
 func (f *fitter) roundEllipse(n notation, exact form, price float64) form {
 	const (
 		intervals  = 8
@@ -104,13 +109,21 @@ func (f *fitter) roundEllipse(n notation, exact form, price float64) form {
 		cy := roundValue((centre.Y-newB*cx)/newD, n.stepBefore(newD))
 		return shearedForm(geom.Pt(cx, newB*cx+newD*cy), 1, newB, newD)
 	}
-	best := reshaped(0, 1)
-	least := f.try(&best, intervals)
-	for digits, step := range [2]float64{0.1, 0.01} {
-		form := reshaped(roundValue(b, step), max(roundValue(d, step), step))
-		if cost := f.try(&form, intervals) + (shearShare+digitShare*float64(digits))*price; cost < least {
+	best, least := form{}, math.Inf(1)
+	try := func(form form, cost float64) {
+		cost += f.try(&form, intervals)
+		if h := &f.histogram; cost < least && h.width*intervals > leastRamp*h.start {
 			best, least = form, cost
 		}
+	}
+	try(reshaped(0, 1), 0)
+	for digits, step := range [2]float64{0.1, 0.01} {
+		if cost := (shearShare + digitShare*float64(digits)) * price; cost < least {
+			try(reshaped(roundValue(b, step), max(roundValue(d, step), step)), cost)
+		}
+	}
+	if !best.radial {
+		return f.roundAxis(n, slope.Unit())
 	}
 	_, high := f.project(&best)
 	b, d = best.shear()

@@ -9,6 +9,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
@@ -29,13 +30,27 @@ type source struct {
 	zoom  float64    // how many times finer that is than the canvas calls for
 	size  geom.Point // of the canvas
 
+	points []geom.Point // of the solution's mesh, and then those that refining it adds
+	faceOf []int32      // by triangle: its face, which curves enclose
+	faces  int
+	// usualCells is the number of cells of shading past which their price rises.
+	usualCells float64
+
 	blurred *field.Raster // the finished picture, if the document has blur
 	density geom.Point    // its pixels in a working pixel
 }
 
 func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Solution, drawn *field.Raster) (s *source, err error) {
-	pixel, ofCanvas := workingPixel(doc, solution)
-	s = &source{Solution: solution, doc: doc, pixel: pixel, zoom: ofCanvas / pixel, size: geom.Pt(doc.Width/pixel, doc.Height/pixel)}
+	s = &source{Solution: solution, doc: doc}
+	var complexity float64
+	par.Do(func() { s.faceOf, s.faces = s.Space.Components() }, func() { complexity = doc.Complexity() })
+	pixel, ofCanvas := s.workingPixel()
+	s.pixel, s.zoom, s.size = pixel, ofCanvas/pixel, geom.Pt(doc.Width/pixel, doc.Height/pixel)
+	s.usualCells = usualCells(s.size, complexity)
+	s.points = make([]geom.Point, len(s.Space.Mesh.Points), 2*len(s.Space.Mesh.Points))
+	for v, p := range s.Space.Mesh.Points {
+		s.points[v] = geom.Pt(p.X/pixel, p.Y/pixel)
+	}
 	if s.Sigma == nil || slices.Max(s.Sigma) <= leastBlur*pixel {
 		return s, nil
 	}
@@ -50,11 +65,6 @@ func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Sol
 		s.blurred, err = s.Raster(ctx, w, h)
 	}
 	return s, err
-}
-
-func (s *source) point(v int32) geom.Point {
-	p := s.Space.Mesh.Points[v]
-	return geom.Pt(p.X/s.pixel, p.Y/s.pixel)
 }
 
 // patch is the picture on a triangle: the sum of terms times 1, s, t, s², st and t².
@@ -84,35 +94,36 @@ func (s *source) sharpPatch(triangle int32) patch {
 	for i, node := range s.Space.Elements[triangle] {
 		u[i] = toneOf(s.Color[node])
 	}
-	return newPatch(fem.NewChart(s.point(v[0]), s.point(v[1]), s.point(v[2])), &u)
+	return newPatch(fem.NewChart(s.points[v[0]], s.points[v[1]], s.points[v[2]]), &u)
 }
 
 // element is the finished picture on one of the solution's triangles.
 type element struct {
 	*source
-	sigma       [6]float64 // at its nodes, over the least that blurs
-	least, most float64    // of those
-	sharp       patch      // unless all of it is blurred
+	sigma        [6]float64 // at its nodes, over the least that blurs
+	blurredNodes int
+	sharp        patch // unless all of it is blurred
 }
 
 func (s *source) element(triangle int32) (e element) {
 	if e.source = s; s.blurred != nil {
-		e.least = math.Inf(1)
-		for k, node := range s.Space.Elements[triangle] {
-			e.sigma[k] = s.Sigma[node] / (leastBlur * s.pixel)
-			e.least = min(e.least, e.sigma[k])
-			e.most = max(e.most, e.sigma[k])
+		perLeast := 1 / (leastBlur * s.pixel)
+		for k, node := range &s.Space.Elements[triangle] {
+			e.sigma[k] = s.Sigma[node] * perLeast
+			if e.sigma[k] > 1 {
+				e.blurredNodes++
+			}
 		}
 	}
-	if e.least <= 1 {
+	if e.blurredNodes < len(e.sigma) {
 		e.sharp = s.sharpPatch(triangle)
 	}
 	return e
 }
 
 func (e *element) isBlurredAt(p geom.Point) bool {
-	if e.least > 1 || e.most <= 1 {
-		return e.least > 1
+	if e.blurredNodes == 0 || e.blurredNodes == len(e.sigma) {
+		return e.blurredNodes > 0
 	}
 	w, u := fem.Basis(e.sharp.Coordinates(p)), &e.sigma
 	return w[0]*u[0]+w[1]*u[1]+w[2]*u[2]+w[3]*u[3]+w[4]*u[4]+w[5]*u[5] > 1
@@ -127,7 +138,7 @@ func (e *element) at(p geom.Point) tone {
 
 // patchOn returns the picture on the triangle abc, which is part of the element.
 func (e *element) patchOn(a, b, c geom.Point) patch {
-	if e.most <= 1 {
+	if e.blurredNodes == 0 {
 		return e.sharp
 	}
 	var u [6]tone
@@ -173,7 +184,7 @@ func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
 	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastCrossedBlur*s.pixel {
 		return contrast{blurred: true}
 	}
-	a, b := s.point(wall.From), s.point(wall.To)
+	a, b := s.points[wall.From], s.points[wall.To]
 	normal := b.Sub(a).Unit().Left()
 	slope := func(p *patch) tone {
 		dx, dy := p.gradient(a.Lerp(b, 0.5))
@@ -190,7 +201,7 @@ func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
 // parameter returns where on its curve a point of a wall lies.
 func (s *source) parameter(wall int32, p geom.Point) float64 {
 	w, arc := &s.Space.Walls[wall], s.Arcs[wall]
-	share := p.Project(s.point(w.From), s.point(w.To))
+	share := p.Project(s.points[w.From], s.points[w.To])
 	return (1-share)*arc.From + share*arc.To
 }
 

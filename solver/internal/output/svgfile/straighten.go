@@ -12,7 +12,7 @@ import (
 // a straight border. No border comes to cross another.
 func (d *drawing) straighten() {
 	edges, step := d.newEdgeGrid(), d.cellNotation().coarse
-	par.Ranges(len(d.borders), 512, func(lo, hi int) {
+	par.Ranges(len(d.borders), 64, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			b := &d.borders[i]
 			if !b.soft() {
@@ -33,6 +33,11 @@ func (d *drawing) straighten() {
 // straighteningCost estimates what is lost by replacing a part of a border with its chord: the
 // error of giving what lies between them to the other cell, and the growth of the step.
 func (d *drawing) straighteningCost(b *border, part geom.Polyline) (cost float64) {
+	const (
+		wide = 2 // pixels
+		// leastMismatch, the square of a twelfth of a level, keeps a border near its place even between equal paints.
+		leastMismatch = 1e-7
+	)
 	right, left := &d.cells[b.right].paint, &d.cells[b.left].paint
 	mismatch := func(p geom.Point) float64 { return right.continued(p).sub(left.continued(p)).square() }
 	from, to := part[0], part[len(part)-1]
@@ -41,15 +46,20 @@ func (d *drawing) straighteningCost(b *border, part geom.Polyline) (cost float64
 		foot := from.Lerp(to, p.Project(from, to))
 		length, step := part[k-1].Dist(part[k+1])/2, mismatch(foot)
 		// The two cells' errors are about equal on the border, so the difference grows from zero there.
-		cost += length * (p.Dist(foot)*(step/3+1e-7) + seamWidth(0)*(step-mismatch(p)))
+		// Across a wide gap it takes Simpson's rule, since a highlight may lie in the middle.
+		depth, mean := p.Dist(foot), step/3
+		if depth > wide {
+			mean = (4*mismatch(p.Lerp(foot, 0.5)) + step) / 6
+		}
+		cost += length * (depth*(mean+leastMismatch) + seamWidth(0)*(step-mismatch(p)))
 	}
 	return cost
 }
 
 func (g *edgeGrid) allows(own *border, part geom.Polyline) bool {
 	const clearance = 0.3
-	for e := range g.near(boxOf(part...).grown(clearance)) {
-		if e.border != own && e.blocks(part, clearance) {
+	for e := range g.near(boxOf(part...).grown(clearance), func(b *border) bool { return b != own }) {
+		if e.blocks(part, clearance) {
 			return false
 		}
 	}
@@ -57,8 +67,8 @@ func (g *edgeGrid) allows(own *border, part geom.Polyline) bool {
 }
 
 func (g *edgeGrid) onlySoftAround(p geom.Point, radius float64) bool {
-	for e := range g.near(boxOf(p).grown(radius)) {
-		if !e.border.soft() && p.SegmentDist(e.a, e.b) < radius {
+	for e := range g.near(boxOf(p).grown(radius), func(b *border) bool { return !b.soft() }) {
+		if p.SegmentDist(e.a, e.b) < radius {
 			return false
 		}
 	}

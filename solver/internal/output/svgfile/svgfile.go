@@ -17,6 +17,8 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 	"github.com/diffcurve/diffcurve/solver/internal/output/render"
 )
 
@@ -24,17 +26,20 @@ const none = -1
 
 // SVG returns the picture of doc, which s must solve, with doc itself in its metadata. drawn is a raster
 // of s, or nil. It may save drawing one, and does not change the result.
-func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn *field.Raster) ([]byte, error) {
-	d, err := draw(ctx, doc, s, drawn)
-	if err != nil {
+func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn *field.Raster) (svg []byte, err error) {
+	var d *drawing
+	var objects []*object
+	var metadata []byte
+	par.Do(func() {
+		if d, err = draw(ctx, doc, s, drawn); err == nil {
+			objects = d.stack()
+			d.outline(ctx, objects)
+		}
+	}, func() { metadata = doc.Metadata() })
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	objects := d.stack()
-	d.outline(ctx, objects)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return d.write(objects), nil
+	return d.write(objects, metadata), nil
 }
 
 // draw cuts the picture into painted cells.
@@ -52,59 +57,62 @@ func draw(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn
 	d := newDrawing(m, cells, label, price)
 	d.straighten()
 	d.bluntNotches()
-	d.blend(ctx)
+	par.Do(func() { d.edges = d.newEdgeGrid() }, func() { d.blend(ctx) })
 	return d, ctx.Err()
-}
-
-// intricacy is 1 for a document that suits 512 pixels, and grows with the area that it would suit.
-func intricacy(doc *curvedoc.Document) float64 {
-	const usualSegments = 2000
-	segments := 0
-	for i := range doc.Curves {
-		segments += doc.Curves[i].Points.Segments()
-	}
-	return min(max(float64(segments)/usualSegments, 1), 16)
 }
 
 // workingPixel returns the size of a working pixel in the document's pixels, and that which the canvas
 // alone would call for. Shading that is small on its canvas is drawn as finely as if it stood alone.
-func workingPixel(doc *curvedoc.Document, s *render.Solution) (pixel, ofCanvas float64) {
-	const finest = 0.5 // of the document's pixels, in which an input has no more detail
-	longest, shortest := max(doc.Width, doc.Height), min(doc.Width, doc.Height)
-	ofCanvas = max(min(longest/512/math.Sqrt(intricacy(doc)), shortest/8), longest/4096)
-	return min(ofCanvas, max(shadedSide(s)/512, finest, longest/4096)), ofCanvas
+func (s *source) workingPixel() (pixel, ofCanvas float64) {
+	const (
+		// These are sides of the canvas, in working pixels. Prices and reaches are chosen for the usual one.
+		usualSide, mostSide = 512, 4096
+		leastSide           = 8 // so that an underlap fits across a strip
+		// Past usualSegments the area grows with the segments, up to mostIntricacy times.
+		usualSegments, mostIntricacy = 2000, 16
+		finest                       = 0.5 // of the document's pixels, in which an input has no more detail
+	)
+	segments := 0
+	for i := range s.doc.Curves {
+		segments += s.doc.Curves[i].Points.Segments()
+	}
+	intricacy := min(max(float64(segments)/usualSegments, 1), mostIntricacy)
+	longest, shortest := max(s.doc.Width, s.doc.Height), min(s.doc.Width, s.doc.Height)
+	ofCanvas = max(min(longest/usualSide/math.Sqrt(intricacy), shortest/leastSide), longest/mostSide)
+	if ofCanvas <= finest {
+		return ofCanvas, ofCanvas
+	}
+	return min(ofCanvas, max(s.shadedSide(ofCanvas*usualSide)/usualSide, finest, longest/mostSide)), ofCanvas
 }
 
-// shadedSide returns the longest side of any face of the solution that is not one colour, or infinity if all are.
-func shadedSide(s *render.Solution) float64 {
-	faceOf, faces := s.Space.Components()
-	bounds, first, shaded := make([]box, faces), slices.Repeat([]int32{none}, faces), make([]bool, faces)
-	for t, face := range faceOf {
+// shadedSide returns the longest side of any face of the solution that is not one colour. It returns
+// limit if that is less, or if all are.
+func (s *source) shadedSide(limit float64) (longest float64) {
+	bounds, first, shaded := make([]box, s.faces), slices.Repeat([]int32{none}, s.faces), make([]bool, s.faces)
+	for t, face := range s.faceOf {
 		a, b, c := s.Space.Corners(int32(t))
 		node := s.Space.Elements[t][0]
 		if first[face] == none {
 			first[face], bounds[face] = node, boxOf(a)
 		}
 		bounds[face] = bounds[face].with(a).with(b).with(c)
-		shaded[face] = shaded[face] || fem.Norm(fem.Sub(s.Color[node], s.Color[first[face]])) > level
-	}
-	longest := 0.0
-	for face, b := range bounds {
-		if size := b.high.Sub(b.low); shaded[face] {
-			longest = max(longest, size.X, size.Y)
+		if shaded[face] = shaded[face] || fem.Norm(fem.Sub(s.Color[node], s.Color[first[face]])) > level; shaded[face] {
+			size := bounds[face].high.Sub(bounds[face].low)
+			if longest = max(longest, size.X, size.Y); longest >= limit {
+				return limit
+			}
 		}
 	}
-	return cmp.Or(longest, math.Inf(1))
+	return cmp.Or(longest, limit)
 }
 
-// usualCells is the number of cells of shading past which their price rises. It grows with the area, and
-// with the length of the curves.
-func (s *source) usualCells() float64 {
+// usualCells grows with the canvas's area, and with the length of the curves.
+func usualCells(size geom.Point, complexity float64) float64 {
 	const (
 		areaPerCell   = 1000 // square pixels
 		lengthPerCell = 25   // pixels
 		fewest, most  = 500, 9600
 	)
-	length := s.doc.Complexity() * max(s.size.X, s.size.Y)
-	return min(max(s.size.X*s.size.Y/areaPerCell+length/lengthPerCell, fewest), most)
+	length := complexity * max(size.X, size.Y)
+	return min(max(size.X*size.Y/areaPerCell+length/lengthPerCell, fewest), most)
 }

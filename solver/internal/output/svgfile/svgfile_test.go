@@ -157,13 +157,23 @@ func TestAnUnderlapStopsAtASliverOfNoWidth(t *testing.T) {
 			{right: sliver, left: shown, line: geom.Polyline{geom.Pt(10, farSide), geom.Pt(30, farSide)}},
 		}}
 		u := underlap{
-			notation: d.cellNotation(), reach: reach{3, 7}, own: d.newCellSet(), edges: d.newEdgeGrid(),
+			notation: d.cellNotation(), reach: reach{3, 7}, workspace: &workspace{own: d.newCellSet(), edges: d.newEdgeGrid(), canvas: d.size},
 			bars: func(b *border) bool { return b.left == shown },
 		}
 		u.own.add(own)
 		if line := u.along(near, false); boxOf(line...).low.Y < 20 {
 			t.Errorf("%v runs into the cell that shows", line)
 		}
+	}
+}
+
+func TestStraighteningKeepsAHighlightInItsCell(t *testing.T) {
+	dark, light := tone{luma: -0.4, halfAlpha: 0.5}, tone{halfAlpha: 0.5}
+	highlight := paint{shearedForm(geom.Pt(20, 15), 4, 0, 1), []stop{{0, light}, {0.9, dark}, {1, dark}}}
+	around := geom.Polyline{geom.Pt(14, 20), geom.Pt(20, 10), geom.Pt(26, 20)}
+	d := &drawing{cells: []cell{{paint: highlight}, {paint: paint{stops: []stop{{tone: dark}}}}}}
+	if cost := d.straighteningCost(&border{right: 0, left: 1}, around); cost < 100*leastPrice {
+		t.Errorf("losing the highlight costs only %g", cost)
 	}
 }
 

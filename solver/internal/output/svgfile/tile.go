@@ -64,7 +64,7 @@ func (o *outliner) tile(group *object) (sheets []sheet) {
 				notation: o.notationOf(own),
 				reach:    o.reachOf(s.paths[0]),
 				hidden:   func(s side) bool { return o.beyond(s) != none && !shows(s) },
-				bars:     func(b *border) bool { return b.left == none },
+				bars:     func(*border) bool { return false },
 			})
 		}
 		sheets = append(sheets, s)

@@ -1,6 +1,7 @@
 package svgfile
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -38,9 +39,16 @@ type underlap struct {
 	hidden func(side) bool
 	bars   func(*border) bool // whether the outline must keep away from a border
 
+	*workspace
+}
+
+// workspace is what the underlaps of one outliner share.
+type workspace struct {
 	own       *cellSet // the cells of the outline
 	edges     *edgeGrid
-	obstacles []*edge // the edges of such borders near the current stretch
+	canvas    geom.Point
+	obstacles []*edge // the edges that bar the current stretch
+	spokes    []spoke
 }
 
 // spoke leads from a point of a hidden stretch straight out under the neighbours.
@@ -50,11 +58,52 @@ type spoke struct {
 	tip             geom.Point
 }
 
+// shorten also puts the tip on round coordinates, unless that would take it off the canvas edge.
 func (u *underlap) shorten(s *spoke, length float64) {
 	s.length = min(s.length, length)
 	if s.tip = s.foot.Add(s.direction.Mul(s.length)); s.length > 2*u.coarse {
-		s.tip = roundTo(s.tip, u.coarse)
+		round := func(v, side float64) float64 {
+			if v > side-u.coarse/2 {
+				return side
+			}
+			return roundValue(v, u.coarse)
+		}
+		s.tip = geom.Pt(round(s.tip.X, u.canvas.X), round(s.tip.Y, u.canvas.Y))
 	}
+}
+
+// toCanvasEdge returns how long a spoke can be within the canvas.
+func (u *underlap) toCanvasEdge(s *spoke) float64 {
+	room := func(at, direction, side float64) float64 {
+		switch {
+		case direction > 0:
+			return (side - at) / direction
+		case direction < 0:
+			return at / -direction
+		}
+		return math.Inf(1)
+	}
+	return max(min(room(s.foot.X, s.direction.X, u.canvas.X), room(s.foot.Y, s.direction.Y, u.canvas.Y)), 0)
+}
+
+// endSpoke returns the spoke at the start of a stretch if way is 1, and at its end if it is −1. It has no
+// length, except along the canvas edge: an underlap that tapered there would leave a speck of what lies below.
+func (u *underlap) endSpoke(foot geom.Point, way float64) spoke {
+	const near = 1e-6
+	var clockwise geom.Point
+	switch {
+	case foot.Y < near:
+		clockwise.X = 1
+	case foot.Y > u.canvas.Y-near:
+		clockwise.X = -1
+	case foot.X < near:
+		clockwise.Y = -1
+	case foot.X > u.canvas.X-near:
+		clockwise.Y = 1
+	default:
+		return spoke{foot: foot}
+	}
+	return spoke{foot: foot, direction: clockwise.Mul(way), length: u.most}
 }
 
 // along returns a line of few points to the left of a hidden stretch, clear of the obstacles.
@@ -64,20 +113,20 @@ func (u *underlap) shorten(s *spoke, length float64) {
 // to the winding number, so the band can only add to the shape.
 func (u *underlap) along(line geom.Polyline, closed bool) (kept geom.Polyline) {
 	const window = 48 // spokes that share a search for obstacles
-	spokes := u.spokesAlong(line, closed)
-	windows := func(work func(part []spoke)) {
-		for lo := 0; lo < len(spokes)-1; lo += window {
-			part := spokes[lo:min(lo+window+1, len(spokes))]
-			if len(spokes) > window+1 || u.obstacles == nil {
-				u.findObstacles(part)
-			}
-			work(part)
-		}
+	u.spokes = u.appendSpokes(u.spokes[:0], line, closed)
+	spokes := u.spokes
+	for part := range windows(spokes, window) {
+		u.findObstacles(part)
+		u.extend(part)
 	}
-	u.obstacles = nil
-	windows(u.extend)
+	if !closed && spokes[0].length > 0 {
+		kept = append(kept, line[0])
+	}
 	tips := make(geom.Polyline, 0, window+1)
-	windows(func(part []spoke) {
+	for part := range windows(spokes, window) {
+		if len(part) < len(spokes) {
+			u.findObstacles(part)
+		}
 		tips = tips[:0]
 		for _, s := range part {
 			tips = append(tips, s.tip)
@@ -85,11 +134,22 @@ func (u *underlap) along(line geom.Polyline, closed bool) (kept geom.Polyline) {
 		for k := 0; k < len(part)-1; k += u.farthestShortcut(part[k:], tips[k:]) {
 			kept = append(kept, tips[k])
 		}
-	})
-	if kept = append(kept, spokes[len(spokes)-1].tip); closed {
+	}
+	last := spokes[len(spokes)-1]
+	if kept = append(kept, last.tip); closed {
 		kept = append(kept, kept[0])
+	} else if last.length > 0 {
+		kept = append(kept, last.foot)
 	}
 	return kept
+}
+
+// windows yields runs of spokes, each of which starts with the last of the one before.
+func windows(spokes []spoke, steps int) iter.Seq[[]spoke] {
+	return func(yield func([]spoke) bool) {
+		for lo := 0; lo < len(spokes)-1 && yield(spokes[lo:min(lo+steps+1, len(spokes))]); lo += steps {
+		}
+	}
 }
 
 func (u *underlap) findObstacles(spokes []spoke) {
@@ -98,16 +158,14 @@ func (u *underlap) findObstacles(spokes []spoke) {
 		bounds = bounds.with(s.foot).with(s.foot.Add(s.direction.Mul(2 * u.most)))
 	}
 	u.obstacles = u.obstacles[:0]
-	for e := range u.edges.near(bounds.grown(1)) {
-		if u.bars(e.border) {
-			u.obstacles = append(u.obstacles, e)
-		}
+	for e := range u.edges.near(bounds.grown(1), func(b *border) bool { return b.left != none && u.bars(b) }) {
+		u.obstacles = append(u.obstacles, e)
 	}
 }
 
-// spokesAlong sets spokes at the corners of a line and between them. Those at its ends have no
-// length, and the next ones are close by, so that the overlap starts at once.
-func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke) {
+// appendSpokes sets spokes at the corners of a line and between them. The first after each
+// end is close by, so that the overlap starts at once.
+func (u *underlap) appendSpokes(spokes []spoke, line geom.Polyline, closed bool) []spoke {
 	const (
 		accuracy = 0.1 // pixels; less than the clearance
 		spacing  = 12  // pixels between spokes, at most
@@ -142,8 +200,10 @@ func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke)
 		within := func(arc float64) { add(line[k].Lerp(line[k+1], arc/length), arcs[k]+arc, out, out) }
 		switch {
 		case k == 0 && !closed:
-			spokes = append(spokes, spoke{foot: line[0]})
+			spokes = append(spokes, u.endSpoke(line[0], 1))
 			within(min(start, 0.3*length))
+		case u.endSpoke(line[k], 1).length > 0: // it touches the canvas edge
+			spokes = append(spokes, u.endSpoke(line[k], -1), u.endSpoke(line[k], 1))
 		case in.Cross(out) > 0 && in.Dot(out) < -0.1: // a sharp corner takes two
 			spokes = append(spokes,
 				spoke{foot: line[k], direction: in.Add(in.Left().Mul(-0.5)).Unit(), length: u.most},
@@ -161,7 +221,7 @@ func (u *underlap) spokesAlong(line geom.Polyline, closed bool) (spokes []spoke)
 	if closed {
 		return append(spokes, spokes[0])
 	}
-	return append(spokes, spoke{foot: line[last]})
+	return append(spokes, u.endSpoke(line[last], -1))
 }
 
 // isPast reports whether a spoke starts on or just beyond an edge of other cells. Straightening and
@@ -175,8 +235,11 @@ func (u *underlap) isPast(s *spoke, e *edge) bool {
 func (u *underlap) extend(spokes []spoke) {
 	for k := range spokes {
 		s := &spokes[k]
-		room := s.length
+		room := min(s.length, u.toCanvasEdge(s))
 		for _, e := range u.obstacles {
+			if s.direction.Cross(e.a.Sub(s.foot))*s.direction.Cross(e.b.Sub(s.foot)) > 0 {
+				continue
+			}
 			// Under a thin line, the colours of its two sides should meet in the middle.
 			to := e.hit(s.foot, s.direction) / 2
 			if e.a == s.foot || e.b == s.foot || u.isPast(s, e) {

@@ -243,6 +243,26 @@ func TestThumbnailsHaveNoCracks(t *testing.T) {
 	}
 }
 
+// Where two cells meet on the canvas edge, what lies below them must not show.
+func TestTheCanvasEdgeHasNoSpecks(t *testing.T) {
+	const side = 1024
+	svg, solution := drawn(t, document(256, 256, circle(128, 128, 100, rainbow(255), nil)))
+	// The undercoat's colour is near the cells', so it would hide most of a speck.
+	undercoat := regexp.MustCompile(`<path fill="#.*\n`).Find(svg)
+	got := view(t, "librsvg", bytes.Replace(svg, undercoat, nil, 1), side, side)
+	specks := 0
+	for k := range side {
+		for _, i := range [4]int{k, k * side, k*side + side - 1, (side-1)*side + k} {
+			if got.Pix[i][3] < 0.98 {
+				specks++
+			}
+		}
+	}
+	if cells := bytes.Count(svg, []byte("<path")); !solution.Opaque() || cells < 50 || specks > 0 {
+		t.Errorf("%d pixels are see-through, at the edge of %d cells", specks, cells)
+	}
+}
+
 func TestTranslucentShadingLeavesNoSeamBesideAnOpaqueShapeDrawnSmall(t *testing.T) {
 	doc := document(512, 512, circle(256, 256, 500, nothing, rainbow(230)), circle(256, 256, 100, rainbow(230), blue))
 	svg, solution := drawn(t, doc)

@@ -23,8 +23,7 @@ func (w *writer) newID(kind string) string {
 
 func plain(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
-func (d *drawing) write(objects []*object) []byte {
-	metadata := d.doc.Metadata()
+func (d *drawing) write(objects []*object, metadata []byte) []byte {
 	w := &writer{drawing: d, prefix: fmt.Sprintf("d%06x-", crc32.ChecksumIEEE(metadata)>>8), ids: map[string]int{}}
 	for _, o := range objects {
 		w.object(o)
