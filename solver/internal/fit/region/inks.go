@@ -57,9 +57,7 @@ func (m *Map) findInks() {
 		if inks[k].tiles[tile] = true; !known {
 			fresh[tile]++
 		}
-		if m.seed(b, color); b.ownInk && m.excess(b, fringeError) > 0 {
-			m.seed(b, m.Weighed(int(b.pixel)))
-		}
+		m.seed(b, color)
 	}
 }
 
@@ -77,7 +75,9 @@ func (m *Map) addRegion(r Region) int32 {
 // seed starts a region of one colour at a pixel, and follows it from there.
 func (m *Map) seed(b *blend, color fem.Value) {
 	region := m.addRegion(Region{Color: color, flat: true})
+	ownInk := b.ownInk
 	*b = m.explain(int(b.pixel), true, []source{{region: region, color: color, thin: true}})
+	b.ownInk = ownInk
 	for i := range b.parts {
 		b.parts[i].thin = b.parts[i].share >= leastShare
 	}

@@ -73,7 +73,7 @@ func (m *Map) parts(e border, a, b *Region) bool {
 	case a.Textured:
 		// Only what is plainly drawn stands out from a photograph.
 		return !b.Textured && b.core >= leastDrawn && b.rough <= b.core/drawnPerRough && width <= widestBlend/2 && jump > photoJump
-	case a.flat && b.flat && (min(a.core, b.core) >= leastDrawn || max(a.core, b.core) == 0):
+	case a.isSure() && b.isSure() || a.flat && b.flat && max(a.core, b.core) == 0:
 		return distance(a.Color, b.Color) > m.tolerance
 	case min(a.core, b.core) < leastDrawn && jump < drift*e.contrast:
 		return false // a narrow band of shading comes in pieces

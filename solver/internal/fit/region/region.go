@@ -41,11 +41,15 @@ type Region struct {
 	// Textured says that it holds detail that no few colours explain, as a photograph does.
 	Textured bool
 
-	core int  // its pixels that no jump touches
-	flat bool // its core is one colour, or it has none
+	core    int  // its pixels that no jump touches
+	flat    bool // its core is one colour, or it has none
+	plateau bool // it has no core, but its ink fills some pixels
 	// rough counts its pixels of texture, and fragmentArea for each region of another colour merged into it.
 	rough int
 }
+
+// isSure reports whether enough pixels show a region to be of its one colour.
+func (r *Region) isSure() bool { return r.flat && (r.core >= leastDrawn || r.plateau) }
 
 // mostParts is how many regions a pixel can blend: three meet at a junction.
 const mostParts = 3
@@ -174,6 +178,12 @@ func (m *Map) beside(pixel int, visit func(other int)) {
 	if pixel+m.W < len(m.Pix) {
 		visit(pixel + m.W)
 	}
+}
+
+// isInner reports whether a pixel has two rings of others round it.
+func (m *Map) isInner(pixel int) bool {
+	x, y := pixel%m.W, pixel/m.W
+	return x >= 2 && y >= 2 && x < m.W-2 && y < m.H-2
 }
 
 func distance(a, b fem.Value) float64 { return fem.Norm(fem.Sub(a, b)) }

@@ -40,8 +40,7 @@ func (m *Map) dropFaintTrails(followed []*blend) {
 
 // isFaint reports whether a pixel has a thin part that nowhere near it shows a pixel's width.
 func (m *Map) isFaint(b *blend) bool {
-	x, y := int(b.pixel)%m.W, int(b.pixel)/m.W
-	if x < 2 || y < 2 || x >= m.W-2 || y >= m.H-2 {
+	if !m.isInner(int(b.pixel)) {
 		return false
 	}
 	for _, p := range b.parts {

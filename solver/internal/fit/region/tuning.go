@@ -47,6 +47,8 @@ const (
 	solidPerLevel = 0.05
 	// A line that covers no pixel by trailShare is followed through fewer than longestTrail of them.
 	trailShare, longestTrail = 0.65, 20
+	// leastPlateau is how many flat tops of one colour make it an ink. Fewer happen by chance.
+	leastPlateau = 3
 	// groundReach is how far from the counter of a small letter its ground is looked for.
 	groundReach = 7
 

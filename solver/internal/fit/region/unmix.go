@@ -51,7 +51,7 @@ func (m *Map) unmix() {
 		}
 	})
 	// A thin feature that leaves a core is followed from the blends beside that core.
-	var queue []int32
+	var queue []int
 	for k := range m.blends {
 		if b := &m.blends[k]; m.isExplained(b) {
 			m.around(int(b.pixel), 1, func(other, _, _ int) {
@@ -59,13 +59,14 @@ func (m *Map) unmix() {
 					for i := range b.parts {
 						b.parts[i].thin = b.parts[i].share >= m.faintest(int(b.pixel), leastShare)
 					}
-					queue = append(queue, int32(other))
+					queue = append(queue, other)
 				}
 			})
 		}
 	}
 	m.follow(queue)
 	m.findInks()
+	m.correctInks()
 }
 
 // isExplained reports whether a blend is as near to its pixel as antialiasing makes it.
@@ -78,10 +79,10 @@ func (m *Map) excess(b *blend, share float64) float64 {
 
 // follow explains the queued pixels again, with the thin features beside them. A feature spreads only
 // through pixels that need it. Otherwise grey would creep along every edge between black and white.
-func (m *Map) follow(queue []int32) {
+func (m *Map) follow(queue []int) {
 	var followed []*blend
 	for next := 0; next < len(queue); next++ {
-		b := m.blendAt(int(queue[next]))
+		b := m.blendAt(queue[next])
 		better := m.explain(int(b.pixel), true, nil)
 		needed := !m.isExplained(b) && float64(b.miss-better.miss) > m.tolerance
 		if !needed && float64(better.miss-b.miss) > m.tolerance {
@@ -101,10 +102,10 @@ func (m *Map) follow(queue []int32) {
 	m.dropFaintTrails(followed)
 }
 
-func (m *Map) appendBlendsAround(queue []int32, pixel int) []int32 {
+func (m *Map) appendBlendsAround(queue []int, pixel int) []int {
 	m.around(pixel, 1, func(other, _, _ int) {
 		if other != pixel && m.Owner[other] < 0 {
-			queue = append(queue, int32(other))
+			queue = append(queue, other)
 		}
 	})
 	return queue
