@@ -43,8 +43,9 @@ func closeSeams(image *field.Raster) *field.Raster {
 		}
 	}
 	for _, c := range found {
-		// On an opaque backdrop some pixels of a drawn gap look like a seam's, so most between two colours must.
-		if !c.seam || opaque && votes[c.colors(image)] < leastSeam {
+		// Some pixels of a drawn gap look like a seam's, as does the tip of a notch, so most between two colours
+		// must. Only a speck of transparency deep in a solid area is proof by itself.
+		if !c.seam || votes[c.colors(image)] < leastSeam && (opaque || !isSolidAround(image, c.pixel)) {
 			continue
 		}
 		if closed == image {
