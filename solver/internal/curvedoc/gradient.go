@@ -63,15 +63,3 @@ func validateGradientStops(side string, stops []GradientStop, end float64, domai
 	}
 	return nil
 }
-
-// scaledGradient returns a copy with the derivatives multiplied.
-func scaledGradient(stops []GradientStop, byX, byY float64) []GradientStop {
-	stops = slices.Clone(stops)
-	for i := range stops {
-		for k := range 4 {
-			stops[i].DX.Channels()[k] *= byX
-			stops[i].DY.Channels()[k] *= byY
-		}
-	}
-	return stops
-}

@@ -12,7 +12,7 @@ const gradientJSON = `{"format":"diffusion-curves","version":1,"domain":"gradien
 {"kind":"interior","points":[[0,0],[1,1],[2,2],[3,3]],"left":[[0,1,2,3]],"left_gradient":[[0,1,2,3,-4,5,6]],"right_gradient":[[0.5,1,2,3,4,5,6,7,8]]}]}
 `
 
-func TestGradientDocumentReadsWritesAndScales(t *testing.T) {
+func TestGradientDocumentIsReadAndWritten(t *testing.T) {
 	doc, err := Read([]byte(gradientJSON))
 	if err != nil {
 		t.Fatal(err)
@@ -20,9 +20,9 @@ func TestGradientDocumentReadsWritesAndScales(t *testing.T) {
 	if got := string(doc.JSON()); got != gradientJSON {
 		t.Errorf("written as %s", got)
 	}
-	want := []GradientStop{{0.5, fem.Value{R: 0.5, G: 1, B: 1.5, A: 3.5}, fem.Value{R: 8, G: 10, B: 12, A: 16}}}
-	if got := doc.Scaled(16, 2).Curves[0].RightGradient; !reflect.DeepEqual(got, want) {
-		t.Errorf("scaled to %v, want %v", got, want)
+	want := []GradientStop{{0.5, fem.Value{R: 1, G: 2, B: 3, A: 7}, fem.Value{R: 4, G: 5, B: 6, A: 8}}}
+	if got := doc.Curves[0].RightGradient; !reflect.DeepEqual(got, want) {
+		t.Errorf("read as %v, want %v", got, want)
 	}
 }
 

@@ -2,7 +2,6 @@ package curvedoc
 
 import (
 	"math"
-	"reflect"
 	"testing"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -29,19 +28,5 @@ func TestComplexityCountsWhatIsInsideTheCanvas(t *testing.T) {
 		if got := d.Complexity(); math.Abs(got-c.want) > 0.002*c.want {
 			t.Errorf("%v: got %g, want %g", c.points, got, c.want)
 		}
-	}
-}
-
-func TestScalingCopiesAndKeepsTheFrameOnTheEdge(t *testing.T) {
-	d := version1()
-	scaled := d.Scaled(96*0.7, 64.5*0.7)
-	if got := scaled.Curves[0].Points[3]; got != geom.Pt(scaled.Width, 0) {
-		t.Errorf("the frame ends at %v", got)
-	}
-	if math.Abs(scaled.Complexity()/d.Complexity()-1) > 1e-6 || math.Abs(scaled.Curves[1].Blur[1].Sigma-1.75) > 1e-9 {
-		t.Errorf("got %+v", scaled)
-	}
-	if scaled.Curves[0].Left[0].R = 99; !reflect.DeepEqual(d, version1()) {
-		t.Error("the original changed")
 	}
 }

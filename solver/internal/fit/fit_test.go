@@ -254,7 +254,14 @@ func TestAPassedDeadlineGivesTheBoundariesAndACancelNothing(t *testing.T) {
 func TestRefinementStartsFromAMessyDocumentOfAnotherSize(t *testing.T) {
 	p := ball(middle, grey)
 	coarse, before := fitted(t, p, settings(4))
-	p.Initial = coarse.Document.Scaled(3*side, 3*side)
+	p.Initial = &curvedoc.Document{Width: 3 * side, Height: 3 * side}
+	for _, c := range coarse.Document.Curves {
+		c.Points = slices.Clone(c.Points)
+		for i := range c.Points {
+			c.Points[i] = c.Points[i].Mul(3)
+		}
+		p.Initial.Curves = append(p.Initial.Curves, c)
+	}
 	stop := []curvedoc.Stop{{R: 255, A: 255}}
 	for _, c := range []geom.Cubic{geom.Line(geom.Pt(-50, 100), geom.Pt(900, 260)), geom.Line(geom.Pt(9, 9), geom.Pt(9, 9)), geom.Line(geom.Pt(-9, -9), geom.Pt(-90, 9))} {
 		p.Initial.Curves = append(p.Initial.Curves, curvedoc.Curve{Kind: curvedoc.Interior, Points: c[:], Left: stop})
