@@ -90,7 +90,7 @@ func (s *stream) passes() (passes []int) {
 	return passes
 }
 
-func reportPass(run *PuppetRun, pass int) {
+func reportPass(run *FakeRun, pass int) {
 	run.Report(solver.Progress{Fraction: float64(pass) / 10, Stage: "optimize", Pass: pass, RMSE: 0.1 / float64(pass), Complexity: float64(pass),
 		Snapshot: func() solver.Snapshot {
 			return solver.Snapshot{Width: 24, Height: 24, Strokes: []solver.Stroke{{Kind: "interior", Points: [][2]float64{{1, 2}, {3, 4}}}}}
@@ -104,7 +104,7 @@ func TestEventsFollowAJobAndResume(t *testing.T) {
 		if e := whole.until("status"); !strings.Contains(e.data, `"status":"queued"`) {
 			t.Errorf("first came %v", e)
 		}
-		run := s.puppet().Next(t)
+		run := s.fake().Next(t)
 		reportPass(run, 1)
 		if e := whole.until("curves"); !strings.Contains(e.data, "[[1,2],[3,4]]") {
 			t.Errorf("the sketch is %s", e.data)

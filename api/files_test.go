@@ -113,7 +113,7 @@ func TestStorageOfFormatVersion1IsStillRead(t *testing.T) {
 	folder := t.TempDir()
 	Must(t, os.CopyFS(filepath.Join(folder, "v1"), os.DirFS("testdata/v1")))
 	s := startOn(t, storage.Config{Files: folder}, func(c *Config) { c.APIKeys = []string{"a"} })
-	run := s.puppet().Next(t)
+	run := s.fake().Next(t)
 	if run.Options.AutoComplexity || run.Options.AutoSize {
 		t.Errorf("the queued job may exceed its options: %+v", run.Options)
 	}

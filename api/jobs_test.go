@@ -70,16 +70,16 @@ func TestListingIsPagedAndFilteredOnBothQueues(t *testing.T) {
 
 func TestCancelStopsTheWorkForGood(t *testing.T) {
 	s := start(t, nil)
-	puppet := s.puppet()
+	fake := s.fake()
 	running, queued, last := s.submit(), s.submit(), s.do(http.StatusAccepted, "POST /v1/jobs?max_size=99", picture).job()
-	run := puppet.Next(t)
+	run := fake.Next(t)
 	for _, j := range []job.View{queued, running, running} {
 		if got := s.do(http.StatusOK, "POST "+j.Links["self"]+"/cancel", nil).job(); got.Status != job.Canceled {
 			t.Errorf("the job is %s", got.Status)
 		}
 	}
 	Receive(t, run.Context.Done())
-	if run = puppet.Next(t); run.Options.MaxSize != 99 {
+	if run = fake.Next(t); run.Options.MaxSize != 99 {
 		t.Fatal("a canceled job ran")
 	}
 	run.End <- nil
@@ -92,9 +92,9 @@ func TestCancelStopsTheWorkForGood(t *testing.T) {
 
 func TestDeleteStopsTheWorkAndRemovesTheFiles(t *testing.T) {
 	s := start(t, nil)
-	puppet := s.puppet()
+	fake := s.fake()
 	j := s.submit()
-	run := puppet.Next(t)
+	run := fake.Next(t)
 	stream := s.stream(j.Links["events"])
 	stream.until("status")
 	s.do(http.StatusNoContent, "DELETE "+j.Links["self"], nil)

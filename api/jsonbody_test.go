@@ -26,12 +26,12 @@ func dataURL(file []byte) string {
 
 func TestAJSONBodyHoldsFilesAndOptions(t *testing.T) {
 	s := start(t, func(c *Config) { c.MaxUploadBytes = 4 << 20 })
-	puppet := s.puppet()
+	fake := s.fake()
 	frames := [][]byte{padded(1, 4000<<10), PNG(24, 2)} // as base64 they are past the limit
 	body := fmt.Appendf(nil, `{"file": [%q, %q], "depth": %q, "boundaries": null, "initial": %s, "file_name": "é.png",
 		"max_complexity": 5, "max_size": 256.0, "reuse": false, "blur": "off", "tolerance": null}`, dataURL(frames[0]), dataURL(frames[1]), dataURL(PNG(24, 3)), Document(32))
 	j := s.do(http.StatusAccepted, "POST /v1/jobs?blur=on", body, asJSON).job()
-	run := puppet.Next(t)
+	run := fake.Next(t)
 	if o := run.Options; o.MaxComplexity != 5 || o.MaxSize != 256 || o.Reuse || o.Blur != "off" || j.FileName != "é.png" {
 		t.Errorf("the job is %+v", j)
 	}

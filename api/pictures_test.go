@@ -41,11 +41,11 @@ func TestConvertNeverAnswersWithAPendingJob(t *testing.T) {
 	const key = "Idempotency-Key: slow"
 	late := s.do(http.StatusGatewayTimeout, "POST /v1/convert", picture, "Prefer: wait=0.05", key)
 	late.says("not_ready", "still queued")
-	puppet := s.puppet()
-	puppet.Next(t).End <- nil
+	fake := s.fake()
+	fake.Next(t).End <- nil
 	s.do(http.StatusOK, "POST /v1/convert", picture, key).has("Location", late.Header.Get("Location"))
 
-	go func() { (<-puppet).End <- &solver.InputError{Kind: solver.Invalid, Detail: "the pixels are damaged"} }()
+	go func() { (<-fake).End <- &solver.InputError{Kind: solver.Invalid, Detail: "the pixels are damaged"} }()
 	s.do(http.StatusBadRequest, "POST /v1/convert", picture).says("invalid", "pixels are damaged")
 	s.do(http.StatusOK, "POST "+s.submit("Idempotency-Key: canceled").Links["self"]+"/cancel", nil)
 	s.do(http.StatusConflict, "POST /v1/convert", picture, "Idempotency-Key: canceled").says("no_result", "canceled")

@@ -87,10 +87,10 @@ func (s *service) work(convert func(context.Context, solver.Input, solver.Option
 	return s
 }
 
-func (s *service) puppet() Puppet {
-	puppet := make(Puppet)
-	s.work(puppet.Convert)
-	return puppet
+func (s *service) fake() FakeSolver {
+	fake := make(FakeSolver)
+	s.work(fake.Convert)
+	return fake
 }
 
 // request builds a request from "METHOD PATH" and headers of the form "Name: value".

@@ -29,7 +29,7 @@ func padded(variant, extra int) []byte { return append(PNG(24, variant), make([]
 
 func TestEveryPartAndOptionReachesTheSolver(t *testing.T) {
 	s := start(t, nil)
-	puppet := s.puppet()
+	fake := s.fake()
 	frames := [][]byte{padded(1, 300<<10), PNG(24, 2), padded(3, 400<<10)}
 	body, header := form(t, field("tolerance", "0.02"), part{"depth", "z.png", PNG(24, 4)},
 		part{"file", "C:\\photos\\<b>é\u202e.png", frames[0]}, part{"file", "1.png", frames[1]}, part{"file", "2.png", frames[2]},
@@ -41,7 +41,7 @@ func TestEveryPartAndOptionReachesTheSolver(t *testing.T) {
 		t.Errorf("the job is %+v", j)
 	}
 
-	run, want := puppet.Next(t), solver.DefaultOptions()
+	run, want := fake.Next(t), solver.DefaultOptions()
 	want.AutoSize = false
 	if want.Tolerance, want.MaxSize, want.Blur = 0.02, 64, "off"; run.Options != want {
 		t.Errorf("the options are %+v, want %+v", run.Options, want)
@@ -127,10 +127,10 @@ func TestPreferWait(t *testing.T) {
 
 func TestAFailedJobSaysWhyButKeepsOurFaultsToTheLog(t *testing.T) {
 	s := start(t, nil)
-	puppet := s.puppet()
+	fake := s.fake()
 	go func() {
-		(<-puppet).End <- &solver.InputError{Kind: solver.Invalid, Detail: "the pixels are damaged"}
-		(<-puppet).End <- errors.New("stack of secrets")
+		(<-fake).End <- &solver.InputError{Kind: solver.Invalid, Detail: "the pixels are damaged"}
+		(<-fake).End <- errors.New("stack of secrets")
 	}()
 	s.do(http.StatusBadRequest, "POST /v1/jobs", picture, "Prefer: wait=60", "Accept: image/svg+xml").says("invalid", "pixels are damaged")
 	j := s.finished()
@@ -218,9 +218,9 @@ func TestSlowClientsTimeOutButWaitingOnesDoNot(t *testing.T) {
 		}
 		Must(t, conn.Close())
 	}
-	puppet := s.puppet()
+	fake := s.fake()
 	go func() {
-		run := <-puppet
+		run := <-fake
 		time.Sleep(2 * timeout)
 		run.End <- nil
 	}()
@@ -230,11 +230,11 @@ func TestSlowClientsTimeOutButWaitingOnesDoNot(t *testing.T) {
 
 func TestOnlyALimitThatWasNotGivenMayBeRaised(t *testing.T) {
 	s := start(t, nil)
-	puppet, usual := s.puppet(), solver.DefaultOptions()
+	fake, usual := s.fake(), solver.DefaultOptions()
 	wantAuto := func(query string, complexity, size bool) reply {
 		t.Helper()
 		accepted := s.do(http.StatusAccepted, "POST /v1/jobs?"+query, picture)
-		run := puppet.Next(t)
+		run := fake.Next(t)
 		if run.Options.AutoComplexity != complexity || run.Options.AutoSize != size {
 			t.Errorf("%q runs with %+v", query, run.Options)
 		}

@@ -34,8 +34,8 @@ var webhookDelays = []time.Duration{time.Second, 5 * time.Second, 30 * time.Seco
 
 var errGone = errors.New("the receiver answered 410 Gone")
 
-// courier delivers webhooks, at least once each.
-type courier struct {
+// webhookSender delivers webhooks, at least once each.
+type webhookSender struct {
 	store     *jobstore.Store
 	client    *http.Client
 	publicURL string
@@ -44,12 +44,12 @@ type courier struct {
 	underWay map[string]int // by owner
 }
 
-func newCourier(store *jobstore.Store, config Config) *courier {
+func newWebhookSender(store *jobstore.Store, config Config) *webhookSender {
 	dialer := &net.Dialer{Control: refusePrivate}
 	if config.AllowPrivateWebhooks {
 		dialer.Control = nil
 	}
-	return &courier{store: store, publicURL: config.PublicURL, underWay: map[string]int{}, client: &http.Client{
+	return &webhookSender{store: store, publicURL: config.PublicURL, underWay: map[string]int{}, client: &http.Client{
 		// There is no proxy: it would connect for us, past the check of the address.
 		Transport:     &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true, MaxResponseHeaderBytes: 64 << 10},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -58,38 +58,38 @@ func newCourier(store *jobstore.Store, config Config) *courier {
 }
 
 // enter counts a delivery against its owner's share, if there is room in that.
-func (c *courier) enter(owner string) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.underWay[owner] == webhooksPerOwner {
+func (w *webhookSender) enter(owner string) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.underWay[owner] == webhooksPerOwner {
 		return false
 	}
-	c.underWay[owner]++
+	w.underWay[owner]++
 	return true
 }
 
-func (c *courier) leave(owner string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.underWay[owner]--; c.underWay[owner] == 0 {
-		delete(c.underWay, owner)
+func (w *webhookSender) leave(owner string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.underWay[owner]--; w.underWay[owner] == 0 {
+		delete(w.underWay, owner)
 	}
 }
 
 // deliver makes one try, and records how it went.
-func (c *courier) deliver(ctx context.Context, task jobstore.Task) error {
-	j, err := c.store.Get(ctx, task.JobID)
+func (w *webhookSender) deliver(ctx context.Context, task jobstore.Task) error {
+	j, err := w.store.Get(ctx, task.JobID)
 	if err != nil && !errors.Is(err, jobstore.ErrNotFound) {
 		return err
 	}
 	if j == nil || j.Webhook == nil || j.Webhook.Status != job.WebhookPending || j.Webhook.Attempts != task.Tries {
 		return nil
 	}
-	if !c.enter(j.Owner) { // the later it is, the longer it waits, so that a backlog does not keep the queue busy
+	if !w.enter(j.Owner) { // the later it is, the longer it waits, so that a backlog does not keep the queue busy
 		return jobstore.PutOff(time.Second + rand.N(min(max(time.Since(j.Webhook.NextAt), 1), longestPutOff)))
 	}
-	defer c.leave(j.Owner)
-	failure := c.post(ctx, j)
+	defer w.leave(j.Owner)
+	failure := w.post(ctx, j)
 	if ctx.Err() != nil {
 		return jobstore.PutOff(0)
 	}
@@ -98,9 +98,9 @@ func (c *courier) deliver(ctx context.Context, task jobstore.Task) error {
 	if outcome == job.WebhookPending {
 		outcome = "retried"
 	}
-	c.store.Metrics.Webhooks.WithLabelValues(outcome).Inc()
-	c.store.JobLog(j).Info("webhook "+outcome, "attempts", after.Attempts, "detail", after.LastError)
-	return c.store.RecordDelivery(ctx, j.ID, after)
+	w.store.Metrics.Webhooks.WithLabelValues(outcome).Inc()
+	w.store.JobLog(j).Info("webhook "+outcome, "attempts", after.Attempts, "detail", after.LastError)
+	return w.store.RecordDelivery(ctx, j.ID, after)
 }
 
 // afterTry returns a webhook's state after a try that ended in failure, which may be nil.
@@ -121,8 +121,8 @@ func afterTry(hook job.Webhook, failure error, now time.Time) job.Webhook {
 	return hook
 }
 
-func (c *courier) post(ctx context.Context, j *job.Job) error {
-	view := j.View(cmp.Or(j.Webhook.PublicURL, c.publicURL), "")
+func (w *webhookSender) post(ctx context.Context, j *job.Job) error {
+	view := j.View(cmp.Or(j.Webhook.PublicURL, w.publicURL), "")
 	view.Webhook, view.History = nil, nil // every try has the same, small body
 	body, err := json.Marshal(map[string]any{"type": "job." + string(j.Status), "timestamp": j.FinishedAt, "data": view})
 	if err != nil {
@@ -139,7 +139,7 @@ func (c *courier) post(ctx context.Context, j *job.Job) error {
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "diffcurve")
 	secret.Sign(request.Header, "msg_"+j.ID, time.Now(), body)
-	response, err := c.client.Do(request)
+	response, err := w.client.Do(request)
 	if err != nil {
 		return withoutAddresses(err)
 	}

@@ -75,7 +75,7 @@ func TestWebhooksToOurOwnLoopbackServer(t *testing.T) {
 			})
 			_, err := r.store.Cancel(t.Context(), id)
 			Must(t, err)
-			Must(t, newCourier(r.store, Config{AllowPrivateWebhooks: c.allowPrivate}).deliver(t.Context(), jobstore.Task{JobID: id}))
+			Must(t, newWebhookSender(r.store, Config{AllowPrivateWebhooks: c.allowPrivate}).deliver(t.Context(), jobstore.Task{JobID: id}))
 			if hook := r.await(id, job.Canceled).Webhook; hook.Status != c.want || !strings.Contains(hook.LastError, c.why) || calls.Load() != c.wantCalls {
 				t.Errorf("after %d calls the webhook is %+v", calls.Load(), hook)
 			}

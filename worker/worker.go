@@ -72,11 +72,11 @@ func Run(ctx context.Context, store *storage.Store, config Config) (err error) {
 		memory: newMemory(config.MemoryBytes)}
 	w.store.Metrics.Slots.Set(float64(config.Concurrency))
 
-	courier := newCourier(w.store, config)
+	webhooks := newWebhookSender(w.store, config)
 	servers := []*asynq.Server{
 		w.serve(jobstore.JobQueues(), config.Concurrency, newSlots(w, config.Concurrency).take),
 		w.serve(map[string]int{job.SpareQueue: 1}, 1, newSlots(w, 1).take),
-		w.serve(map[string]int{jobstore.WebhookQueue: 1}, concurrentWebhooks, func(task jobstore.Task) error { return courier.deliver(running, task) }),
+		w.serve(map[string]int{jobstore.WebhookQueue: 1}, concurrentWebhooks, func(task jobstore.Task) error { return webhooks.deliver(running, task) }),
 	}
 	w.store.Log.Info("worker started", "concurrency", config.Concurrency, "memory_mb", config.MemoryBytes>>20)
 

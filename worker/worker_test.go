@@ -29,11 +29,11 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// rig is a store with a puppet for a solver. Each job's file holds its name.
+// rig is a store with a fake for a solver. Each job's file holds its name.
 type rig struct {
-	t      *testing.T
-	store  *jobstore.Store
-	puppet Puppet
+	t     *testing.T
+	store *jobstore.Store
+	fake  FakeSolver
 }
 
 func newRig(t *testing.T) *rig {
@@ -46,13 +46,13 @@ func newRigOn(t *testing.T, place storage.Config) *rig {
 	store, err := storage.Open(t.Context(), place)
 	Must(t, err)
 	t.Cleanup(func() { Must(t, store.Close()) })
-	return &rig{t, (*jobstore.Store)(store), make(Puppet)}
+	return &rig{t, (*jobstore.Store)(store), make(FakeSolver)}
 }
 
 // start runs a worker. The function that it returns drains it.
 func (r *rig) start(config Config) (drain func()) {
 	if config.Convert == nil {
-		config.Convert = r.puppet.Convert
+		config.Convert = r.fake.Convert
 	}
 	if config.MemoryBytes == 0 {
 		config.MemoryBytes = 1 << 40
@@ -81,9 +81,9 @@ func (r *rig) submit(owner, name string, changes ...func(*job.Job)) string {
 	return j.ID
 }
 
-func (r *rig) expect(name string) *PuppetRun {
+func (r *rig) expect(name string) *FakeRun {
 	r.t.Helper()
-	run := r.puppet.Next(r.t)
+	run := r.fake.Next(r.t)
 	if got := string(run.Input.Frames[0]); got != name {
 		r.t.Fatalf("%q runs, want %q", got, name)
 	}
@@ -94,7 +94,7 @@ func (r *rig) expect(name string) *PuppetRun {
 func (r *rig) expectNone() {
 	r.t.Helper()
 	select {
-	case run := <-r.puppet:
+	case run := <-r.fake:
 		r.t.Fatalf("%q runs", run.Input.Frames[0])
 	case <-time.After(3 * jobstore.StarvedAfter):
 	}
@@ -128,7 +128,7 @@ func TestLongJobsDoNotStarveAnotherKeysSmallOne(t *testing.T) {
 	r.await(small, job.Succeeded)
 	long.End <- nil
 	for range 2 { // "large" and "more", whose lanes are served at random
-		r.puppet.Next(t).End <- nil
+		r.fake.Next(t).End <- nil
 	}
 }
 

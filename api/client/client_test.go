@@ -26,7 +26,7 @@ import (
 
 var disc = client.Request{Files: []client.File{{Name: "a \"disc\"\né.png", Data: PNG(32, 0)}}}
 
-// service is the real API with a worker. Its solver is a puppet, unless that is nil.
+// service is the real API with a worker. Its solver is a fake, unless that is nil.
 type service struct {
 	*client.Client
 	t      *testing.T
@@ -35,14 +35,14 @@ type service struct {
 	meddle atomic.Pointer[func(w http.ResponseWriter, r *http.Request, api http.Handler)]
 }
 
-func start(t *testing.T, puppet Puppet, rateLimit int) *service {
+func start(t *testing.T, fake FakeSolver, rateLimit int) *service {
 	t.Parallel()
 	store, err := storage.Open(t.Context(), storage.Config{Files: t.TempDir(), Log: slog.New(slog.DiscardHandler)})
 	Must(t, err)
 	settings, work := api.DefaultConfig(), worker.Config{AllowPrivateWebhooks: true}
 	settings.APIKeys, settings.RateLimit = []string{"right"}, rateLimit
-	if puppet != nil {
-		work.Convert = puppet.Convert
+	if fake != nil {
+		work.Convert = fake.Convert
 	}
 	handler, err := api.New(store, settings)
 	Must(t, err)
@@ -119,21 +119,21 @@ func TestSubmitWaitDownloadAndDelete(t *testing.T) {
 }
 
 func TestEveryFileReachesTheSolver(t *testing.T) {
-	puppet := make(Puppet)
+	fake := make(FakeSolver)
 	request := disc
 	request.Boundaries, request.Depth, request.Initial = PNG(32, 1), PNG(32, 2), Document(32)
-	start(t, puppet, 0).submit(request)
-	if in := puppet.Next(t).Input; !slices.EqualFunc([][]byte{in.Frames[0], in.Boundaries, in.Depth, in.Initial},
+	start(t, fake, 0).submit(request)
+	if in := fake.Next(t).Input; !slices.EqualFunc([][]byte{in.Frames[0], in.Boundaries, in.Depth, in.Initial},
 		[][]byte{disc.Files[0].Data, request.Boundaries, request.Depth, request.Initial}, bytes.Equal) {
 		t.Error("the solver got other files")
 	}
 }
 
 func TestWaitReportsProgressAcrossABrokenConnection(t *testing.T) {
-	puppet := make(Puppet)
-	s := start(t, puppet, 0)
+	fake := make(FakeSolver)
+	s := start(t, fake, 0)
 	reports, ended := s.wait(s.submit(disc).ID)
-	run := puppet.Next(t)
+	run := fake.Next(t)
 	for _, fraction := range []float64{0.25, 0.5} {
 		run.Report(solver.Progress{Fraction: fraction, Stage: "fit"})
 		for Receive(t, reports).Fraction != fraction {
@@ -145,16 +145,16 @@ func TestWaitReportsProgressAcrossABrokenConnection(t *testing.T) {
 }
 
 func TestWaitSaysWhyAJobDidNotSucceed(t *testing.T) {
-	puppet := make(Puppet)
-	s := start(t, puppet, 0)
-	for code, end := range map[string]func(id string, run *PuppetRun) error{
-		"internal":  func(_ string, run *PuppetRun) error { run.End <- errors.New("a fault"); return nil },
-		"canceled":  func(id string, _ *PuppetRun) error { _, err := s.Cancel(t.Context(), id); return err },
-		"not_found": func(id string, _ *PuppetRun) error { return s.Delete(t.Context(), id) },
+	fake := make(FakeSolver)
+	s := start(t, fake, 0)
+	for code, end := range map[string]func(id string, run *FakeRun) error{
+		"internal":  func(_ string, run *FakeRun) error { run.End <- errors.New("a fault"); return nil },
+		"canceled":  func(id string, _ *FakeRun) error { _, err := s.Cancel(t.Context(), id); return err },
+		"not_found": func(id string, _ *FakeRun) error { return s.Delete(t.Context(), id) },
 	} {
 		job := s.submit(disc)
 		_, ended := s.wait(job.ID)
-		Must(t, end(job.ID, puppet.Next(t)))
+		Must(t, end(job.ID, fake.Next(t)))
 		_ = expectCode(t, Receive(t, ended), code, "")
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
@@ -183,7 +183,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 }
 
 func TestALostAnswerMakesNoSecondJob(t *testing.T) {
-	s := start(t, make(Puppet), 0)
+	s := start(t, make(FakeSolver), 0)
 	lost := httptest.NewRecorder()
 	s.meddle.Store(new(func(_ http.ResponseWriter, r *http.Request, api http.Handler) {
 		api.ServeHTTP(lost, r)
@@ -215,7 +215,7 @@ func TestADownloadThatBreaksOffIsBegunAgain(t *testing.T) {
 }
 
 func TestRetryAfterIsHonoured(t *testing.T) {
-	s := start(t, make(Puppet), 1)
+	s := start(t, make(FakeSolver), 1)
 	s.meddle.Store(new(func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
 		w.Header().Set("Retry-After", "1")
 		http.Error(w, "<h1>a proxy's page</h1>", http.StatusServiceUnavailable)

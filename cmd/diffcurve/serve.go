@@ -98,14 +98,14 @@ func withStore(ctx context.Context, s *settings, stderr io.Writer, run func(cont
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	door := &gate{opened: make(chan struct{})}
-	ctx, server := startHTTP(ctx, s, listener, door)
+	startup := &gate{opened: make(chan struct{})}
+	ctx, server := startHTTP(ctx, s, listener, startup)
 	store, err := storage.Open(ctx, s.storage)
 	if err != nil {
 		return errors.Join(err, server.server.Close())
 	}
-	err = run(ctx, store, door.open)
-	if door.handler == nil { // it never served, so there is nothing to wait for
+	err = run(ctx, store, startup.open)
+	if startup.handler == nil { // it never served, so there is nothing to wait for
 		return errors.Join(err, server.server.Close(), store.Close())
 	}
 	return errors.Join(err, server.stop(), store.Close())

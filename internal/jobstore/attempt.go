@@ -110,7 +110,7 @@ return 1`)
 
 // Beat renews the attempt's lease, and publishes its report.
 func (s *Store) Beat(ctx context.Context, attempt *job.Job, report Report) error {
-	args := []any{attempt.ID, attempt.Attempt, s.config.Lease.Milliseconds(), keyBell}
+	args := []any{attempt.ID, attempt.Attempt, s.config.Lease.Milliseconds(), keyChanges}
 	fields := map[string]any{}
 	if report.Progress != nil {
 		fields["live"] = map[string]any{"progress": report.Progress, "progress_event": report.ProgressEvent}
@@ -156,7 +156,7 @@ func (s *Store) WatchChanges(ctx context.Context, changed func(id string)) {
 	const pollInterval = 250 * time.Millisecond
 	poll := time.NewTicker(pollInterval)
 	defer poll.Stop()
-	subscription := s.redis.Subscribe(ctx, keyBell)
+	subscription := s.redis.Subscribe(ctx, keyChanges)
 	defer func() { _ = subscription.Close() }()
 	messages := subscription.ChannelWithSubscriptions(redis.WithChannelSize(1024))
 	for {

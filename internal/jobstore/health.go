@@ -188,7 +188,7 @@ func (s *Store) settingsWatcher() func(context.Context) error {
 		} else if err != nil && !said {
 			s.Log.Error("Redis 6.2 or later is needed")
 		}
-		denied := redis.HasErrorPrefix(s.redis.Publish(ctx, keyBell, "probe").Err(), "NOPERM")
+		denied := redis.HasErrorPrefix(s.redis.Publish(ctx, keyChanges, "probe").Err(), "NOPERM")
 		if !s.noChannel.Swap(denied) && denied {
 			s.Log.Warn("the Redis user has no channel rights, so jobs are followed by polling: add &diffcurve:* to its ACL")
 		}

@@ -31,7 +31,7 @@ const (
 	keyOutbox      = prefix + "outbox"      // changes whose tasks may not be enqueued yet
 	keySecret      = prefix + "secret"      // string
 	keyProbe       = prefix + "probe"       // string
-	keyBell        = prefix + "changes"
+	keyChanges     = prefix + "changes"
 )
 
 // keyJob is a hash: record, revision, status, attempt, and while it runs, live, history and curves.

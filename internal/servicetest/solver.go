@@ -24,11 +24,11 @@ func QuickConvert(ctx context.Context, in solver.Input, o solver.Options, _ func
 	return solver.Convert(ctx, documents, o, nil)
 }
 
-// Puppet stands in for the solver, and lets the test decide how each job goes.
-type Puppet chan *PuppetRun
+// FakeSolver stands in for the solver, and lets the test decide how each job goes.
+type FakeSolver chan *FakeRun
 
-// PuppetRun is one call of a puppet's Convert.
-type PuppetRun struct {
+// FakeRun is one call of a FakeSolver's Convert.
+type FakeRun struct {
 	Context context.Context
 	Input   solver.Input
 	Options solver.Options
@@ -38,9 +38,9 @@ type PuppetRun struct {
 }
 
 // Convert waits until the test takes the run and ends it, or the context ends.
-func (p Puppet) Convert(ctx context.Context, in solver.Input, o solver.Options, report func(solver.Progress)) (*solver.Result, error) {
-	run := &PuppetRun{ctx, in, o, report, make(chan error, 1)}
-	for offer := p; ; offer = nil {
+func (f FakeSolver) Convert(ctx context.Context, in solver.Input, o solver.Options, report func(solver.Progress)) (*solver.Result, error) {
+	run := &FakeRun{ctx, in, o, report, make(chan error, 1)}
+	for offer := f; ; offer = nil {
 		select {
 		case offer <- run:
 		case <-ctx.Done():
@@ -54,7 +54,7 @@ func (p Puppet) Convert(ctx context.Context, in solver.Input, o solver.Options, 
 	}
 }
 
-// Receive returns the next value of a channel, such as a puppet's next run.
+// Receive returns the next value of a channel, such as a FakeSolver's next run.
 func Receive[T any](t testing.TB, from <-chan T) T {
 	t.Helper()
 	select {
@@ -67,7 +67,7 @@ func Receive[T any](t testing.TB, from <-chan T) T {
 }
 
 // Next returns the next run.
-func (p Puppet) Next(t testing.TB) *PuppetRun {
+func (f FakeSolver) Next(t testing.TB) *FakeRun {
 	t.Helper()
-	return Receive(t, p)
+	return Receive(t, f)
 }

@@ -31,7 +31,7 @@ func (m *matcher) links(original, edited geom.Spline, whole bool) []link {
 	if isClosed(original) {
 		original = slices.Concat(original, original[1:])
 	}
-	before, after := newRuler(original), newRuler(edited)
+	before, after := newArcTable(original), newArcTable(edited)
 	links := pins[:1:1]
 	for i, to := range pins[1:] {
 		from := pins[i]

@@ -140,12 +140,12 @@ func (m *matcher) locate(s geom.Spline, p geom.Point) (t float64, ok bool) {
 	return t, least < m.near
 }
 
-// ruler holds the length along a spline at evenly spaced parameters.
-type ruler []float64
+// arcTable holds the length along a spline at evenly spaced parameters.
+type arcTable []float64
 
-const marksPerSegment = 16
+const arcsPerSegment = 16
 
-func newRuler(s geom.Spline) ruler { return atSteps(s, marksPerSegment).Arcs() }
+func newArcTable(s geom.Spline) arcTable { return atSteps(s, arcsPerSegment).Arcs() }
 
 // atSteps returns the points at equal steps of the parameter, a number of them to each segment.
 func atSteps(s geom.Spline, perSegment int) geom.Polyline {
@@ -156,13 +156,13 @@ func atSteps(s geom.Spline, perSegment int) geom.Polyline {
 	return line
 }
 
-func (r ruler) length(t float64) float64 {
-	i := min(int(t*marksPerSegment), len(r)-2)
-	return r[i] + (t*marksPerSegment-float64(i))*(r[i+1]-r[i])
+func (r arcTable) length(t float64) float64 {
+	i := min(int(t*arcsPerSegment), len(r)-2)
+	return r[i] + (t*arcsPerSegment-float64(i))*(r[i+1]-r[i])
 }
 
 // share returns how far t is, by length, from one parameter to another.
-func (r ruler) share(t, from, to float64) float64 {
+func (r arcTable) share(t, from, to float64) float64 {
 	if whole := r.length(to) - r.length(from); whole > 0 {
 		return (r.length(t) - r.length(from)) / whole
 	}
@@ -170,16 +170,16 @@ func (r ruler) share(t, from, to float64) float64 {
 }
 
 // at undoes share.
-func (r ruler) at(share, from, to float64) float64 {
+func (r arcTable) at(share, from, to float64) float64 {
 	length := r.length(from) + share*(r.length(to)-r.length(from))
 	i := min(max(sort.SearchFloat64s(r, length), 1), len(r)-1)
-	t := (float64(i) - (r[i]-length)/math.Max(r[i]-r[i-1], math.SmallestNonzeroFloat64)) / marksPerSegment
+	t := (float64(i) - (r[i]-length)/math.Max(r[i]-r[i-1], math.SmallestNonzeroFloat64)) / arcsPerSegment
 	return min(max(t, from), to)
 }
 
 // evenPoints returns points at equal lengths along a spline.
 func evenPoints(s geom.Spline) (points []geom.Point) {
-	r := newRuler(s)
+	r := newArcTable(s)
 	for i := range probes + 1 {
 		points = append(points, s.At(r.at(float64(i)/probes, 0, float64(s.Segments()))))
 	}

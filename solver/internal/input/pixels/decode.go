@@ -123,10 +123,10 @@ func inspect(data []byte) (*file, error) {
 	}
 	f := &file{format: format.name}
 	if err := format.inspect(f, data); err != nil {
-		return nil, f.blame(cmp.Or(f.checkLimits(), err))
+		return nil, f.asFault(cmp.Or(f.checkLimits(), err))
 	}
 	if f.canvas.Empty() {
-		return nil, f.blame(errors.New("it has no pixels"))
+		return nil, f.asFault(errors.New("it has no pixels"))
 	}
 	return f, f.checkLimits()
 }
@@ -147,8 +147,8 @@ func (f *file) checkLimits() error {
 
 var errTruncated = io.ErrUnexpectedEOF
 
-// blame turns the error of an inspector or a decoder into a fault.
-func (f *file) blame(err error) error {
+// asFault turns the error of an inspector or a decoder into a fault.
+func (f *file) asFault(err error) error {
 	if _, ok := errors.AsType[*fault.Error](err); ok {
 		return err
 	}
@@ -165,7 +165,7 @@ func load(ctx context.Context, data []byte) (f *file, img stored, err error) {
 	if f, err = inspect(data); err != nil {
 		return nil, img, err
 	}
-	err = shielded(func() (err error) {
+	err = recovering(func() (err error) {
 		img, err = f.decode(f.interruptible(ctx))
 		return err
 	})
@@ -173,7 +173,7 @@ func load(ctx context.Context, data []byte) (f *file, img stored, err error) {
 		return nil, img, ctx.Err()
 	}
 	if err != nil {
-		return nil, img, f.blame(err)
+		return nil, img, f.asFault(err)
 	}
 	return f, img, nil
 }

@@ -29,7 +29,7 @@ func (f *file) toSRGB(ctx context.Context, r *field.Raster, inks bool) bool {
 	}
 	var failed atomic.Bool
 	par.Ranges(len(r.Pix), 1<<14, func(lo, hi int) {
-		if ctx.Err() == nil && shielded(func() error { convert.apply(r.Pix[lo:hi], inks); return nil }) != nil {
+		if ctx.Err() == nil && recovering(func() error { convert.apply(r.Pix[lo:hi], inks); return nil }) != nil {
 			failed.Store(true)
 		}
 	})
@@ -59,7 +59,7 @@ func (convert transform) apply(pixels []pixel, inks bool) {
 // transform returns nil for a file that is in sRGB already.
 func (f *file) transform(inks bool) (convert transform) {
 	if f.profile != nil {
-		err := shielded(func() (err error) {
+		err := recovering(func() (err error) {
 			convert, err = profileTransform(f.profile, inks)
 			return err
 		})
@@ -136,7 +136,7 @@ func sizesAreSound(profile []byte) bool {
 // changesNothing tells the many descriptions of sRGB itself, whose conversion would only add noise.
 func changesNothing(convert transform) (same bool) {
 	probes := [...]float64{0, 0.05, 0.2, 0.5, 0.8, 1}
-	err := shielded(func() error {
+	err := recovering(func() error {
 		for i := range len(probes) * len(probes) * len(probes) {
 			in := [3]float64{probes[i%len(probes)], probes[i/len(probes)%len(probes)], probes[i/len(probes)/len(probes)]}
 			out := []float64{in[0], in[1], in[2], 1}

@@ -124,8 +124,8 @@ func (s *surface) piercings(emit func(scene.Edge)) {
 	}
 }
 
-// step gives the line midway between opposite sides of a patch, if they are a hair apart.
-// Sides that coincide are found as a fold.
+// step gives the line midway between opposite sides of a patch, if they nearly coincide.
+// Sides that do so exactly are found as a fold.
 func step(a, b geom.Cubic, emit func(scene.Edge)) {
 	const widest, shortest = 0.5, 2
 	width := 0.0

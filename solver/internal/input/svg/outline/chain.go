@@ -66,13 +66,13 @@ func (g *graph) measure(c chain) (length, peak float64) {
 	return length, peak
 }
 
-// collapseKnots makes one node of each chain that is shorter than a hair. They arise where many
+// contractShortChains makes one node of each chain that is shorter than the tolerance. They arise where many
 // edges nearly meet, as at the apex of a conical mesh.
-func (g *graph) collapseKnots() {
+func (g *graph) contractShortChains() {
 	for again := true; again; {
 		again = false
 		for _, c := range g.chains() {
-			if length, _ := g.measure(c); length >= hair || slices.ContainsFunc(c.links, func(l int32) bool { return g.links[l].gone }) {
+			if length, _ := g.measure(c); length >= tolerance || slices.ContainsFunc(c.links, func(l int32) bool { return g.links[l].gone }) {
 				continue
 			}
 			again = true
@@ -97,7 +97,7 @@ func (g *graph) dropNeedless() {
 	for _, c := range g.chains() {
 		length, peak := g.measure(c)
 		first, last := c.nodes[0], c.nodes[len(c.nodes)-1]
-		stub := (g.loose(first) || g.loose(last)) && (length < 2*weldReach || length*peak < leastStub || g.shadowed(c, peak))
+		stub := (g.loose(first) || g.loose(last)) && (length < 2*weldReach || length*peak < leastStub || g.dominated(c, peak))
 		if peak < strongJump || stub || first == last && length < smallestLoop {
 			for _, l := range c.links {
 				g.remove(l)
@@ -106,8 +106,8 @@ func (g *graph) dropNeedless() {
 	}
 }
 
-// shadowed reports whether a chain has much stronger lines nearby all along.
-func (g *graph) shadowed(c chain, peak float64) bool {
+// dominated reports whether a chain has much stronger lines nearby all along.
+func (g *graph) dominated(c chain, peak float64) bool {
 	for _, n := range c.nodes {
 		at := g.nodes[n].at
 		if !g.anyNear(at, func(l int32) bool {

@@ -16,8 +16,8 @@ import (
 
 // Limits on how tangled the edges may be, hidden ones included.
 const (
-	MaxMeetings   = 2_000_000
-	maxCloseCalls = 200_000_000 // pairs of segments that must be tested
+	maxIntersections = 2_000_000
+	maxPairTests     = 200_000_000 // pairs of segments that must be tested
 )
 
 const sidesPerTask = 512
@@ -26,23 +26,23 @@ const sidesPerTask = 512
 func findCuts(ctx context.Context, sides []scene.Side, canvas plane.Box) ([][]geom.Point, error) {
 	grid := geom.SquareCells(canvas.Min, canvas.Max, min(1024+2*len(sides), 1<<20))
 	for i, s := range sides {
-		grid.AddSegment(i, s.A, s.B, hair)
+		grid.AddSegment(i, s.A, s.B, tolerance)
 	}
-	tangled := fault.TooLargef("the SVG's outlines cross or overlap more often than the limit of %d times", MaxMeetings)
-	if grid.Crowding() > maxCloseCalls {
+	tangled := fault.TooLargef("the SVG's outlines cross or overlap more often than the limit of %d times", maxIntersections)
+	if grid.Crowding() > maxPairTests {
 		return nil, tangled
 	}
 	cuts := make([][]geom.Point, len(sides))
 	var total atomic.Int64
 	par.Ranges(len(sides), sidesPerTask, func(lo, hi int) {
 		var points []geom.Point
-		for i := lo; i < hi && total.Load() <= 2*MaxMeetings && ctx.Err() == nil; i++ {
+		for i := lo; i < hi && total.Load() <= 2*maxIntersections && ctx.Err() == nil; i++ {
 			s := sides[i].Segment
 			points = points[:0]
 			grid.Along(s.A, s.B, 0, func(cell int) {
 				for j := range grid.In(cell) {
 					if int(j) != i {
-						points = meetings(points, s, sides[j].Segment, i < int(j))
+						points = intersections(points, s, sides[j].Segment, i < int(j))
 					}
 				}
 			})
@@ -52,21 +52,21 @@ func findCuts(ctx context.Context, sides []scene.Side, canvas plane.Box) ([][]ge
 			total.Add(int64(len(cuts[i])))
 		}
 	})
-	if total.Load() > 2*MaxMeetings {
+	if total.Load() > 2*maxIntersections {
 		return nil, tangled
 	}
 	return cuts, ctx.Err()
 }
 
-// meetings appends the points of s at which t can change what is seen of it.
+// intersections appends the points of s at which t can change what is seen of it.
 // A crossing is computed from the side that comes first, so that both get the same point.
-func meetings(points []geom.Point, s, t plane.Segment, sFirst bool) []geom.Point {
+func intersections(points []geom.Point, s, t plane.Segment, sFirst bool) []geom.Point {
 	const touching = 1e-7
 	d := s.B.Sub(s.A)
 	square := d.Dot(d)
 	for _, end := range [2]geom.Point{t.A, t.B} {
 		offset := end.Sub(s.A)
-		if along, aside := offset.Dot(d), offset.Cross(d); along > 0 && along < square && aside*aside < hair*hair*square {
+		if along, aside := offset.Dot(d), offset.Cross(d); along > 0 && along < square && aside*aside < tolerance*tolerance*square {
 			if aside*aside > touching*touching*square {
 				end = s.A.Lerp(s.B, along/square)
 			}

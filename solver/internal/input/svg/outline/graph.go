@@ -10,8 +10,8 @@ import (
 
 const (
 	// weldReach is how far an end is moved onto a line. Dropping slivers and repeats leaves ends up to
-	// about two hairs from the line that stands in for them. Wider gaps are the fit's to close.
-	weldReach = 3 * hair
+	// about two tolerances from the line that stands in for them. Wider gaps are the fit's to close.
+	weldReach = 3 * tolerance
 	// nearby is the distance in pixels within which a stub adds nothing to another line.
 	nearby = 0.9
 )
@@ -92,14 +92,14 @@ func (g *graph) addRun(run []piece) {
 	}
 }
 
-// repeats reports whether links run alongside the whole of a piece, within a hair.
+// repeats reports whether links run alongside the whole of a piece, within the tolerance.
 func (g *graph) repeats(p piece) bool {
 	middle, direction := p.A.Lerp(p.B, 0.5), p.B.Sub(p.A).Unit()
 	near := func(q geom.Point, alongside bool) bool {
 		return g.anyNear(q, func(l int32) bool {
 			s := g.segment(l)
 			offset := q.Sub(s.A.Lerp(s.B, q.Project(s.A, s.B)))
-			if offset.Dot(offset) > hair*hair {
+			if offset.Dot(offset) > tolerance*tolerance {
 				return false
 			}
 			// Not a piece that crosses the link, nor one that goes on from its end.
@@ -169,7 +169,7 @@ func (g *graph) landing(n int32, reach float64) (target int32, ok bool) {
 	s, l := g.segment(nearest), g.links[nearest]
 	foot := s.A.Lerp(s.B, at.Project(s.A, s.B))
 	for _, end := range l.ends {
-		if foot.Dist(g.nodes[end].at) < hair/4 {
+		if foot.Dist(g.nodes[end].at) < tolerance/4 {
 			return end, true
 		}
 	}

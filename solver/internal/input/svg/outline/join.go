@@ -14,50 +14,50 @@ import (
 // Limits on the segments that Join takes: on the canvas, and at the two ends of any one.
 const (
 	maxJoined = 500_000
-	maxSpokes = 2000
+	maxDegree = 2000
 )
 
 // Join makes outlines of visible segments, which come in any order and may repeat one another.
 func Join(ctx context.Context, segments []plane.Segment, canvas plane.Box) ([]geom.Polyline, error) {
 	const fullJump = 1
 	crowded := fault.TooLargef("the visible contours have more than the limit of %d segments, or are too dense to tell apart", maxJoined)
-	// Lines are strung together first, so that a long one is kept whole and its repeats give way.
-	strung := newGraph(canvas, min(len(segments), maxJoined))
+	// Lines are joined together first, so that a long one is kept whole and its repeats give way.
+	joined := newGraph(canvas, min(len(segments), maxJoined))
 	for _, whole := range segments {
 		s, ok := canvas.Clip(whole)
-		if middle := s.A.Lerp(s.B, 0.5); !ok || !canvas.Grow(-hair).Contains(middle) && s.A.Dist(s.B) > 2*weldReach {
+		if middle := s.A.Lerp(s.B, 0.5); !ok || !canvas.Grow(-tolerance).Contains(middle) && s.A.Dist(s.B) > 2*weldReach {
 			continue // the canvas edge is no outline
 		}
 		for k, n := 0.0, math.Ceil(s.A.Dist(s.B)/longestPiece); k < n; k++ {
-			from, to := strung.node(canvas.Clamp(s.A.Lerp(s.B, k/n))), strung.node(s.B)
+			from, to := joined.node(canvas.Clamp(s.A.Lerp(s.B, k/n))), joined.node(s.B)
 			if k+1 < n {
-				to = strung.node(canvas.Clamp(s.A.Lerp(s.B, (k+1)/n)))
+				to = joined.node(canvas.Clamp(s.A.Lerp(s.B, (k+1)/n)))
 			}
-			if strung.connect(from, to, fullJump); len(strung.links) > maxJoined || len(strung.nodes[from].links)+len(strung.nodes[to].links) > maxSpokes {
+			if joined.connect(from, to, fullJump); len(joined.links) > maxJoined || len(joined.nodes[from].links)+len(joined.nodes[to].links) > maxDegree {
 				return nil, crowded
 			}
 		}
 	}
-	if strung.cells.Crowding() > 10*maxCloseCalls {
+	if joined.cells.Crowding() > 10*maxPairTests {
 		return nil, crowded
 	}
-	strung.weld(hair / 4)
-	strung.dropSpurs()
+	joined.weld(tolerance / 4)
+	joined.dropSpurs()
 	type run struct {
 		pieces []piece
 		length float64
 	}
 	var runs []run
-	for _, c := range strung.chains() {
+	for _, c := range joined.chains() {
 		var r run
-		r.length, _ = strung.measure(c)
+		r.length, _ = joined.measure(c)
 		for i, n := range c.nodes[1:] {
-			r.pieces = append(r.pieces, piece{plane.Segment{A: strung.nodes[c.nodes[i]].at, B: strung.nodes[n].at}, fullJump})
+			r.pieces = append(r.pieces, piece{plane.Segment{A: joined.nodes[c.nodes[i]].at, B: joined.nodes[n].at}, fullJump})
 		}
 		runs = append(runs, r)
 	}
 	slices.SortStableFunc(runs, func(a, b run) int { return cmp.Compare(b.length, a.length) })
-	return tidy(ctx, canvas, len(strung.links), func(yield func([]piece) bool) {
+	return tidy(ctx, canvas, len(joined.links), func(yield func([]piece) bool) {
 		for _, r := range runs {
 			for i := range r.pieces { // one at a time, as a line may also double back on itself
 				if !yield(r.pieces[i : i+1]) {

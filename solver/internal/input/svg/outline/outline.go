@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// hair is the distance in pixels under which two edges count as one.
-	hair = 0.1
+	// tolerance is the distance in pixels under which two edges count as one.
+	tolerance = 0.1
 
 	// A line must jump by strongJump somewhere, and goes on for as long as it jumps by weakJump.
 	level      = 1.0 / 255
@@ -88,7 +88,7 @@ func tidy(ctx context.Context, canvas plane.Box, pieces int, runs iter.Seq[[]pie
 		return nil, err
 	}
 	g.weld(weldReach)
-	g.collapseKnots()
+	g.contractShortChains()
 	g.dropNeedless()
 	g.weld(weldReach)
 	for _, c := range g.chains() {

@@ -23,7 +23,7 @@ const (
 // piece is a part of an edge on which colour jumps.
 type piece struct {
 	plane.Segment
-	// jump is what is left of the jump a hair to either side. It is small along a sliver or a
+	// jump is what is left of the jump at the tolerance to either side. It is small along a sliver or a
 	// seam between like colours.
 	jump float64
 }
@@ -54,7 +54,7 @@ func (pr prober) probe(pieces []piece, from, to geom.Point, slack float64) []pie
 		}
 		middle := start.Lerp(end, 0.5)
 		if exact := pr.jump(middle, normal.Mul(slack+besideEdge), besideEdge); exact > faintestJump {
-			pieces = append(pieces, piece{plane.Segment{A: start, B: end}, min(exact, pr.jump(middle, normal.Mul(slack+hair), hair))})
+			pieces = append(pieces, piece{plane.Segment{A: start, B: end}, min(exact, pr.jump(middle, normal.Mul(slack+tolerance), tolerance))})
 		}
 		start = end
 	}

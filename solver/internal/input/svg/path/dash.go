@@ -16,16 +16,16 @@ func (k *stroker) dash(steps []step, closed bool) bool {
 	next := func() {
 		entry++
 		left += k.Dashes[entry%len(k.Dashes)]
-		k.room--
+		k.budget--
 	}
-	for (left < 0 || left == 0 && k.Dashes[entry%len(k.Dashes)] > 0) && k.room >= 0 {
+	for (left < 0 || left == 0 && k.Dashes[entry%len(k.Dashes)] > 0) && k.budget >= 0 {
 		next()
 	}
 	var current, first []step
 	holdFirst := closed && entry%2 == 0 // it may continue the last dash
 	for _, s := range steps {
 		length, done := s.from.Dist(s.to), 0.0
-		for left < length-done && k.room >= 0 {
+		for left < length-done && k.budget >= 0 {
 			if entry%2 == 0 {
 				current = append(current, s.part(done/length, (done+left)/length))
 				if holdFirst {

@@ -30,7 +30,7 @@ func (s step) reversed() step {
 type stroker struct {
 	Stroke
 	radius, accuracy float64
-	room             int // the steps and points that may still be made
+	budget           int // the steps and points that may still be made
 	loops            []geom.Polyline
 	loop             geom.Polyline
 }
@@ -38,7 +38,7 @@ type stroker struct {
 // Outline returns loops that enclose the stroke by the nonzero rule, within accuracy.
 // It fails rather than make more than about maxPoints.
 func (s Stroke) Outline(p Path, accuracy float64, maxPoints int) ([]geom.Polyline, bool) {
-	k := stroker{Stroke: s, radius: s.Width / 2, accuracy: accuracy, room: maxPoints}
+	k := stroker{Stroke: s, radius: s.Width / 2, accuracy: accuracy, budget: maxPoints}
 	for _, sub := range p {
 		if steps := k.steps(sub); len(steps) == 0 {
 			at := sub.Curves[0][0]
@@ -46,7 +46,7 @@ func (s Stroke) Outline(p Path, accuracy float64, maxPoints int) ([]geom.Polylin
 		} else if !k.dash(steps, sub.Closed) {
 			k.solid(steps, sub.Closed)
 		}
-		if k.room < 0 {
+		if k.budget < 0 {
 			return nil, false
 		}
 	}
@@ -60,7 +60,7 @@ func (k *stroker) steps(sub Subpath) (steps []step) {
 			continue
 		}
 		first, n := len(steps), chords(c, k.accuracy/2)
-		for i := 0; i < n && k.room >= 0; i++ {
+		for i := 0; i < n && k.budget >= 0; i++ {
 			steps = k.refine(steps, c, float64(i)/float64(n), float64(i+1)/float64(n), 6)
 		}
 		if len(steps) > first {
@@ -87,7 +87,7 @@ func (k *stroker) refine(steps []step, c geom.Cubic, t0, t1 float64, depth int) 
 	if chord != (geom.Point{}) && (k.radius*turn >= chord.Len() || chord.Dot(s.in) <= 0 || chord.Dot(s.out) <= 0) {
 		s.in, s.out = chord.Unit(), chord.Unit()
 	}
-	k.room -= 4 // a step takes the memory of four points
+	k.budget -= 4 // a step takes the memory of four points
 	return append(steps, s)
 }
 
@@ -132,7 +132,7 @@ func (k *stroker) add(points ...geom.Point) {
 	for _, p := range points {
 		if n := len(k.loop); n == 0 || p.Dist(k.loop[n-1]) > k.accuracy*1e-4 {
 			k.loop = append(k.loop, p)
-			k.room--
+			k.budget--
 		}
 	}
 }
@@ -150,7 +150,7 @@ func (k *stroker) finish() {
 // side draws the left offset.
 func (k *stroker) side(steps []step) {
 	for i, s := range steps {
-		if k.room < 0 {
+		if k.budget < 0 {
 			return
 		}
 		if i > 0 {

@@ -26,16 +26,16 @@ type Side struct {
 // Sides returns the parts of a layer's edges that are in view, topmost first.
 func Sides(l Layer, view plane.Box) ([]Side, error) {
 	var sides []Side
-	room := MaxEdgeLength * max(view.Size().X, view.Size().Y)
+	budget := MaxEdgeLength * max(view.Size().X, view.Size().Y)
 	l.Edges(view, func(e Edge) {
-		for i := 1; i < len(e.Line) && room >= 0 && len(sides) <= MaxEdgeSegments; i++ {
+		for i := 1; i < len(e.Line) && budget >= 0 && len(sides) <= MaxEdgeSegments; i++ {
 			if s, ok := view.Clip(plane.Segment{A: e.Line[i-1], B: e.Line[i]}); ok {
 				sides = append(sides, Side{s, e.Slack})
-				room -= s.A.Dist(s.B)
+				budget -= s.A.Dist(s.B)
 			}
 		}
 	})
-	if room < 0 || len(sides) > MaxEdgeSegments {
+	if budget < 0 || len(sides) > MaxEdgeSegments {
 		return nil, fault.TooLargef("the SVG's outlines are past the limit of %d segments, or of %d times its longest side", MaxEdgeSegments, MaxEdgeLength)
 	}
 	return sides, nil

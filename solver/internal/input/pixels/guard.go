@@ -6,8 +6,8 @@ import (
 	"io"
 )
 
-// shielded runs a library on the user's bytes. A panic there means a damaged file.
-func shielded(run func() error) (err error) {
+// recovering runs a library on the user's bytes. A panic there means a damaged file.
+func recovering(run func() error) (err error) {
 	defer func() {
 		if v := recover(); v != nil {
 			err = fmt.Errorf("%v", v)
