@@ -64,7 +64,7 @@ const viewers = {
   }, { svg, width }),
   sharp: async (svg, width) => {
     const start = performance.now();
-    await sharp(Buffer.from(svg)).resize(width).png().toBuffer();
+    await sharp(Buffer.from(svg)).resize(width).raw().toBuffer();
     return performance.now() - start;
   },
 };
