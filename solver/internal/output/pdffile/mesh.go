@@ -12,6 +12,8 @@ import (
 const (
 	// tolerance is how far the colour along a triangle's edge may be from the picture's.
 	tolerance = 1.5 / 255
+	// halfLevel is the difference that eight bits do not show.
+	halfLevel = 0.5 / 255
 	// shift, in cells, is how far steep shading may be displaced on top of that.
 	shift = 0.25
 	// mostGenerations bounds how often a triangle of the solution is split.
@@ -67,7 +69,7 @@ func (p *picture) paint(ctx context.Context, regions *region.Map, r int32) (regi
 		}
 		m.addTriangle(t)
 	}
-	if !slices.ContainsFunc(m.vertices, func(v vertex) bool { return difference(v.color, first) > 0.5/255 }) {
+	if !slices.ContainsFunc(m.vertices, func(v vertex) bool { return difference(v.color, first) > halfLevel }) {
 		return flatPaint(first), shading{}
 	}
 	paint := region.Paint{Opaque: !slices.ContainsFunc(m.vertices, func(v vertex) bool { return v.color.A < opaque })}
@@ -78,10 +80,10 @@ func (p *picture) paint(ctx context.Context, regions *region.Map, r int32) (regi
 }
 
 func flatPaint(color fem.Value) region.Paint {
-	if color.A < 0.5/255 {
+	if color.A < halfLevel {
 		color = fem.Value{}
 	}
-	return region.Paint{Opaque: color.A > 1-0.5/255, Flat: true, Color: color}
+	return region.Paint{Opaque: color.A > 1-halfLevel, Flat: true, Color: color}
 }
 
 func (m *mesh) add(v vertex) int32 {
@@ -107,9 +109,11 @@ func (m *mesher) addTriangle(t int32) {
 			m.splits[ordered(corners[(k+1)%3], corners[(k+2)%3])] = split{}
 		}
 	}
-	chart, steps := m.Space.Chart(t), 2 // a quadratic is farthest from a line in the middle
+	// A quadratic is farthest from a line in the middle, but a blurred edge may cross anywhere.
+	const sharpSteps, softSteps = 2, 8
+	chart, steps := m.Space.Chart(t), sharpSteps
 	if m.soft(t) {
-		steps = 8
+		steps = softSteps
 	}
 	m.bisect(corners, func(a, b int32) split {
 		s, ok := m.splits[ordered(a, b)]

@@ -56,9 +56,10 @@ func newPicture(ctx context.Context, s *render.Solution) (p *picture, err error)
 
 // findEdges marks the segments that are sharp, of the curves whose sides differ anywhere.
 func (p *picture) findEdges() {
+	const noise = 1e-6 // of the solver, in colour
 	twoSided, segments := map[int32]bool{}, int32(0)
 	for i, wall := range p.Space.Walls {
-		if segments = max(segments, wall.Segment+1); p.jump(wall) > 1e-6 {
+		if segments = max(segments, wall.Segment+1); p.jump(wall) > noise {
 			twoSided[p.Arcs[i].Curve] = true
 		}
 	}

@@ -77,7 +77,8 @@ func (m *mesh) encode(opaque bool) (s shading) {
 	low, high := box[0], box[1]
 	// PDFium leaves out a row of a triangle if a corner lies exactly on it. In a box of odd size, corners
 	// at round coordinates do not.
-	pad := high.Dist(low) / 1000
+	const padShare = 0.001 // of the diagonal
+	pad := padShare * high.Dist(low)
 	low, high = low.Sub(geom.Pt(pad, pad)), high.Add(geom.Pt(pad, pad).Mul(math.Sqrt2))
 	level := func(v float64) byte { return byte(math.Round(255 * min(v, 1))) }
 	order := m.strips()

@@ -123,7 +123,7 @@ func subtract(a, b []byte) {
 }
 
 func (k *packer) deflate(last bool) (b band) {
-	const level = 2
+	const level = 2 // of 9: quick, since a PNG is made while its user waits
 	if k.packed.Reset(); k.deflater != nil {
 		k.deflater.Reset(&k.packed)
 	} else if k.deflater, b.err = flate.NewWriter(&k.packed, level); b.err != nil {

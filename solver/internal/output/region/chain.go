@@ -84,7 +84,7 @@ func Runs[E any](chain []E, goesOn func(before, e E) bool) iter.Seq[[]E] {
 // direction. They are made to run from one given point to the other, which may be a little off the
 // spline, as at a crossing of chords.
 func AppendCubics(cubics []geom.Cubic, spline geom.Spline, t0, t1 float64, from, to geom.Point) []geom.Cubic {
-	const slack = 1e-6
+	const slack = 1e-6 // of a segment, so that no cubic is a mere sliver
 	low, high, start := min(t0, t1), max(t0, t1), len(cubics)
 	for i := min(int(low+slack), spline.Segments()-1); len(cubics) == start || float64(i) < high-slack; i++ {
 		c := spline.Segment(i).Between(max(low-float64(i), 0), min(high-float64(i), 1))

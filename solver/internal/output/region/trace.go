@@ -9,6 +9,9 @@ import (
 // onCurve, times the canvas's longest side, is how near to a curve a mesh point counts as on it.
 const onCurve = 1e-6
 
+// sameParameter is the difference, in segments, under which two places on a curve are one.
+const sameParameter = 1e-9
+
 // Trace returns edges as outlines, with one cubic for each stretch of one of the document's. A closed
 // one ends exactly where it starts. The edges of whole borders give outlines to be filled by the
 // nonzero rule, or equally by the even-odd rule. It is not safe for concurrent use.
@@ -40,7 +43,7 @@ func (m *Map) continues(a, b Edge) bool {
 		return a.Wall == b.Wall && points[a.To].SegmentDist(points[a.From], points[b.To]) < near
 	}
 	first, second := m.solution.Arcs[a.Wall], m.solution.Arcs[b.Wall]
-	return first.Curve == second.Curve && math.Abs(first.To-second.From) < 1e-9 &&
+	return first.Curve == second.Curve && math.Abs(first.To-second.From) < sameParameter &&
 		(first.From < first.To) == (second.From < second.To) &&
 		m.doc.Curves[first.Curve].Points.At(first.To).Dist(points[a.To]) < near
 }

@@ -38,6 +38,10 @@ func (p *paint) colors(t tier) (colors []color) {
 		}
 		return colors
 	}
+	const (
+		mostHalvings = 4         // of an interval
+		visibleJump  = 2 * level // between two colours at one offset, under which one serves for both
+	)
 	var between func(a, b color, depth int)
 	between = func(a, b color, depth int) {
 		// A faint stop takes the colour of its neighbour, since its own is mostly noise.
@@ -55,13 +59,13 @@ func (p *paint) colors(t tier) (colors []color) {
 			between(middle, b, depth-1)
 			return
 		}
-		if len(colors) == 0 || colors[len(colors)-1].contrast(a)*max(a.alpha, b.alpha) > 2*level {
+		if len(colors) == 0 || colors[len(colors)-1].contrast(a)*max(a.alpha, b.alpha) > visibleJump {
 			colors = append(colors, a)
 		}
 		colors = append(colors, b)
 	}
 	for i := 1; i < len(p.stops); i++ {
-		between(colorOf(p.stops[i-1]), colorOf(p.stops[i]), 4)
+		between(colorOf(p.stops[i-1]), colorOf(p.stops[i]), mostHalvings)
 	}
 	if colors == nil {
 		return []color{colorOf(p.stops[0])}

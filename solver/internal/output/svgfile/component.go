@@ -16,7 +16,8 @@ func (m *mesh) findComponents() {
 		faintestEdge = 0.75 * level // the mean jump between two faces
 		visibleJump  = 4 * level
 		// A crease that makes a visible change over this many pixels must be followed like a jump.
-		shortWay = 0.12
+		shortWay     = 0.12
+		wallsPerTask = 256
 	)
 	walls := m.Space.Walls
 	contrasts := make([]contrast, len(walls))
@@ -29,7 +30,7 @@ func (m *mesh) findComponents() {
 		u := &m.triangles[t.across[k]]
 		return u.source, u.wall[u.edgeTo(t.source)]
 	}
-	par.Ranges(len(walls), 256, func(lo, hi int) {
+	par.Ranges(len(walls), wallsPerTask, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if u, _ := beyond(i); u != none {
 				contrasts[i] = m.contrastAt(walls[i], u)
@@ -73,7 +74,7 @@ func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 func (m *mesh) cut(ctx context.Context) (cells []cell, label []int32, price float64) {
 	members := grouped(m.componentOf, m.components)
 	whole := make([]cell, len(members))
-	eachFitting(len(members), 1+len(members)/256, func(f *fitter, i int) {
+	eachFitting(len(members), perTask(len(members)), func(f *fitter, i int) {
 		if ctx.Err() == nil {
 			whole[i] = m.paintWhole(f, members[i])
 		}
@@ -133,6 +134,8 @@ func (m *mesh) paintWhole(f *fitter, triangles []int32) cell {
 		flatness = 0.4 * level // the RMS error of one colour at which a gradient is not tried
 		// A stop, or a curved gradient, must take this RMS error from the whole component.
 		stopWorth = 0.15 * level
+		// hopeless is the RMS error of the ramp of equal intervals from which free stops are not tried.
+		hopeless = 2 * mostWholeError
 	)
 	samples := m.evenSamples(triangles)
 	f.load(samples)
@@ -143,13 +146,13 @@ func (m *mesh) paintWhole(f *fitter, triangles []int32) cell {
 	for i := range samples {
 		sums.add(&samples[i], f.centre)
 	}
-	const intervals, rounds = 12, 8
+	const intervals, rounds = 12, 8 // more than a cell gets, since there are many samples
 	f.polish(linearForm(sums.bestPlane()), intervals, rounds)
 	straight, least := f.form, f.error
 	if least > flatness*flatness*f.area {
 		f.polish(f.ellipse(sums.bestQuadric(f.centre)), intervals, rounds)
 	}
-	if !(min(least, f.error) < 4*mostWholeError*mostWholeError*f.area) {
+	if !(min(least, f.error) < hopeless*hopeless*f.area) {
 		return cell{}
 	}
 	price := max(leastPrice, stopWorth*stopWorth*f.area/stopShare)

@@ -37,9 +37,15 @@ type fitter struct {
 
 var fitters = sync.Pool{New: func() any { return new(fitter) }}
 
+// perTask returns a size of task for pieces of very unequal work, such as shapes. Each is its own, unless there are many.
+func perTask(count int) int {
+	const mostTasks = 128
+	return 1 + count/mostTasks
+}
+
 // eachFitting calls work for each index under count, in parallel tasks of the given size.
-func eachFitting(count, perTask int, work func(f *fitter, i int)) {
-	par.Ranges(count, perTask, func(lo, hi int) {
+func eachFitting(count, size int, work func(f *fitter, i int)) {
+	par.Ranges(count, size, func(lo, hi int) {
 		f := fitters.Get().(*fitter)
 		defer fitters.Put(f)
 		for i := lo; i < hi; i++ {
@@ -145,16 +151,18 @@ func (f *fitter) improve(start form) { f.polish(start, intervalsFor(len(f.sample
 func (f *fitter) polish(start form, intervals, rounds int) {
 	const (
 		slightGain = 0.03 // of the error
-		halvings   = 2
+		// A step that fails is tried again this many times shorter, up to tries in all.
+		shortening, tries = 3, 2
+		slightError       = leastPrice / 8 // less than a stop costs
 	)
 	f.keep(start, f.try(&start, intervals), intervals)
 	for range rounds {
-		if !(f.error > leastPrice/64) || math.IsInf(f.error, 1) {
+		if !(f.error > slightError) || math.IsInf(f.error, 1) {
 			return
 		}
 		q, change := f.form.quadric().about(f.centre), f.step()
 		before := f.error
-		for try, share := 0, 1.0; try < halvings && f.error == before; try, share = try+1, share/3 {
+		for try, share := 0, 1.0; try < tries && f.error == before; try, share = try+1, share/shortening {
 			moved := q
 			for i := range moved.c {
 				moved.c[i] += share * change[i]
@@ -181,7 +189,9 @@ func (f *fitter) polish(start form, intervals, rounds int) {
 func (f *fitter) step() (change [5]float64) {
 	const (
 		mostIntervals = 16
-		damping       = 1e-4
+		damping       = 1e-4 // of the diagonal, for terms that the samples hardly settle
+		// These keep divisors from zero: a squared change of tone, and a variance in intervals.
+		leastSteepness, leastSpread = 1e-12, 1e-6
 	)
 	h := &f.histogram
 	intervals := len(h.before) - 1
@@ -205,7 +215,7 @@ func (f *fitter) step() (change [5]float64) {
 		s := &f.samples[i]
 		t := (f.offsets[i] - h.start) * perWidth
 		k := max(min(int(t), intervals-1), 0)
-		if t -= float64(k); steepness[k] < 1e-12 {
+		if t -= float64(k); steepness[k] < leastSteepness {
 			continue
 		}
 		stretch := h.width // the quadric's change over an interval
@@ -259,7 +269,7 @@ func (f *fitter) step() (change [5]float64) {
 			continue
 		}
 		perWeight := 1 / bin.w
-		perSpread := 1 / (bin.tt - bin.t*bin.t*perWeight + 1e-6*bin.w)
+		perSpread := 1 / (bin.tt - bin.t*bin.t*perWeight + leastSpread*bin.w)
 		for a := range bin.tz {
 			bin.tz[a] -= bin.t * perWeight * bin.z[a]
 		}

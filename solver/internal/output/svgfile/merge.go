@@ -70,7 +70,7 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 	}
 	g.link(slices.Concat(batches...), clusterOf, func(int32) bool { return true })
 	usual := m.usualCells
-	const farTooMany = 1.4
+	const farTooMany = 1.4 // times the usual number; radial gradients cost more to try
 	g.run(ctx, farTooMany*usual)
 	g.compact(clusterOf)
 	g.sampled = true
@@ -186,11 +186,11 @@ type merger struct {
 
 // each calls work in parallel, if it is on samples. Moments are quick, and their batches are parallel.
 func (g *merger) each(count int, work func(f *fitter, i int)) {
-	perTask := 16
+	size := 16 // estimates, of a few microseconds each
 	if !g.sampled {
-		perTask = max(count, 1)
+		size = max(count, 1)
 	}
-	eachFitting(count, perTask, work)
+	eachFitting(count, size, work)
 }
 
 // link finds the clusters' borders, given the cluster of each triangle.
@@ -343,7 +343,10 @@ func (m *mesh) ellipseOf(f *fitter, sums *moments) form {
 }
 
 // intervalsFor returns how many intervals of a ramp a number of samples can settle.
-func intervalsFor(samples int) int { return min(2+samples/16, 6) }
+func intervalsFor(samples int) int {
+	const fewest, most, samplesPerInterval = 2, 6, 16
+	return min(fewest+samples/samplesPerInterval, most)
+}
 
 // These bound the samples of a cluster while it merges, and those of a cell that is painted.
 const mostMergedSamples, mostCellSamples = 24, 128

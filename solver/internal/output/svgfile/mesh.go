@@ -48,12 +48,16 @@ func (m *mesh) area(t *triangle) float64 {
 
 // refine halves triangles until a two-stop gradient would paint each with a small share of a cell's error.
 func (m *mesh) refine(shaded func(*triangle) bool) {
-	const smallest = 1 // square pixels
+	const (
+		smallest         = 1  // square pixels
+		mostPerCell      = 64 // new triangles, which bounds the time and memory
+		trianglesPerTask = 512
+	)
 	var allowed float32
-	limit := len(m.triangles) + int(64*m.usualCells)
+	limit := len(m.triangles) + int(mostPerCell*m.usualCells)
 	for before := 0; before < len(m.triangles) && len(m.triangles) < limit; {
 		before = len(m.triangles)
-		par.Ranges(before, 512, func(lo, hi int) {
+		par.Ranges(before, trianglesPerTask, func(lo, hi int) {
 			for t := lo; t < hi; t++ {
 				if own := &m.triangles[t]; own.roughness < 0 && shaded(own) {
 					m.measure(own)
@@ -117,7 +121,8 @@ func (m *mesh) measure(t *triangle) {
 	bend := p.terms[3].square() + p.terms[5].square() + p.terms[3].add(p.terms[5]).sub(p.terms[4]).square()
 	share := area / p.Area
 	t.slopes = [3]float32{float32(xx), float32(xy), float32(yy)}
-	t.roughness = float32(max(lesser*area*area/12, bend*share*share*area/400))
+	const perBend = 1.0 / 400 // about the mean square that a plane leaves of a quadratic, over its bend
+	t.roughness = float32(max(lesser*area*area/12, perBend*bend*share*share*area))
 }
 
 // sample sets a triangle's samples, at the points of a quadrature rule of degree two.

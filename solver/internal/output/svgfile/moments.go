@@ -79,8 +79,13 @@ func (m *moments) bestPlane() geom.Point {
 // linearCost returns the cost of the best tone that varies along the steepest slopes as a parabola, which
 // stands in for a linear gradient: its squared error, and the price of a third stop if that pays.
 func (m *moments) linearCost() float64 {
-	// floor stands above the rounding error of the central moments, and matters only in specks.
-	const floor = 0.01
+	const (
+		// These stand above the rounding error of the second and fourth central moments, in powers of
+		// pixels, and matter only in specks.
+		varianceFloor, bendFloor = 1e-4, 0.01
+		// A third stop leaves a sixteenth of a parabola's error, and further stops leave less.
+		leftOfBend = 1.0 / 40
+	)
 	n, s, inverse := m.steepest(), &m.shape, 1/m.shape[0]
 	xx, xy, yy := n.X*n.X, 2*n.X*n.Y, n.Y*n.Y
 	mean := (n.X*s[1] + n.Y*s[2]) * inverse
@@ -91,17 +96,16 @@ func (m *moments) linearCost() float64 {
 	variance := t2 - square
 	third := t3 - mean*(3*t2-2*square)
 	fourth := t4 - 4*mean*t3 + square*(6*t2-3*square)
-	perVariance := 1 / (max(variance, 0) + floor/100)
+	perVariance := 1 / (max(variance, 0) + varianceFloor)
 	skew := third * perVariance
-	perBend := 1 / (max(fourth-skew*third-variance*variance, 0) + floor)
+	perBend := 1 / (max(fourth-skew*third-variance*variance, 0) + bendFloor)
 
 	b0, b1 := m.tones[0], m.tones[1].times(n.X).plus(n.Y, m.tones[2])
 	b2 := m.tones[3].times(xx).plus(xy, m.tones[4]).plus(yy, m.tones[5]).plus(-2*mean, b1).plus(square, b0)
 	b1 = b1.plus(-mean, b0)
 	b2 = b2.plus(-skew, b1).plus(-variance, b0)
 	flat, ramp, bend := b0.square()*inverse, b1.square()*inverse*perVariance, b2.square()*inverse*perBend
-	// A third stop takes fifteen sixteenths of a parabola's error, and more stops take more.
-	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+bend/40)
+	return max(m.energy-flat-ramp-bend, 0) + min(bend, stopShare*leastPrice+leftOfBend*bend)
 }
 
 // bestQuadric returns, about the given origin of the moments, the quadratic that best follows the tone's

@@ -26,7 +26,7 @@ func (d *drawing) outline(ctx context.Context, objects []*object) {
 		return &outliner{d, junctions, union, d.newCellSet(), workspace{own: union, edges: d.edges, canvas: d.size}}
 	}}
 	each := func(count int, work func(o *outliner, i int)) {
-		par.Ranges(count, 1+count/128, func(lo, hi int) {
+		par.Ranges(count, perTask(count), func(lo, hi int) {
 			o := spare.Get().(*outliner)
 			defer spare.Put(o)
 			for i := lo; i < hi && ctx.Err() == nil; i++ {
@@ -134,7 +134,7 @@ func (o *outliner) trace(u underlap) []byte {
 		a, b := o.border(before), o.border(s)
 		_, end := o.parameters(before)
 		start, _ := o.parameters(s)
-		return a.curve != none && a.curve == b.curve && math.Abs(end-start) < 1e-6 && before != s.back()
+		return a.curve != none && a.curve == b.curve && math.Abs(end-start) < sameParameter && before != s.back()
 	}
 	for _, loop := range o.union.loops() {
 		var cubics []geom.Cubic

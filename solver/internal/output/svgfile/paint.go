@@ -119,7 +119,12 @@ const (
 
 // findTier is lenient with a small cell of shading, whose seams would show more than a slight gain in alpha.
 func (c *cell) findTier() tier {
-	const mostGain = 32 * leastPrice // squared, over the cell
+	const (
+		// A fitted ramp misses full and no alpha by about a level.
+		leastOpaque, mostVoid = 1 - 1.5*level, 0.75 * level
+		// The lenience ends at this mean alpha, and at this squared gain over the cell.
+		leastMean, mostGain = 0.9, 32 * leastPrice
+	)
 	least, most, mean := 1.0, 0.0, 0.0
 	for _, s := range c.paint.stops {
 		least = min(least, s.tone.alpha())
@@ -127,9 +132,9 @@ func (c *cell) findTier() tier {
 		mean += s.tone.alpha() / float64(len(c.paint.stops))
 	}
 	switch {
-	case least > 1-1.5*level, !c.whole && mean > 0.9 && (1-mean)*(1-mean)*c.area < mostGain:
+	case least > leastOpaque, !c.whole && mean > leastMean && (1-mean)*(1-mean)*c.area < mostGain:
 		return opaque
-	case most < 0.75*level:
+	case most < mostVoid:
 		return void
 	}
 	return translucent

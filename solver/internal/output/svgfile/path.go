@@ -40,7 +40,8 @@ func (s *source) notationOf(c *cell) notation {
 
 // stepBefore returns the step of a coordinate that will be stretched by a factor.
 func (n notation) stepBefore(stretch float64) float64 {
-	if stretch > 2 {
+	const mostStretch = 2 // at which a coarse step is a pixel
+	if stretch > mostStretch {
 		return n.fine
 	}
 	return n.coarse
@@ -86,7 +87,8 @@ type pathWriter struct {
 func (w *pathWriter) loop(cubics []geom.Cubic) {
 	cubics = slices.DeleteFunc(cubics, func(c geom.Cubic) bool { return w.steps(c[0]) == w.steps(c[3]) && isLine(c) })
 	goesOn := func(a, b geom.Cubic) bool {
-		return a[3].SegmentDist(a[0], b[3]) < w.fine/100 && isLine(a) && isLine(b)
+		const inLine = 0.01 // fine steps
+		return a[3].SegmentDist(a[0], b[3]) < inLine*w.fine && isLine(a) && isLine(b)
 	}
 	joined := cubics[:0]
 	for _, c := range cubics {

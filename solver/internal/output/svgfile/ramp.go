@@ -50,12 +50,14 @@ func (h *histogram) fill(samples []sample, offsets []float64, start, width float
 		bin.v = bin.v.add(last.v)
 		bin.tv = bin.tv.add(last.tv)
 	}
+	const leastSpread = 1e-9 // square bins: above the rounding error when all samples have one offset
 	all := &h.before[bins]
 	mean := all.t / all.w
-	h.trend = all.tv.plus(-mean, all.v).times(1 / (all.tt - mean*all.t + 1e-9*all.w))
+	h.trend = all.tv.plus(-mean, all.v).times(1 / (all.tt - mean*all.t + leastSpread*all.w))
 	// A sample stands for a patch, whose variance along the ramp is about bins²/(12·n), with Kish's
-	// effective number n = (Σw)²/Σw². A tenth of that is enough, by trial, and rounds creases less.
-	h.stiffness = 0.1 * squaredWeights / all.w * float64(bins) / 12
+	// effective number n = (Σw)²/Σw².
+	const patchShare = 0.1 // of that variance, which is enough and rounds creases less
+	h.stiffness = patchShare * squaredWeights / all.w * float64(bins) / 12
 }
 
 // everyKnot lists the places between bins.
@@ -125,11 +127,7 @@ func (h *histogram) best(price float64) ([]stop, float64) {
 		grown := h.withBestKnot(append(room[1][:0], knots...))
 		gain := h.slide(grown, h.solve(grown))
 		if gain-explained < price {
-			// An S-shaped profile gains from two stops, but hardly from one.
-			grown = h.withBestKnot(grown)
-			if gain = h.slide(grown, h.solve(grown)); gain-explained < 2*price {
-				break
-			}
+			break
 		}
 		knots = append(knots[:0], grown...)
 		explained = gain
@@ -146,7 +144,7 @@ func (h *histogram) withBestKnot(knots []int) []int {
 		a, b := float64(knots[i-1]), float64(knots[i])
 		from, to := &h.before[knots[i-1]], &h.before[knots[i]]
 		// The bend is (t − knot)₊. What a line explains of it is taken out, as in Gram and Schmidt's method.
-		w := to.w - from.w + 1e-12
+		w := to.w - from.w + 1e-12 // never zero
 		mean := (to.t - from.t) / w
 		spread := to.tt - from.tt - mean*mean*w + h.stiffness*(b-a)
 		level := to.v.sub(from.v).times(1 / w)

@@ -59,12 +59,15 @@ func roundUp(v float64) float64 {
 // roundAxis returns a linear form that covers the samples, on round coordinates, and whose lines of
 // equal colour stay near those that the direction asks for.
 func (f *fitter) roundAxis(n notation, direction geom.Point) form {
-	const mostDrift = 0.1 // pixels, at one deviation from the centre
+	const (
+		mostDrift = 0.1  // pixels, at one deviation from the centre
+		mostExtra = 0.15 // of the length, which may be added in search of round numbers
+	)
 	low, high := f.project(&form{origin: f.centre, u: direction})
 	length := max(high-low, n.coarse)
 	reach := f.deviation(direction.Left())
 	d := roundTo(direction.Mul(length), n.fine)
-	for extra := 0.0; extra < 0.15*length+n.coarse; extra += n.coarse / 2 {
+	for extra := 0.0; extra < mostExtra*length+n.coarse; extra += n.coarse / 2 {
 		if whole := roundTo(direction.Mul(length+extra), n.coarse); math.Abs(whole.Cross(direction))*reach < mostDrift*whole.Len() {
 			d = whole
 			break

@@ -55,8 +55,9 @@ func newSource(ctx context.Context, doc *curvedoc.Document, solution *render.Sol
 		return s, nil
 	}
 	// The document's own pixels serve, unless they are far from working ones. A fit has drawn those already.
+	const leastPixel, mostPixel = 0.75, 2
 	scale := 1.0
-	if pixel < 0.75 || pixel > 2 {
+	if pixel < leastPixel || pixel > mostPixel {
 		scale = 1 / pixel
 	}
 	w, h := max(int(math.Round(scale*doc.Width)), 1), max(int(math.Round(scale*doc.Height)), 1)

@@ -159,7 +159,7 @@ func (s *stacker) add(o *object, p *path) {
 // undercoat lays one colour under the inner cells of opaque shading. In a thumbnail the cells are
 // smaller than pixels, and would let the backdrop through however they overlap.
 func (s *stacker) undercoat(o *object) {
-	const fewest = 8 // inner cells
+	const fewest = 8 // inner cells; fewer are not that small
 	var inner []int32
 	var sum tone
 	area := 0.0

@@ -11,15 +11,19 @@ import (
 // between round coordinates. A corner must save the price of a cell, since the paints will adapt to
 // a straight border. No border comes to cross another.
 func (d *drawing) straighten() {
+	const (
+		bordersPerTask = 64
+		straight       = 1e-6 // pixels
+	)
 	edges, step := d.newEdgeGrid(), d.cellNotation().coarse
-	par.Ranges(len(d.borders), 64, func(lo, hi int) {
+	par.Ranges(len(d.borders), bordersPerTask, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			b := &d.borders[i]
 			if !b.soft() {
 				continue
 			}
 			b.line = simplify(b.line, func(part geom.Polyline, farthest float64) bool {
-				return farthest < 1e-6 || d.straighteningCost(b, part) < d.price && edges.allows(b, part)
+				return farthest < straight || d.straighteningCost(b, part) < d.price && edges.allows(b, part)
 			})
 			for k, p := range b.line {
 				if edges.onlySoftAround(p, step) {
@@ -57,7 +61,7 @@ func (d *drawing) straighteningCost(b *border, part geom.Polyline) (cost float64
 }
 
 func (g *edgeGrid) allows(own *border, part geom.Polyline) bool {
-	const clearance = 0.3
+	const clearance = 0.3 // pixels, so that rounding seldom makes two borders cross
 	for e := range g.near(boxOf(part...).grown(clearance), func(b *border) bool { return b != own }) {
 		if e.blocks(part, clearance) {
 			return false

@@ -63,6 +63,9 @@ type course struct {
 	parameter float64 // on the curve
 }
 
+// sameParameter is the difference, in segments, under which two places on a curve are one.
+const sameParameter = 1e-6
+
 const alongRow, alongColumn = -2, -3 // of the canvas edge
 
 func (t *tracer) courseAt(h halfEdge, v int32) course {
@@ -91,7 +94,7 @@ func (t *tracer) findJunctions(cellOf []int32) {
 			c := t.courseAt(h, v)
 			if degree[v]++; degree[v] == 1 {
 				first[v] = c
-			} else if degree[v] > 2 || c.curve != first[v].curve || math.Abs(c.parameter-first[v].parameter) > 1e-6 {
+			} else if degree[v] > 2 || c.curve != first[v].curve || math.Abs(c.parameter-first[v].parameter) > sameParameter {
 				t.junctionAt(v)
 			}
 		}

@@ -19,16 +19,18 @@ type reach struct{ least, most float64 }
 // reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets less, since
 // several overlap in each such pixel, and a viewer has to shade them all.
 func (s *source) reachOf(p *path) reach {
+	const shapeLeast, shapeMost, cellLeast, cellMost = 8, 14, 3, 7
 	if !p.isCell {
-		return reach{8 * s.zoom, 14 * s.zoom}
+		return reach{shapeLeast * s.zoom, shapeMost * s.zoom}
 	}
-	return reach{3, 7}
+	return reach{cellLeast, cellMost}
 }
 
 // overshoot takes in the pixels that an edge covers by a sixth or more, when the picture is drawn at
 // its own size. It is no wider, since a viewer that ignores clip paths shows it.
 func (d *drawing) overshoot() reach {
-	most := min(max(1, 1/d.pixel), 4) / 3
+	const largestPixel = 4 // working pixels; a smaller document is seldom drawn at its own size
+	most := min(max(1, 1/d.pixel), largestPixel) / 3
 	return reach{most / 2, most}
 }
 
@@ -169,7 +171,11 @@ func (u *underlap) appendSpokes(spokes []spoke, line geom.Polyline, closed bool)
 	const (
 		accuracy = 0.1 // pixels; less than the clearance
 		spacing  = 12  // pixels between spokes, at most
-		start    = 1.5 // pixels from an end to the first spoke
+		// The first spoke is this many pixels from an end, or this share of a short side.
+		start, startShare = 1.5, 0.3
+		// A corner that turns past this cosine, a little over a right angle, takes two spokes, each leaning by this tangent.
+		sharpTurn, lean = -0.1, 0.5
+		mostSpan        = 1.0 / 8 // of the line
 	)
 	line = slices.Compact(simplify(line, func(_ geom.Polyline, farthest float64) bool { return farthest < accuracy }))
 	if len(line) == 1 {
@@ -184,9 +190,9 @@ func (u *underlap) appendSpokes(spokes []spoke, line geom.Polyline, closed bool)
 		return line[k-1].Lerp(line[k], unit((arc-arcs[k-1])/(arcs[k]-arcs[k-1])))
 	}
 	// A spoke is square to the line as seen from afar, so that neighbours do not cross in every dent.
-	span := min(u.most/2, arcs[last]/8)
+	span := min(u.most/2, mostSpan*arcs[last])
 	add := func(foot geom.Point, arc float64, in, out geom.Point) {
-		const leastCosine = 0.2
+		const leastCosine = 0.2 // to each side's normal, so that it points outwards
 		direction := at(arc + span).Sub(at(arc - span)).Unit().Left()
 		if min(direction.Dot(in), direction.Dot(out)) < leastCosine {
 			direction = in.Add(out).Unit()
@@ -201,13 +207,13 @@ func (u *underlap) appendSpokes(spokes []spoke, line geom.Polyline, closed bool)
 		switch {
 		case k == 0 && !closed:
 			spokes = append(spokes, u.endSpoke(line[0], 1))
-			within(min(start, 0.3*length))
+			within(min(start, startShare*length))
 		case u.endSpoke(line[k], 1).length > 0: // it touches the canvas edge
 			spokes = append(spokes, u.endSpoke(line[k], -1), u.endSpoke(line[k], 1))
-		case in.Cross(out) > 0 && in.Dot(out) < -0.1: // a sharp corner takes two
+		case in.Cross(out) > 0 && in.Dot(out) < sharpTurn:
 			spokes = append(spokes,
-				spoke{foot: line[k], direction: in.Add(in.Left().Mul(-0.5)).Unit(), length: u.most},
-				spoke{foot: line[k], direction: out.Add(out.Left().Mul(0.5)).Unit(), length: u.most})
+				spoke{foot: line[k], direction: in.Add(in.Left().Mul(-lean)).Unit(), length: u.most},
+				spoke{foot: line[k], direction: out.Add(out.Left().Mul(lean)).Unit(), length: u.most})
 		default:
 			add(line[k], arcs[k], in, out)
 		}
@@ -215,7 +221,7 @@ func (u *underlap) appendSpokes(spokes []spoke, line geom.Polyline, closed bool)
 			within(length * i / steps)
 		}
 		if k == last-1 && !closed {
-			within(length - min(start, 0.3*length))
+			within(length - min(start, startShare*length))
 		}
 	}
 	if closed {
@@ -264,8 +270,9 @@ func (u *underlap) extend(spokes []spoke) {
 		if longer == 0 || !u.blocked(geom.Polyline{a.tip, a.foot, b.foot, b.tip}) {
 			continue
 		}
-		limit := 0.6 * longer
-		if limit < 0.1 {
+		const retreat, shortest = 0.6, 0.1 // a share of the length, and pixels
+		limit := retreat * longer
+		if limit < shortest {
 			limit = 0
 		}
 		u.shorten(a, limit)
@@ -296,6 +303,11 @@ func (u *underlap) farthestShortcut(spokes []spoke, tips geom.Polyline) int {
 // spans reports whether the chord between the outer spokes' tips meets the lines of the inner ones
 // in order, neither too near their feet nor much past their tips.
 func (u *underlap) spans(spokes []spoke) bool {
+	const (
+		// These are shares of a spoke. A tip is halfway to any obstacle, so there is room past it.
+		leastOut, mostOut = 0.4, 1.3
+		slack             = 0.01 // of the chord
+	)
 	first, last := &spokes[0], &spokes[len(spokes)-1]
 	chord, before := last.tip.Sub(first.tip), 0.0
 	for k := 1; k < len(spokes)-1; k++ {
@@ -303,15 +315,15 @@ func (u *underlap) spans(spokes []spoke) bool {
 		if s.length == 0 {
 			return false
 		}
-		wanted := min(u.least, 0.4*s.length)
+		wanted := min(u.least, leastOut*s.length)
 		for _, end := range [2]*spoke{first, last} {
 			if end.length == 0 {
-				wanted = min(wanted, 0.4*s.foot.Dist(end.foot))
+				wanted = min(wanted, leastOut*s.foot.Dist(end.foot))
 			}
 		}
 		facing, offset := s.direction.Cross(chord), first.tip.Sub(s.foot)
 		out, along := offset.Cross(chord)/facing, offset.Cross(s.direction)/facing
-		if !(facing > 0 && out >= wanted && out <= 1.3*s.length && along >= before-0.01 && along <= 1.01) {
+		if !(facing > 0 && out >= wanted && out <= mostOut*s.length && along >= before-slack && along <= 1+slack) {
 			return false
 		}
 		before = along
