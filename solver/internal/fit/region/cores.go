@@ -42,6 +42,7 @@ func (m *Map) findJumps() {
 }
 
 // isJump judges the step from a pixel to the one stride after it. That is step k of the count in its row or column.
+// It is a jump if its size exceeds tolerance + jumpRatio·s, where s is the mean of the slopes before and after it.
 func (m *Map) isJump(pixel, stride, k, count int) bool {
 	if float64(m.Apart(pixel, pixel+stride)) <= m.tolerance*m.tolerance {
 		return false
@@ -75,30 +76,30 @@ func (m *Map) edgePixels(yield func(int) bool) {
 	}
 }
 
-// stretch is the pixels from ≤ i < to of one row.
-type stretch struct{ from, to int }
+// run is the pixels from ≤ i < to of one row.
+type run struct{ from, to int }
 
-// calmStretches returns the longest stretches that no jump touches, and which of them are connected.
-func (m *Map) calmStretches() ([]stretch, disjoint.Sets) {
-	var stretches []stretch
+// calmRuns returns the longest runs that no jump touches, and which of them are connected (labelling by runs).
+func (m *Map) calmRuns() ([]run, disjoint.Sets) {
+	var runs []run
 	for end := m.W; end <= len(m.Pix); end += m.W {
 		for i := end - m.W; i < end; i++ {
 			from := i
 			if i = m.nextOnEdge(i, end); i > from {
-				stretches = append(stretches, stretch{from, i})
+				runs = append(runs, run{from, i})
 			}
 		}
 	}
-	connected, above := disjoint.New(len(stretches)), 0
-	for i, s := range stretches {
-		for stretches[above].to <= s.from-m.W {
+	connected, above := disjoint.New(len(runs)), 0
+	for i, s := range runs {
+		for runs[above].to <= s.from-m.W {
 			above++
 		}
-		for j := above; stretches[j].from < s.to-m.W; j++ {
+		for j := above; runs[j].from < s.to-m.W; j++ {
 			connected.Join(int32(i), int32(j))
 		}
 	}
-	return stretches, connected
+	return runs, connected
 }
 
 // labelCores makes a region of each connected area that no jump touches. The band of pixels beside
@@ -109,11 +110,11 @@ func (m *Map) labelCores() {
 		sum     fem.Value
 		squares float64
 	}
-	stretches, connected := m.calmStretches()
-	tallies := make([]tally, len(stretches))
-	par.Ranges(len(stretches), 2048, func(lo, hi int) {
+	runs, connected := m.calmRuns()
+	tallies := make([]tally, len(runs))
+	par.Ranges(len(runs), 2048, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			t, s := &tallies[k], stretches[k]
+			t, s := &tallies[k], runs[k]
 			t.pixels = s.to - s.from
 			for i := s.from; i < s.to; {
 				end, color := m.RunEnd(i, s.to), m.Weighed(i)
@@ -128,8 +129,8 @@ func (m *Map) labelCores() {
 			tallies[root] = tally{tallies[root].pixels + t.pixels, fem.Add(tallies[root].sum, t.sum), tallies[root].squares + t.squares}
 		}
 	}
-	regions := slices.Repeat([]int32{unlabelled}, len(stretches))
-	for k, s := range stretches {
+	regions := slices.Repeat([]int32{unlabelled}, len(runs))
+	for k, s := range runs {
 		root := connected.Root(int32(k))
 		t := &tallies[root]
 		if t.pixels < leastCore {
@@ -145,9 +146,9 @@ func (m *Map) labelCores() {
 	}
 	par.Ranges(len(m.Owner), rowsPerTask*m.W, func(lo, hi int) {
 		fill(m.Owner[lo:hi], unlabelled)
-		k, _ := slices.BinarySearchFunc(stretches, lo, func(s stretch, pixel int) int { return s.from - pixel })
-		for ; k < len(stretches) && stretches[k].from < hi; k++ {
-			fill(m.Owner[stretches[k].from:stretches[k].to], regions[k])
+		k, _ := slices.BinarySearchFunc(runs, lo, func(s run, pixel int) int { return s.from - pixel })
+		for ; k < len(runs) && runs[k].from < hi; k++ {
+			fill(m.Owner[runs[k].from:runs[k].to], regions[k])
 		}
 	})
 }

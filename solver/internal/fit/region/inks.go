@@ -43,9 +43,7 @@ func (m *Map) findInks() {
 			continue
 		}
 		narrow, weight, peak := m.measureFeature(b)
-		// A pixel that is beyond every blend, and not by much, is the halo of a sharpening filter.
-		halo := m.halos && b.parts[1].share == 0 && m.excess(b, haloError) <= 0
-		if halo || weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
+		if weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
 			continue
 		}
 		color, known := m.inkOf(b, peak, inks, narrow && !b.ownInk)
@@ -150,8 +148,7 @@ func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best
 				continue
 			}
 			onRay := distance(offset, fem.Scale(share, ray)) <= roundingTolerance+m.noise+float64(seed.slack)+blendError/2*fem.Norm(offset)
-			solid := share >= solidShare-solidPerLevel*m.noise/field.Level
-			if share > fullest && share <= 1 && onRay && (share == 1 || solid && near(solidReach) || narrow && near(inkReach)) {
+			if share > fullest && share <= 1 && onRay && (share == 1 || share >= solidShare && near(solidReach) || narrow && near(inkReach)) {
 				best, fullest, known = ink, share, true
 			}
 		}

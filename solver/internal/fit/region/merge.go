@@ -3,7 +3,6 @@ package region
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -72,17 +71,15 @@ func (m *Map) parts(e border, a, b *Region) bool {
 	switch {
 	case a.Textured:
 		// Only what is plainly drawn stands out from a photograph.
-		return !b.Textured && b.core >= leastDrawn && b.rough <= b.core/drawnPerRough && width <= widestBlend/2 && jump > photoJump
+		return !b.Textured && (b.flat && b.core >= leastDrawn || b.rough < b.core/drawnPerRough) && width <= widestBlend/2 && jump > photoJump
 	case a.isSure() && b.isSure() || a.flat && b.flat && max(a.core, b.core) == 0:
 		return distance(a.Color, b.Color) > m.tolerance
-	case min(a.core, b.core) < leastDrawn && jump < drift*e.contrast:
-		return false // a narrow band of shading comes in pieces
+	case min(a.core, b.core) < leastDrawn && jump < drift*e.contrast && (m.halos || !a.isSure() && !b.isSure()):
+		return false // a narrow band of shading comes in pieces, and so does a halo
 	case min(a.core, b.core) < leastDrawn && (!a.flat && a.core > b.core || !b.flat && b.core > a.core) && jump < speckJump:
 		return false // a speck in shading is more likely a steep part of it
 	case a.flat && b.flat:
 		return distance(a.Color, b.Color) > m.tolerance
-	case e.samples < math.Sqrt(float64(min(a.core, b.core))):
-		return true // they barely touch, and what parts them elsewhere stands
 	case a.core > 0 && b.core > 0 && width > widestBlend:
 		return false
 	}
@@ -155,8 +152,7 @@ func (m *Map) bordersIn(top, bottom int) map[pair]border {
 	return borders
 }
 
-// relabel gives each pixel the regions that its own went into. A blend of only one becomes pure,
-// unless it is that region's ringing or a speck.
+// relabel gives each pixel the regions that its own went into. A blend of only one becomes pure.
 func (m *Map) relabel(root func(int32) int32) {
 	roots := make([]int32, len(m.Regions))
 	for i := range roots {
@@ -175,22 +171,12 @@ func (m *Map) relabel(root func(int32) int32) {
 		for i := range b.parts {
 			b.parts[i].region = root(b.parts[i].region)
 		}
-		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 && (m.Regions[first].Textured || m.isOwn(b)) {
+		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 {
 			m.Owner[b.pixel] = first
 		}
 	}
 }
 
-// isOwn reports whether a blend of one region is that region's shading, or an open edge in it.
-func (m *Map) isOwn(b *blend) bool {
-	if !m.Regions[b.parts[0].region].flat {
-		return m.excess(b, haloError) <= 0
-	}
-	if b.parts[1].share > 0 {
-		return m.isExplained(b)
-	}
-	return m.excess(b, 0) <= 0
-}
 
 func (m *Map) contrastAt(pixel int) float64 {
 	if b := m.blendAt(pixel); b != nil {

@@ -20,8 +20,8 @@ const (
 	blendRadius = 3
 	// blendError is the share of the contrast by which antialiasing in another colour space misses a blend.
 	blendError = 0.05
-	// fringeError is the share of it that a backdrop showing between two shapes reaches, and haloError a halo.
-	fringeError, haloError = 0.2, 0.35
+	// fringeError is the share of it that a backdrop showing between two shapes reaches.
+	fringeError = 0.2
 	// drift is the share of the contrast by which the next piece of a narrow band of shading differs.
 	drift = 0.07
 	// speckJump is the least by which a speck stands out from shading.
@@ -43,8 +43,6 @@ const (
 	// A colour beyond solidReach tiles is another drawing's, however like it is.
 	solidReach = 8
 
-	// solidPerLevel is taken off solidShare for each level of noise.
-	solidPerLevel = 0.05
 	// A line that covers no pixel by trailShare is followed through fewer than longestTrail of them.
 	trailShare, longestTrail = 0.65, 20
 	// leastPlateau is how many flat tops of one colour make it an ink. Fewer happen by chance.

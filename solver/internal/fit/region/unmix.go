@@ -173,8 +173,11 @@ func (m *Map) slopeAt(pixel int) float64 {
 	return math.Sqrt(float64(squared))
 }
 
-// explain returns the best blend of the colours near a pixel and of those given. Each part must earn
-// its place, by removing more of the miss than noise would.
+// explain returns the best blend of the colours near a pixel and of those given. It minimizes
+//
+//	‖c − Σ fₖcₖ‖² + (remoteness·contrast)² Σ dₖ²
+//
+// over all sets of up to three sources, at distances dₖ, with shares fₖ > 0 that sum to one (linear unmixing).
 func (m *Map) explain(pixel int, thin bool, given []source) blend {
 	var room [mostSources + 2*mostParts]source
 	sources, color := m.sources(append(room[:0], given...), pixel, thin), m.Weighed(pixel)
@@ -186,10 +189,9 @@ func (m *Map) explain(pixel int, thin bool, given []source) blend {
 			contrast = max(contrast, distance(sources[i].color, sources[j].color))
 		}
 	}
-	far, third := remoteness*contrast, m.tolerance+blendError*contrast/2
-	least, perDistance, perThird := math.Inf(1), far*far, third*third
+	least, perDistance := math.Inf(1), remoteness*remoteness*contrast*contrast
 	consider := func(chosen []int, shares ...float64) {
-		rest, cost, slack := color, float64(len(chosen)/3)*perThird+float64(len(chosen))*m.tolerance*m.tolerance/4, 0.0
+		rest, cost, slack := color, 0.0, 0.0
 		for k, i := range chosen {
 			s := &sources[i]
 			fem.AddScaled(&rest, -shares[k], s.color)
