@@ -2,16 +2,19 @@ package edges
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/contour"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
-// levels are the alphas that may be traced. A line or a gap about a pixel wide falls apart into
-// beads at a half, and is whole or gone at another. None is a multiple of 1/255, so no outline
-// passes exactly through a pixel's centre.
-var levels = []float32{0.5001, 0.2601, 0.7401}
+const (
+	// level is the alpha that is traced. It is no multiple of 1/255, so no outline passes exactly through a pixel's centre.
+	level = 0.5001
+	// leastSlope, in alpha per pixel, is that of a step blurred by 2 px.
+	leastSlope = 0.2
+)
 
 // AlphaOutlines returns the lines on which alpha jumps. Unlike detected edges they have no gaps, so
 // no colour leaks into the transparent parts. Soft shadows give none.
@@ -20,34 +23,16 @@ func AlphaOutlines(image *field.Raster, scale float64) []geom.Polyline {
 	for i := range alpha {
 		alpha[i] = image.Pix[i][3]
 	}
-	var best []geom.Polyline
-	fewest := math.MaxInt
-	for _, level := range levels {
-		var outlines []geom.Polyline
-		beads := 0
-		for _, line := range contour.Trace(alpha, image.W, image.H, level) {
-			if line.Length() < 12 {
-				beads++
-			}
-			if line.Length() > 2*scale && sharp(image, line, scale) {
-				outlines = append(outlines, line)
-			}
-		}
-		if beads < fewest/2 {
-			best, fewest = outlines, beads
-		}
-		if fewest < 6 {
-			break
-		}
-	}
-	return best
+	return slices.DeleteFunc(contour.Trace(alpha, image.W, image.H, level), func(line geom.Polyline) bool {
+		return line.Length() <= 2*scale || !sharp(image, line, scale)
+	})
 }
 
 // sharp reports whether alpha is steep along most of a line.
 func sharp(image *field.Raster, line geom.Polyline, scale float64) bool {
 	steep := 0
 	for _, p := range line {
-		if dx, dy := image.Gradient(p); math.Hypot(dx.A, dy.A) > 0.2/scale {
+		if dx, dy := image.Gradient(p); math.Hypot(dx.A, dy.A) > leastSlope/scale {
 			steep++
 		}
 	}

@@ -1,4 +1,8 @@
 // Package edges finds the jumps in a pixel image, as sub-pixel polylines.
+//
+// With the smoothed image's derivatives cₓ and cᵧ, the structure tensor is [cₓ·cₓ, cₓ·cᵧ; cₓ·cᵧ, cᵧ·cᵧ]. An edge's strength
+// is the root of its larger eigenvalue, and its normal the eigenvector. An edgel is where the strength peaks across the
+// edge, at the vertex of the parabola through three pixels along the nearer axis.
 package edges
 
 import (
@@ -14,8 +18,6 @@ import (
 )
 
 const (
-	// overshadow is how many times stronger an edge must be to hide one three pixels from it.
-	overshadow = 6
 	// smoothing is the sigma of the Gaussian before differentiating, in pixels at scale 1.
 	smoothing = 0.75
 	// widestSpread is the most spread that an edge may have: that of a step blurred by about 3 px.
@@ -87,7 +89,7 @@ func Detect(image *field.Raster, s Settings) []Edge {
 type gradients struct {
 	*field.Raster
 	strength []float32
-	probe    float64
+	probe    float64 // how far to each side of an edgel its spread is measured, in pixels
 }
 
 func (g *gradients) at(x, y int) (dx, dy fem.Value) {
@@ -147,13 +149,8 @@ func (g *gradients) maxima(top, bottom int, low float32) (found []edgel) {
 			e.slope = fem.Scale(e.normal.X, dx)
 			fem.AddScaled(&e.slope, e.normal.Y, dy)
 			behind, ahead := g.slopeAlong(&e, -g.probe), g.slopeAlong(&e, g.probe)
+			// The steeper flank counts three times, since the brink of a slope is level on its other.
 			e.spread = (behind + ahead + 2*max(behind, ahead)) / (4 * largest)
-			// A faint crest on the flank of a strong edge is that edge's ringing, or the slope meeting it.
-			for _, side := range [2]float64{-1.5, 1.5} {
-				if p := e.at.Add(e.normal.Mul(side * g.probe)); strength(int(p.X), int(p.Y)) > overshadow*here {
-					e.spread = 1
-				}
-			}
 			found = append(found, e)
 		}
 	}
@@ -168,6 +165,7 @@ func (g *gradients) slopeAlong(e *edgel, distance float64) float64 {
 
 // appendSharpRuns appends the stretches of a chain that are sharp and reach the strength high.
 func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Edge {
+	// Spread is averaged over window edgels to each side, and fewer than shortest edgels are grain.
 	const window, shortest = 6, 4
 	sums := make([]float64, len(chain)+1)
 	for i, e := range chain {

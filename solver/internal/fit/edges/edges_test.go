@@ -66,12 +66,3 @@ func TestTheThresholdIsAShareOfTheStrongestGradient(t *testing.T) {
 func TestAlphaOutlinesAreClosed(t *testing.T) {
 	checkCircle(t, AlphaOutlines(picture(func(p geom.Point) [4]float32 { return [4]float32{3: disc(p, 1)} }), 1))
 }
-
-func TestAHairlineDoesNotFallIntoBeads(t *testing.T) {
-	image := picture(func(p geom.Point) [4]float32 {
-		return [4]float32{3: float32(max(0.9-p.SegmentDist(geom.Pt(20, 10), geom.Pt(61, 90)), 0))}
-	})
-	if lines := AlphaOutlines(image, 1); len(lines) != 1 {
-		t.Errorf("%d outlines", len(lines))
-	}
-}

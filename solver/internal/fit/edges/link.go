@@ -7,7 +7,16 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
-// link chains edgels that are each other's best neighbour along the edge. A closed chain ends on its first edgel.
+const (
+	// linkReach is how many pixels apart linked edgels may be, which bridges one that is missing.
+	linkReach = 2
+	// leastLikeness is the least cosine between their changes of colour. Below it they are different edges that meet.
+	leastLikeness = 0.3
+	// One may lie off the other's tangent by sidewaysNoise pixels, and by sidewaysSlope of their distance: 30°.
+	sidewaysNoise, sidewaysSlope = 0.25, 0.5
+)
+
+// link chains edgels that are each other's nearest neighbour along the edge. A closed chain ends on its first edgel.
 func link(edgels []edgel, w, h int) [][]*edgel {
 	grid := make([]int32, w*h)
 	for i := range edgels {
@@ -58,9 +67,9 @@ func link(edgels []edgel, w, h int) [][]*edgel {
 	return chains
 }
 
-// neighbours returns the best free edgel behind and ahead of edgel i, where it has no link yet.
+// neighbours returns the nearest free edgel behind and ahead of edgel i, where it has no link yet.
 func neighbours(edgels []edgel, links [][2]int32, grid []int32, w, h int, i int32) [2]int32 {
-	e, best, costs := &edgels[i], [2]int32{-1, -1}, [2]float64{math.Inf(1), math.Inf(1)}
+	e, best, nearest := &edgels[i], [2]int32{-1, -1}, [2]float64{math.Inf(1), math.Inf(1)}
 	if links[i][0] >= 0 && links[i][1] >= 0 {
 		return best
 	}
@@ -71,8 +80,8 @@ func neighbours(edgels []edgel, links [][2]int32, grid []int32, w, h int, i int3
 		return 0
 	}
 	x, y := int(e.pixel)%w, int(e.pixel)/w
-	for row := max(y-2, 0); row <= min(y+2, h-1); row++ {
-		for _, entry := range grid[row*w+max(x-2, 0) : row*w+min(x+3, w)] {
+	for row := max(y-linkReach, 0); row <= min(y+linkReach, h-1); row++ {
+		for _, entry := range grid[row*w+max(x-linkReach, 0) : row*w+min(x+linkReach+1, w)] {
 			j := entry - 1
 			if j < 0 || j == i || j == links[i][0] || j == links[i][1] {
 				continue
@@ -82,13 +91,12 @@ func neighbours(edgels []edgel, links [][2]int32, grid []int32, w, h int, i int3
 			if links[i][ahead] >= 0 || links[j][way(other, e)] >= 0 {
 				continue
 			}
-			// The two must face the same way, have like colours on like sides, and lie along the edge.
-			aligned := e.normal.Dot(other.normal)
-			alike := math.Copysign(1, aligned) * fem.Dot(e.slope, other.slope) / (e.strength * other.strength)
-			sideways := math.Abs(step.Dot(e.normal)+math.Copysign(1, aligned)*step.Dot(other.normal)) / 2
-			if cost := step.Len() + 2*sideways + 1 - alike; math.Abs(aligned) > 0.4 && alike > 0.3 &&
-				sideways < 0.25+0.5*step.Len() && other.at != e.at && cost < costs[ahead] {
-				best[ahead], costs[ahead] = j, cost
+			// A normal's sign is arbitrary.
+			sign, length := math.Copysign(1, e.normal.Dot(other.normal)), step.Len()
+			likeness := sign * fem.Dot(e.slope, other.slope) / (e.strength * other.strength)
+			sideways := math.Abs(step.Dot(e.normal)+sign*step.Dot(other.normal)) / 2
+			if length > 0 && length < nearest[ahead] && likeness > leastLikeness && sideways < sidewaysNoise+sidewaysSlope*length {
+				best[ahead], nearest[ahead] = j, length
 			}
 		}
 	}

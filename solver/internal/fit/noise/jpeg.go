@@ -156,10 +156,13 @@ func (j jpeg) project(p planes, share float32) {
 }
 
 // restore returns the flattest picture that would have been saved as this file, from the decoded one,
-// by the alternating direction method of multipliers (after Bredies and Holler, 2012).
+// by the alternating direction method of multipliers (after Bredies and Holler, 2012). With the smoother S, the
+// projection P on the file's pictures, and the scaled multipliers y, damped by m, a round is
+//
+//	u = S(v − m·y),  v = P(u + m·y),  y = m·y + u − v.
 func (j jpeg) restore(decoded planes, coarseness float32) planes {
 	count := len(decoded.channels)
-	smooth, valid, debt := newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count)
+	smooth, valid, dual := newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count)
 	s := smoother{
 		strengths: []float32{lumaStrength * coarseness, chromaStrength * coarseness, chromaStrength * coarseness, 1},
 		trust:     []float32{1, chromaTrust, chromaTrust, 1}, edge: restoreEdge,
@@ -168,12 +171,12 @@ func (j jpeg) restore(decoded planes, coarseness float32) planes {
 	smooth.copyFrom(decoded)
 	for round := range restoreRounds {
 		s.weigh(smooth)
-		smooth.setSum(valid, -debtMemory, debt)
+		smooth.setSum(valid, -dualDamping, dual)
 		s.smooth(smooth, round%2 == 0)
-		debt.setSum(smooth, debtMemory, debt)
-		valid.copyFrom(debt)
+		dual.setSum(smooth, dualDamping, dual)
+		valid.copyFrom(dual)
 		j.project(valid, stepShare)
-		debt.setSum(debt, -1, valid)
+		dual.setSum(dual, -1, valid)
 	}
 	return smooth
 }

@@ -23,8 +23,8 @@ const (
 	chromaTrust = 0.3
 	// stepShare is how far a restored coefficient may be from the file's, in steps. Most were nearer than a half.
 	stepShare = 0.4
-	// restoreRounds is the number of steps, and debtMemory damps the multipliers, since the prior is not convex.
-	restoreRounds, debtMemory = 14, 0.9
+	// restoreRounds is the number of steps, and dualDamping damps the multipliers, since the prior is not convex.
+	restoreRounds, dualDamping = 14, 0.9
 	// jpegLeft is the deviation that restoring leaves.
 	jpegLeft = 0.7
 )
