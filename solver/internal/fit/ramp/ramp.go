@@ -88,8 +88,7 @@ func sampled(pixels *field.Raster, inside func(geom.Point) bool) (samples []samp
 	stride := int(math.Sqrt(float64(len(pixels.Pix))/enoughSamples)) + 1
 	reach := max(stride/2, 2) // a wide stencil sees through the rounding
 	for y := reach + rimDepth; y < pixels.H-reach-rimDepth; y += stride {
-		// Staggered, the samples also fall between each other along an upright gradient.
-		for x := reach + rimDepth + y/stride%stride; x < pixels.W-reach-rimDepth; x += stride {
+		for x := reach + rimDepth; x < pixels.W-reach-rimDepth; x += stride {
 			at, d, i := geom.Pt(float64(x)+0.5, float64(y)+0.5), float64(reach+rimDepth), y*pixels.W+x
 			if inside(at) && inside(geom.Pt(at.X-d, at.Y)) && inside(geom.Pt(at.X+d, at.Y)) && inside(geom.Pt(at.X, at.Y-d)) && inside(geom.Pt(at.X, at.Y+d)) {
 				samples = append(samples, sample{
