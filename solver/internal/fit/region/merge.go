@@ -80,8 +80,8 @@ func (m *Map) parts(e border, a, b *Region) bool {
 		return false // a speck in shading is more likely a steep part of it
 	case a.flat && b.flat:
 		return distance(a.Color, b.Color) > m.tolerance
-	case a.core > 0 && b.core > 0 && width > widestBlend:
-		return false
+	case a.core > 0 && b.core > 0 && width > widestBlend && e.cracks*e.cracks >= float64(min(a.core, b.core)+leastDrawn):
+		return false // the edge is soft, and long enough to tell
 	}
 	return jump > m.tolerance
 }
