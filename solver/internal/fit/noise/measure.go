@@ -165,6 +165,8 @@ func dither(image *field.Raster) float32 {
 		ditherRange, leastSpecks = 48 * field.Level, 0.01
 		// leastArea, in pixels, is that of the largest sprite, whose specks are drawn.
 		leastArea = 64 * 64
+		// perSpeck is about how many pixels of a dithered area there are to a speck.
+		perSpeck = 10
 	)
 	colors, specks, squares := map[[4]float32]bool{}, 0.0, 0.0
 	for i := image.W; i < len(image.Pix)-image.W; i++ {
@@ -186,6 +188,5 @@ func dither(image *field.Raster) float32 {
 	if len(image.Pix) <= leastArea || specks < leastSpecks*float64(len(image.Pix)) {
 		return 0
 	}
-	// About a tenth of a dithered area is specks.
-	return float32(math.Sqrt(squares/specks/10) / field.Level)
+	return float32(math.Sqrt(squares/specks/perSpeck) / field.Level)
 }

@@ -58,6 +58,7 @@ func Clean(image *field.Raster, q *field.Quantization) Cleaned {
 // flatten smooths noise of a deviation away. Each round starts from the picture again, with the edges of the last.
 func (k kind) flatten(noisy planes, deviation float32) planes {
 	strength := k.strength * deviation
+	// Chroma is the noisier, and matters less to the eye.
 	s := smoother{strengths: []float32{strength, 2 * strength, 2 * strength, strength}, trust: []float32{1, k.chromaTrust, k.chromaTrust, 1}, edge: k.edge * deviation}
 	flat := newPlanes(noisy.w, noisy.h, len(noisy.channels))
 	flat.copyFrom(noisy)

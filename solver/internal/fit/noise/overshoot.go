@@ -13,6 +13,7 @@ func mayOvershoot(image *field.Raster) bool {
 	const (
 		lines = 64 // rows, and columns, that are looked along
 		reach = 6  // pixels on each side of an edge
+		alone = 10 // how many times its jump exceeds any change further out
 	)
 	var shares []float64
 	along := func(first, stride, count int) {
@@ -29,7 +30,7 @@ func mayOvershoot(image *field.Raster) bool {
 			}
 			jump, most := fem.Sub(sides[0][reach/2], sides[1][reach/2]), 0.0
 			calm := func(side int) bool {
-				return 10*fem.Norm(fem.Sub(sides[side][reach/2], sides[side][reach-1])) < fem.Norm(jump)
+				return alone*fem.Norm(fem.Sub(sides[side][reach/2], sides[side][reach-1])) < fem.Norm(jump)
 			}
 			if fem.Norm(jump) < edgeRange || !calm(0) || !calm(1) {
 				continue

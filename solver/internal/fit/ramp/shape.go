@@ -78,7 +78,8 @@ func (s *shape) line(distance, reach, step float64) (line geom.Polyline) {
 		}
 		return line
 	}
-	n := int(2*math.Pi*distance*max(s.u.Len(), s.v.Len())/step) + 12
+	const leastNodes = 12 // keep a small ring round
+	n := int(2*math.Pi*distance*max(s.u.Len(), s.v.Len())/step) + leastNodes
 	for k := range n + 1 {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k%n) / float64(n))
 		y := distance * sin / s.v.Y

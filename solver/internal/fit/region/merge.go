@@ -86,7 +86,7 @@ func (m *Map) parts(e border, a, b *Region) bool {
 	return jump > m.tolerance
 }
 
-// absorb adds b to a, which is textured if enough of it is.
+// absorb adds b to a, which is textured if enough of it is. A large flat region stays flat for a small piece.
 func (m *Map) absorb(a, b *Region) {
 	a.flat = a.flat && !b.Textured && (b.flat && distance(a.Color, b.Color) <= m.tolerance || leastCore*b.core < a.core && a.core >= leastDrawn)
 	a.core += b.core
@@ -171,12 +171,12 @@ func (m *Map) relabel(root func(int32) int32) {
 		for i := range b.parts {
 			b.parts[i].region = root(b.parts[i].region)
 		}
-		if first := b.parts[0].region; m.share(int(b.pixel), first) > 0.999 {
+		const whole = 0.999 // but for rounding
+		if first := b.parts[0].region; m.share(int(b.pixel), first) > whole {
 			m.Owner[b.pixel] = first
 		}
 	}
 }
-
 
 func (m *Map) contrastAt(pixel int) float64 {
 	if b := m.blendAt(pixel); b != nil {

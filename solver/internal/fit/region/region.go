@@ -1,8 +1,8 @@
 // Package region segments a picture into the regions that crisp edges enclose.
 //
-// A pixel is either pure, showing one region, or a blend of up to three. The regions start as the
-// connected areas that no jump in colour crosses. What no blend of those explains is a feature too
-// thin to have such an area, such as a letter or a hairline, and becomes a region of its own.
+// A pixel is either pure, showing one region, or a blend of up to three (linear unmixing). The regions start as
+// cores, the connected areas that no jump in colour crosses. What no blend of those explains is a feature too
+// thin to have a core, such as a letter or a hairline. It becomes a region of its own, whose colour is its ink.
 // Regions that no crisp edge parts after all, as in a photograph, are merged again.
 package region
 

@@ -25,7 +25,8 @@ type Edge struct {
 	Jagged bool
 }
 
-// Edges traces the regions' borders. They meet only at their ends.
+// Edges traces the regions' borders. They meet only at their ends. Each of 2 × 2 samples in a pixel goes to the
+// strongest region, and the cracks, which are the sides between samples of different regions, are followed.
 func (m *Map) Edges() []Edge {
 	g := grid{Map: m, labels: make([]int32, len(m.Pix)), split: make([][][4]int32, m.H)}
 	par.Ranges(len(m.blends), 1024, func(lo, hi int) {
@@ -202,8 +203,9 @@ func (g *grid) onward(v image.Point, heading int) int {
 
 // count returns how many of the samples within four pixels of a vertex have a label.
 func (g *grid) count(v image.Point, label int32) (n int) {
-	for k := range 256 {
-		if g.label(v.X-8+k%16, v.Y-8+k/16) == label {
+	const side = 16 // samples
+	for k := range side * side {
+		if g.label(v.X-side/2+k%side, v.Y-side/2+k/side) == label {
 			n++
 		}
 	}

@@ -40,6 +40,7 @@ func (m *Map) dropFaintTrails(followed []*blend) {
 
 // isFaint reports whether a pixel has a thin part that nowhere near it shows a pixel's width.
 func (m *Map) isFaint(b *blend) bool {
+	const strayShare = 1.0 / 8 // of the middle pixel's, which a filter wider than a pixel puts in a third
 	if !m.isInner(int(b.pixel)) {
 		return false
 	}
@@ -59,7 +60,7 @@ func (m *Map) isFaint(b *blend) bool {
 			for _, stride := range [2]int{1, m.W} {
 				// A line may straddle two pixels, but one that reaches into three fills the middle one.
 				before, after := m.shareLike(other-stride, color), m.shareLike(other+stride, color)
-				straddles := share+max(before, after) >= solidShare && min(before, after) < share/8
+				straddles := share+max(before, after) >= solidShare && min(before, after) < strayShare*share
 				faint = faint && !straddles
 			}
 		})

@@ -45,7 +45,8 @@ func (m *Map) isUnblended() bool {
 func (m *Map) isBetween(i, stride int) bool {
 	offset, ray := fem.Sub(m.Weighed(i), m.Weighed(i-stride)), fem.Sub(m.Weighed(i+stride), m.Weighed(i-stride))
 	t := fem.Dot(offset, ray) / fem.Dot(ray, ray)
-	return t > 0.01 && t < 0.99 && distance(offset, fem.Scale(t, ray)) <= m.tolerance
+	const least = 0.01 // of each, which is more than rounding
+	return t > least && t < 1-least && distance(offset, fem.Scale(t, ray)) <= m.tolerance
 }
 
 // isEnlarged reports whether every one of count lines, stride apart, equals the one before or after it,

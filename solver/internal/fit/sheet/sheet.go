@@ -86,7 +86,7 @@ func (w writer) curve(c *Curve, junctions map[geom.Point]bool) curvedoc.Curve {
 	for _, p := range c.Spline {
 		digits := w.digits
 		if c.Kind == curvedoc.Interior && !junctions[p] {
-			digits--
+			digits-- // nothing shows where exactly such a curve runs
 		}
 		out.Points = append(out.Points, w.point(p, digits))
 	}
