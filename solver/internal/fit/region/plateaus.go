@@ -40,7 +40,7 @@ func (m *Map) correctInks() {
 	}
 	networks := m.networks()
 	for _, p := range plateaus {
-		p.ink.region = m.addRegion(Region{Color: p.ink.color, flat: true, plateau: true})
+		p.ink.region = m.addRegion(Region{Color: p.ink.color, flat: true, plateau: m.noise == 0})
 		// A stretch between two crossings may be too short for a plateau of its own.
 		starts, joined := p.pixels, map[int32]bool{}
 		for _, pixel := range p.pixels {
@@ -95,12 +95,12 @@ func (m *Map) plateaus() (found []plateau) {
 	}
 	// The gap between two lines has a flat top too.
 	found = slices.DeleteFunc(found, func(p plateau) bool { return p.ground.region == unlabelled || p.contrast() <= m.tolerance })
-	// A line of about a pixel has round tops that are just short of its ink.
+	// A line of about a pixel has round tops that are just short of its ink, and noise makes several inks of one.
 	all := slices.Clone(found)
 	found = slices.DeleteFunc(found, func(p plateau) bool {
 		return slices.ContainsFunc(all, func(q plateau) bool {
-			share := p.contrast() / q.contrast()
-			return len(q.pixels) > len(p.pixels) && share > solidShare && share < 1 && distance(p.ink.color, fem.Mix(q.ground.color, q.ink.color, share)) <= m.tolerance
+			onRay := distance(p.ink.color, fem.Mix(q.ground.color, q.ink.color, min(p.contrast()/q.contrast(), 1))) <= m.tolerance
+			return len(q.pixels) > len(p.pixels) && distance(p.ink.color, q.ink.color) < (1-solidShare)*q.contrast() && (onRay || m.noise > 0)
 		})
 	})
 	slices.SortStableFunc(found, func(a, b plateau) int { return cmp.Compare(b.contrast(), a.contrast()) })
