@@ -142,6 +142,36 @@ func TestACornerAppearsOnlyWhereThereIsOne(t *testing.T) {
 	}
 }
 
+func TestTheSidesBetweenWideRoundCornersAreLines(t *testing.T) {
+	const boxes = 12
+	random, lines, cubics := rand.New(rand.NewPCG(1, 2)), 0, 0
+	for range boxes {
+		// Renderers draw each corner as a few facets, whose ends lie on the circle.
+		const facets = 8
+		radius, x, y := 8+7*random.Float64(), 31+random.Float64(), 31+random.Float64()
+		half := radius + 5 + 5*random.Float64()
+		s := shape{func(p geom.Point) float64 {
+			d := geom.Pt(math.Abs(p.X-x)-half+radius, math.Abs(p.Y-y)-half+radius)
+			if min(d.X, d.Y) <= 0 {
+				return max(d.X, d.Y) - radius
+			}
+			step := math.Pi / 2 / facets
+			return d.Len()*math.Cos(math.Mod(math.Atan2(d.Y, d.X), step)-step/2) - radius*math.Cos(step/2)
+		}, black}
+		for _, straight := range boundaries(fitted(t, drawn(white, s)))[0].Straight {
+			if straight {
+				lines++
+			} else {
+				cubics++
+			}
+		}
+	}
+	// Now and then a facet draws a knot away from the end of a side.
+	if lines < 4*boxes-3 || cubics > 4*boxes+3 {
+		t.Errorf("%d boxes have %d lines and %d curves", boxes, lines, cubics)
+	}
+}
+
 func TestAnEdgeIsABoundaryHoweverFaint(t *testing.T) {
 	shapes := []shape{disc(24.2, 30.1, 17, grey(104)), disc(42.7, 35.5, 14, red)}
 	p := fitted(t, drawn(grey(100), shapes...))

@@ -9,7 +9,8 @@ import (
 // sample is a point to pass within tolerance of.
 type sample struct {
 	geom.Point
-	arc, tolerance float64
+	arc       float64
+	precision float64 // 1/tolerance²
 }
 
 // miss is how far a curve passes from its samples, in tolerances.
@@ -18,11 +19,12 @@ type miss struct {
 	squares float64 // ∫ distance² ds
 }
 
-func (m *miss) add(samples []sample, i int, distance float64) {
-	if !(distance <= m.worst) {
-		m.worst = distance
+// add counts sample i, which is missed by the root of square. It leaves worst squared.
+func (m *miss) add(samples []sample, i int, square float64) {
+	if !(square <= m.worst) {
+		m.worst = square
 	}
-	m.squares += distance * distance * (samples[i+1].arc - samples[i-1].arc) / 2
+	m.squares += square * (samples[i+1].arc - samples[i-1].arc) / 2
 }
 
 var noFit = miss{math.Inf(1), math.Inf(1)}
@@ -53,7 +55,7 @@ func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) 
 		for i := range samples {
 			s, t := &samples[i], params[i]
 			at, velocity := curve.at(t)
-			e.add(3*(1-t)*(1-t)*t, 3*(1-t)*t*t, metric(velocity, sliding).scaled(1/(s.tolerance*s.tolerance)), s.Sub(at))
+			e.add(3*(1-t)*(1-t)*t, 3*(1-t)*t*t, metric(velocity, sliding).scaled(s.precision), s.Sub(at))
 		}
 		first, second, ok := e.solve(&ways, free)
 		if !ok {
@@ -77,8 +79,10 @@ func project(c *power, samples []sample, params []float64) (m miss) {
 		at, v := c.at(params[i])
 		params[i] = geom.Clamp(params[i]+s.Sub(at).Dot(v)/(v.Dot(v)+1e-12), params[i-1], 1)
 		at, _ = c.at(params[i])
-		m.add(samples, i, at.Dist(s.Point)/s.tolerance)
+		at = at.Sub(s.Point)
+		m.add(samples, i, at.Dot(at)*s.precision)
 	}
+	m.worst = math.Sqrt(m.worst)
 	return m
 }
 
@@ -93,12 +97,17 @@ func Regular(c geom.Cubic) bool {
 // fitLine is fitCubic for a straight line, with a floor under the tolerances.
 func fitLine(samples []sample, leastTolerance float64, params []float64) (c geom.Cubic, m miss) {
 	first, last := samples[0], samples[len(samples)-1]
-	for i, s := range samples {
-		params[i] = (s.arc - first.arc) / (last.arc - first.arc)
-		if i > 0 && i < len(samples)-1 {
-			m.add(samples, i, s.SegmentDist(first.Point, last.Point)/max(s.tolerance, leastTolerance))
-		}
+	chord, perLength, mostPrecision := last.Sub(first.Point), 1/(last.arc-first.arc), 1/(leastTolerance*leastTolerance)
+	along := chord.Mul(1 / (chord.Dot(chord) + 1e-300))
+	params[0], params[len(samples)-1] = 0, 1
+	for i := 1; i < len(samples)-1; i++ {
+		s := &samples[i]
+		params[i] = (s.arc - first.arc) * perLength
+		d := s.Sub(first.Point)
+		d = d.Sub(chord.Mul(geom.Clamp(d.Dot(along), 0, 1)))
+		m.add(samples, i, d.Dot(d)*geom.Clamp(s.precision, 0, mostPrecision))
 	}
+	m.worst = math.Sqrt(m.worst)
 	return geom.Line(first.Point, last.Point), m
 }
 
@@ -109,7 +118,7 @@ func regressionSquares(samples []sample) float64 {
 	var n, s, d, ss, sd, dd float64
 	for i := 1; i < len(samples)-1; i++ {
 		p := samples[i]
-		weight := (samples[i+1].arc - samples[i-1].arc) / (2 * p.tolerance * p.tolerance)
+		weight := (samples[i+1].arc - samples[i-1].arc) / 2 * p.precision
 		arc, offset := p.arc-first.arc, p.Sub(first.Point).Dot(across)
 		n += weight
 		s += weight * arc

@@ -69,6 +69,8 @@ const (
 	// Two pieces whose free tangents differ by more than kinkAngle, in radians, meet in a corner if
 	// making them smooth would move them by more than kinkTolerances.
 	kinkAngle, kinkTolerances = 0.1, 2
+	// A line beside a longer curve is a side, and no chord of it, if the curve would bow from it by sideBow tolerances.
+	sideBow = 1.5
 )
 
 type fitter struct {
@@ -99,10 +101,10 @@ func Fit(in Input) Path {
 	f.samples = make([]sample, 0, samplesPerSegment*last+1)
 	for i := range last {
 		for _, t := range [samplesPerSegment]float64{0, 0.2113, 0.7887} {
-			f.samples = append(f.samples, sample{in.Line[i].Lerp(in.Line[i+1], t), arcs[i] + t*(arcs[i+1]-arcs[i]), in.Tolerance[i]})
+			f.samples = append(f.samples, sample{in.Line[i].Lerp(in.Line[i+1], t), arcs[i] + t*(arcs[i+1]-arcs[i]), 1 / (in.Tolerance[i] * in.Tolerance[i])})
 		}
 	}
-	f.samples = append(f.samples, sample{in.Line[last], arcs[last], in.Tolerance[last-1]})
+	f.samples = append(f.samples, sample{in.Line[last], arcs[last], f.samples[len(f.samples)-1].precision})
 	f.params = make([]float64, len(f.samples))
 	for from, to := 0, 1; to <= last; to++ {
 		if to == last || in.Corner[to] {
@@ -134,13 +136,18 @@ func (f *fitter) spread(from, to int) []sample {
 // price returns the price of a cubic. With none given, it is more than any piece within tolerance can miss by.
 func (f *fitter) price() float64 { return cmp.Or(f.Price, 2*f.samples[len(f.samples)-1].arc) }
 
+// loss returns the part of a piece's squared error that is not the polyline's waver.
+func (f *fitter) loss(samples []sample, squares float64) float64 {
+	return max(squares-f.Waver*(samples[len(samples)-1].arc-samples[0].arc), squares/10)
+}
+
 func (f *fitter) piece(from, to int) piece {
 	if p, known := f.known[from*len(f.Line)+to]; known {
 		return p
 	}
 	p, samples := piece{cost: math.Inf(1)}, f.spread(from, to)
 	length := samples[len(samples)-1].arc - samples[0].arc
-	loss := func(m miss) float64 { return max(m.squares-f.Waver*length, m.squares/10) }
+	loss := func(m miss) float64 { return f.loss(samples, m.squares) }
 	if line, miss := fitLine(samples, 0, f.params); to-from == 1 || miss.worst <= 1 && f.Line[from] != f.Line[to] {
 		p = piece{line, true, loss(miss) + linePrice*f.price()}
 		if to-from < lineSegments && (f.LongSegment == 0 || length < f.LongSegment) {
@@ -270,6 +277,9 @@ func (f *fitter) join(knots []int) {
 	pieces, tangents := make([]piece, last), make([]geom.Point, last+1)
 	for k := range pieces {
 		pieces[k] = f.piece(knots[k], knots[k+1])
+		if f.Slack > 0 {
+			f.straighten(&pieces[k], knots[k], knots[k+1])
+		}
 	}
 	for k := 1; k < last; k++ {
 		tangents[k] = f.tangent(&pieces[k-1], &pieces[k], knots[k])
@@ -293,6 +303,18 @@ func (f *fitter) join(knots []int) {
 		} else {
 			f.addCubics(knots[k], knots[k+1], tangents[k], tangents[k+1], smooth)
 		}
+	}
+}
+
+// straighten makes a cubic a line if the best line costs less, wherever its ends are. The knots of a
+// side between two round corners lie a little way into those, until the spline is optimized.
+func (f *fitter) straighten(p *piece, from, to int) {
+	if p.straight || to-from < lineSegments {
+		return
+	}
+	samples := f.between(from, to)
+	if line, miss := fitLine(samples, 0, f.params); miss.worst <= 1 && f.loss(samples, regressionSquares(samples))+linePrice*f.price() < p.cost {
+		p.Cubic, p.straight = line, true
 	}
 }
 
@@ -320,12 +342,13 @@ func (f *fitter) tangent(before, after *piece, at int) geom.Point {
 	a, b := before.Cubic[0].Dist(before.Cubic[3]), after.Cubic[0].Dist(after.Cubic[3])
 	// Turning a cubic's end by θ moves it by up to 4θ/27 of its length.
 	angle := math.Abs(math.Atan2(in.Cross(out), in.Dot(out)))
-	moved := 4.0 / 27 * angle * a * b / (a + b) / f.samples[samplesPerSegment*at].tolerance
+	perTolerance := math.Sqrt(f.samples[samplesPerSegment*at].precision)
+	moved := 4.0 / 27 * angle * a * b / (a + b) * perTolerance
 	if f.Kinks && angle > kinkAngle && moved > kinkTolerances/float64(1+count(before.straight, after.straight)) {
 		return geom.Point{}
 	}
-	before.straight = before.straight && (a > b || !after.straight && (a > b/2 || angle < kinkAngle/2))
-	after.straight = after.straight && !before.straight && (b > a/2 || angle < kinkAngle/2)
+	before.straight = before.straight && (a > b || !after.straight && bow(a, &after.Cubic)*perTolerance > sideBow)
+	after.straight = after.straight && !before.straight && (b > a || bow(b, &before.Cubic)*perTolerance > sideBow)
 	switch {
 	case before.straight:
 		return in
@@ -333,6 +356,12 @@ func (f *fitter) tangent(before, after *piece, at int) geom.Point {
 		return out
 	}
 	return in.Mul(a).Add(out.Mul(b)).Unit()
+}
+
+// bow returns how far an arc with a cubic's mean curvature κ lies from a chord of some length: κ·length²/8.
+func bow(length float64, c *geom.Cubic) float64 {
+	in, out := c.Velocity(0), c.Velocity(1)
+	return math.Abs(math.Atan2(in.Cross(out), in.Dot(out))) / c[0].Dist(c[3]) * length * length / 8
 }
 
 func count(conditions ...bool) (n int) {
