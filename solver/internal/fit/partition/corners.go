@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // turn is a tight bend of an edge, which may stand for one corner or for the two of a stroke's end.
@@ -22,7 +23,6 @@ type turn struct {
 // findCorners fits each tight bend with no corner, with one and with two, and keeps what costs least.
 // So a corner appears only where the pixels show one.
 func (p *Partition) findCorners(c *coverage) {
-	const steps = 2
 	var turns []turn
 	for i, e := range p.Edges {
 		if !e.exact {
@@ -43,51 +43,87 @@ func (p *Partition) findCorners(c *coverage) {
 			return 2*thin > t.to-t.from
 		})
 	}
-	smooth, known := make([]geom.Polyline, len(p.Edges)), make([][]bool, len(p.Edges))
+	if len(turns) == 0 {
+		return
+	}
+	var trials [3]trial
+	par.For(len(trials), func(i int) {
+		count := (i + 1) % len(trials) // the quickest goes last
+		if slices.ContainsFunc(turns, func(t turn) bool { return len(t.guesses[count]) == count }) {
+			trials[count] = p.try(c, turns, count)
+		}
+	})
+	// Each bend takes its course from the trial that won it, unless edges would then cross.
+	spliced := Partition{Edges: trials[1].edges, image: p.image}
+	for i, t := range turns {
+		best := 0
+		for count, trial := range trials {
+			if len(t.guesses[count]) == count && trial.costs[i] < trials[best].costs[i] {
+				best = count
+			}
+		}
+		e := p.Edges[t.edge]
+		e.markCorners(t.guesses[best])
+		for k, n := t.from, len(e.Line)-1; k <= t.to; k++ {
+			if node := (k + n) % n; node > 0 {
+				spliced.Edges[t.edge].Line[node] = trials[best].edges[t.edge].Line[node]
+			}
+		}
+	}
+	if len(spliced.crossings()) > 0 {
+		p.align(c, 1)
+		return
+	}
 	for i, e := range p.Edges {
-		smooth[i], known[i] = slices.Clone(e.Line), slices.Clone(e.corner)
+		e.Line = spliced.Edges[i].Line
 	}
-	mark := func(guess func(t int) int) {
-		for i, e := range p.Edges {
-			copy(e.Line, smooth[i])
-			copy(e.corner, known[i])
-		}
-		for i, t := range turns {
-			e := p.Edges[t.edge]
-			for _, k := range t.guesses[guess(i)] {
-				e.corner[k] = true
-				e.corner[len(e.corner)-1] = e.corner[0]
-			}
-		}
+}
+
+// trial is the edges as fitted with some number of corners in each bend, and what each bend then costs.
+type trial struct {
+	edges []*Edge
+	costs []float64
+}
+
+// try fits a copy of the edges with count corners in each bend that can have so many.
+func (p *Partition) try(c *coverage, turns []turn, count int) trial {
+	q := *p
+	q.Edges = make([]*Edge, len(p.Edges))
+	for i, e := range p.Edges {
+		copied := *e
+		copied.Line, copied.corner = slices.Clone(e.Line), slices.Clone(e.corner)
+		q.Edges[i] = &copied
 	}
-	best, least := make([]int, len(turns)), slices.Repeat([]float64{math.Inf(1)}, len(turns))
-	for count := range 3 {
-		if count > 0 && !slices.ContainsFunc(turns, func(t turn) bool { return t.guesses[count] != nil }) {
-			break
-		}
-		mark(func(t int) int {
-			if turns[t].guesses[count] == nil {
-				return best[t]
-			}
-			return count
-		})
-		s := p.align(c, min(count, 1)*steps)
-		costs := s.costs()
-		for i, t := range turns {
-			cost, n := cornerPrice*float64(count), len(p.Edges[t.edge].Line)-1
-			// To the prior a point is free and a round end dear, which would make needles of all strokes.
-			if count == 1 {
-				cost += needlePrice * max(t.angle-leastCap, 0)
-			}
-			for k := t.from; k < t.to; k++ {
-				cost += costs[s.first[t.edge]+(k+n)%n]
-			}
-			if cost < least[i] && len(t.guesses[count]) == count {
-				best[i], least[i] = count, cost
-			}
+	for _, t := range turns {
+		if e := q.Edges[t.edge]; len(t.guesses[count]) == count {
+			e.markCorners(t.guesses[count])
+		} else {
+			e.markCorners(t.guesses[1])
 		}
 	}
-	mark(func(t int) int { return best[t] })
+	// The edges are smooth already, so they need only one step more.
+	s := q.align(c.clone(&q), min(count+1, 2))
+	costs, result := s.costs(), trial{q.Edges, make([]float64, len(turns))}
+	for i, t := range turns {
+		cost, n := cornerPrice*float64(count), len(p.Edges[t.edge].Line)-1
+		// To the prior a point is free and a round end dear, which would make needles of all strokes.
+		if count == 1 {
+			cost += needlePrice * max(t.angle-leastCap, 0)
+		}
+		for k := t.from; k < t.to; k++ {
+			cost += costs[s.first[t.edge]+(k+n)%n]
+		}
+		result.costs[i] = cost
+	}
+	return result
+}
+
+func (e *Edge) markCorners(nodes []int) {
+	for _, k := range nodes {
+		if e.corner[k] = true; k == 0 {
+			e.corner[len(e.corner)-1] = true
+		}
+	}
 }
 
 // turns returns the tight bends of edge number index.

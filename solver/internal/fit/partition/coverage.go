@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -51,6 +52,16 @@ func newCoverage(p *Partition) *coverage {
 	n := len(p.image.Pix)
 	pieces := int(1.5*p.Length()) + p.image.H
 	return &coverage{Partition: p, pieces: make([]piece, 0, 2*pieces), cells: make([]cell, 0, 2*pieces), slot: make([]int32, n), touched: make([]uint64, n/64+1), colors: make([]map[int]fem.Value, p.image.H)}
+}
+
+// clone returns a coverage of its own for a copy of the partition.
+func (c *coverage) clone(p *Partition) *coverage {
+	d := &coverage{Partition: p, pieces: make([]piece, 0, len(c.pieces)*9/8), slot: slices.Clone(c.slot), touched: slices.Clone(c.touched)}
+	d.cells = append(make([]cell, 0, len(c.cells)*9/8), c.cells...)
+	for _, row := range c.colors {
+		d.colors = append(d.colors, maps.Clone(row))
+	}
+	return d
 }
 
 func (c *coverage) cellAt(at geom.Point) int32 {

@@ -27,9 +27,14 @@ func (p *Partition) Fit(ctx context.Context) error {
 	for _, stage := range []func(){
 		func() { p.reshape((*Edge).smooth) },
 		tidy, func() { p.align(c, 2) },
-		p.dropFringes, tidy, func() { p.align(c, 2).measureScatter() },
-		p.dropFringes, tidy, func() { p.align(c, 1) }, func() { p.fitInks(c) },
-		func() { p.findCorners(c) }, func() { p.align(c, 2) },
+		func() { p.dropFringes() }, tidy, func() { p.align(c, 2).measureScatter() },
+		func() {
+			if p.dropFringes() {
+				tidy()
+				p.align(c, 1)
+			}
+		}, func() { p.fitInks(c) },
+		func() { p.findCorners(c) }, func() { p.align(c, 1) },
 		tidy, func() { p.align(c, 2) },
 		p.fitSplines, func() { p.polish(c, 4) },
 	} {

@@ -10,7 +10,8 @@ import (
 
 // dropFringes removes the thin faces between two others that the pixels would hardly miss. Such are a fill
 // that peeps out from under its outline, and the seam between two shapes. Traced, they are strings of beads.
-func (p *Partition) dropFringes() {
+// It reports whether there were any.
+func (p *Partition) dropFringes() bool {
 	p.measureFaces()
 	thin := make([]bool, len(p.Faces))
 	for i := range p.Faces {
@@ -67,4 +68,5 @@ func (p *Partition) dropFringes() {
 	if dropped {
 		p.merge(into)
 	}
+	return dropped
 }

@@ -12,10 +12,8 @@ import (
 // align takes some steps on the edges as polylines, and returns the system at where they ended, yet to be linearized.
 func (p *Partition) align(c *coverage, steps int) *system {
 	s := newSystem(c, p.outline())
-	for i := range steps {
-		if i > 0 {
-			s.linearize()
-		}
+	for range steps {
+		s.linearize()
 		s.addFairness(nil)
 		s.inverse = nil // the prior is weighted anew
 		s.step(s.nodeBasis())

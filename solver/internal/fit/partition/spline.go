@@ -68,6 +68,11 @@ func (e *Edge) firstFit(grid *geom.Grid, loop bool) bezier.Input {
 		}
 		if path := bezier.Fit(loose); count-path.Spline.Segments() >= max(count/2, 3) {
 			in, e.Path = loose, path
+			// Knots that were set by facets may be a poor start.
+			in.Knots = nil
+			if fresh := bezier.Fit(in); fresh.Spline.Segments() < path.Spline.Segments() {
+				e.Path = fresh
+			}
 		}
 	}
 	if !e.exact {
@@ -164,13 +169,8 @@ func (p *Partition) flatten(e *Edge) {
 func (p *Partition) polish(c *coverage, steps int) {
 	s := newSystem(c, p.outline())
 	for i := range steps {
-		if i > 0 {
-			s.linearize()
-		}
-		// Later steps are damped more, so that they mend what a long one, cut short, has left.
-		b := s.splineBasis()
-		b.damping *= math.Exp2(float64(i))
-		if s.step(b); i%2 == 1 {
+		s.linearize()
+		if s.step(s.splineBasis()); i%2 == 1 {
 			s.inverse = nil
 		}
 	}

@@ -79,7 +79,7 @@ type system struct {
 	moves, forces []geom.Point
 	shifts        []shift // by segment
 	blocks        []block
-	// near holds the pairs of segments that may be within the clearance, once that is known.
+	// near holds the pairs of segments that the last step may have brought within the clearance.
 	near [][2]int32
 	// pinned holds the points that have stopped a step. Later steps find a way that moves them less.
 	pinned []int32
@@ -93,15 +93,12 @@ type shift struct{ by, force [2]float64 }
 // leastStiffness, a squared jump, keeps an edge in place where its two faces have one colour.
 const leastStiffness = 100 * roundingNoise * roundingNoise
 
-// newSystem draws the outline.
 func newSystem(c *coverage, o *outline) *system {
 	n := len(o.points)
-	s := &system{
+	return &system{
 		coverage: c, outline: o, normals: make([]geom.Point, len(o.segments)), shifts: make([]shift, len(o.segments)),
 		stiffness: make([]float64, n), moves: make([]geom.Point, n), forces: make([]geom.Point, n), rows: make([]row, 0, n+n/8),
 	}
-	s.linearize()
-	return s
 }
 
 // linearize draws the outline where it is now.
@@ -129,10 +126,7 @@ func (s *system) linearize() {
 // step moves the outline by a damped Gauss–Newton step, as far as leaves no crossing.
 func (s *system) step(b *basis) {
 	s.basis = b
-	if s.near == nil {
-		s.near = s.outline.grid(s.size()).Pairs(1.5 * clearance)
-	}
-	s.addRepulsion(s.near)
+	s.addRepulsion()
 	for _, point := range s.pinned {
 		for _, axis := range [2]geom.Point{{X: 1}, {Y: 1}} {
 			s.rows = append(s.rows, row{points: [4]int32{point}, by: [4]geom.Point{axis}, weight: s.stiffness[point]})
@@ -161,9 +155,9 @@ func (b *basis) shorten(x []float64) {
 }
 
 // addRepulsion pushes apart the segments that are nearer than the clearance.
-func (s *system) addRepulsion(pairs [][2]int32) {
+func (s *system) addRepulsion() {
 	const firmness = 2 // times the data's stiffness
-	for _, pair := range pairs {
+	for _, pair := range s.near {
 		if g, h := &s.segments[pair[0]], &s.segments[pair[1]]; !geom.Within(s.points[g.from], s.points[g.to], s.points[h.from], s.points[h.to], 1.5*clearance) {
 			continue
 		}

@@ -78,7 +78,7 @@ func (g *Grid) Pairs(margin float64) [][2]int32 {
 }
 
 func (g *Grid) pairs(margin float64, accept func(s, t *[2]Point) bool) [][2]int32 {
-	const perTask = 2048
+	const perTask = 512
 	found := make([][][2]int32, len(g.segments)/perTask+1)
 	par.Ranges(len(g.segments), perTask, func(lo, hi int) {
 		var pairs [][2]int32
