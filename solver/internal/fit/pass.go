@@ -58,6 +58,9 @@ func (c *component) appraised() *budget.Appraisal {
 	return c.appraisal
 }
 
+// losesCurves reports whether any segments were chosen to go.
+func (c *component) losesCurves() bool { return c.appraisal != nil && c.appraisal.Dropped() > 0 }
+
 // prune removes the segments that were chosen to go.
 func (c *component) prune() {
 	c.appraisal.Apply()
@@ -122,7 +125,7 @@ func (c *component) conclude(first bool) error {
 
 // trim removes the segments that were chosen to go, and mends the colours.
 func (c *component) trim() error {
-	if c.appraisal == nil || c.appraisal.Dropped() == 0 {
+	if !c.losesCurves() {
 		return nil
 	}
 	c.prune()

@@ -22,8 +22,11 @@ func (r *run) optimize() string {
 			r.choose()
 		}
 		r.share()
-		// One with no curves of its own has only its rim's colours to settle.
-		left := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool { return i > 0 && c.net.Length() == 0 })
+		left := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool {
+			// One with no curves of its own has only its rim's colours to settle. One that is
+			// within the tolerance, and keeps all its curves, gains nothing before its Béziers' descent.
+			return i > 0 && c.net.Length() == 0 || c.stop == StopTolerance && !c.losesCurves()
+		})
 		r.each(left, func(c *component) error { return c.conclude(i == 0) })
 	}
 	r.report("curves", 0.85)
@@ -77,7 +80,7 @@ func (r *run) pass(churn float64) map[*component]float64 {
 	lost := r.choose()
 	// One that has stopped takes part again if the price has risen beyond what its curves are worth.
 	for _, c := range r.components {
-		if c.stop != "" && over && c.appraisal != nil && c.appraisal.Dropped() > 0 {
+		if c.stop != "" && over && c.losesCurves() {
 			c.stop = ""
 			r.each([]*component{c}, (*component).mapGains)
 		}
