@@ -31,8 +31,8 @@ const (
 // Angles, in radians.
 const (
 	// cornerAngle is the least turn at a crisp boundary's corner. Exact geometry has no noise to allow
-	// for, shading has few corners, and a lens rounds all but the sharpest.
-	cornerAngle, exactCorner, smoothCorner, softCorner = 0.55, 0.275, 0.88, 1.32
+	// for, and shading or a lens rounds all but the sharpest.
+	cornerAngle, exactCorner, softCorner = 0.55, 0.275, 1.32
 	// Curves that turn by less than onwardAngle at a junction, or exactOnwardAngle if exact, share a tangent.
 	onwardAngle, exactOnwardAngle = 0.6, 0.2
 )
@@ -108,27 +108,25 @@ func trace(m *misfit.Model, s Settings) []*path {
 	return paths
 }
 
-// tolerance is how far a Bézier may stray from a segment: as far as costs a small share of its price.
+// tolerance is how far a Bézier may stray from a segment. On a boundary that is as far as costs a small share of
+// its price. An interior curve's polyline is coarse, and its colours make up for where it runs.
 func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings) float64 {
 	if c.Fixed {
 		return exactTolerance
 	}
-	affordable := math.Sqrt(strayShare * s.Price / (stiffness + 1e-12))
 	loosest := loosestSpacings * s.Spacing
 	if c.Kind == curvedoc.Boundary {
-		loosest /= 2
+		loosest = min(loosest/2, math.Sqrt(strayShare*s.Price/(stiffness+1e-12)))
 	}
-	return max(min(affordable, loosest, loosestReach*min(reach[0], reach[1])), tightest)
+	return max(min(loosest, loosestReach*min(reach[0], reach[1])), tightest)
 }
 
 // findCorners marks the corners, and starts a loop at one so that it needs no other knot.
 func (p *path) findCorners(degrees map[geom.Point]int) {
 	angle := cornerAngle
 	switch {
-	case soft.Has(p.source):
+	case soft.Has(p.source) || !p.source.MayHaveCorners():
 		angle = softCorner
-	case !p.source.MayHaveCorners():
-		angle = smoothCorner
 	case p.source.Fixed:
 		angle = exactCorner
 	}
