@@ -79,8 +79,6 @@ type system struct {
 	moves, forces []geom.Point
 	shifts        []shift // by segment
 	blocks        []block
-	// near holds the pairs of segments that the last step may have brought within the clearance.
-	near [][2]int32
 	// pinned holds the points that have stopped a step. Later steps find a way that moves them less.
 	pinned []int32
 	// inverse, unless it is cleared, serves the next step too.
@@ -126,7 +124,6 @@ func (s *system) linearize() {
 // step moves the outline by a damped Gauss–Newton step, as far as leaves no crossing.
 func (s *system) step(b *basis) {
 	s.basis = b
-	s.addRepulsion()
 	for _, point := range s.pinned {
 		for _, axis := range [2]geom.Point{{X: 1}, {Y: 1}} {
 			s.rows = append(s.rows, row{points: [4]int32{point}, by: [4]geom.Point{axis}, weight: s.stiffness[point]})
@@ -154,30 +151,6 @@ func (b *basis) shorten(x []float64) {
 	}
 }
 
-// addRepulsion pushes apart the segments that are nearer than the clearance.
-func (s *system) addRepulsion() {
-	const firmness = 2 // times the data's stiffness
-	for _, pair := range s.near {
-		if g, h := &s.segments[pair[0]], &s.segments[pair[1]]; !geom.Within(s.points[g.from], s.points[g.to], s.points[h.from], s.points[h.to], 1.5*clearance) {
-			continue
-		}
-		for k := range 4 {
-			own, other := &s.segments[pair[k/2]], &s.segments[pair[1-k/2]]
-			point := [2]int32{own.from, own.to}[k%2]
-			a, b := s.points[other.from], s.points[other.to]
-			t := s.points[point].Project(a, b)
-			away := s.points[point].Sub(a.Lerp(b, t))
-			if gap := away.Len(); gap > 0 && gap < clearance {
-				away = away.Mul(1 / gap)
-				s.rows = append(s.rows, row{
-					points: [4]int32{point, other.from, other.to}, by: [4]geom.Point{away, away.Mul(t - 1), away.Mul(-t)},
-					value: gap - clearance, weight: firmness * s.stiffness[point],
-				})
-			}
-		}
-	}
-}
-
 // advance places the points, taking back the unknowns that would fold a segment or bring two together.
 func (s *system) advance(x []float64) {
 	before := slices.Clone(s.points)
@@ -192,9 +165,9 @@ func (s *system) advance(x []float64) {
 		_, high = geom.Box(high, wasHigh)
 		ways.Add(low, high)
 	}
-	s.near = ways.Overlaps(1.5 * clearance)
+	near := ways.Overlaps(clearance / 2)
 	for attempt := 0; ; attempt++ {
-		offenders := s.offenders(before, s.near)
+		offenders := s.offenders(before, near)
 		if s.basis.spoilt != nil {
 			offenders = append(offenders, s.basis.spoilt()...)
 		}

@@ -22,7 +22,7 @@ const (
 	firstLobe, secondLobe = 0.1, 0.025
 	// mostPaints bounds the search for a colour that another face has.
 	mostPaints = 256
-	// clearance is the gap that edges are pushed to keep. It outlasts rounding and flattening,
+	// No step brings edges nearer than half the clearance. That outlasts rounding and flattening,
 	// so that no colour leaks through a crossing when the document is drawn.
 	clearance = 0.08
 
