@@ -122,3 +122,10 @@ func TestAnAliasedButtonKeepsItsStraightSides(t *testing.T) {
 		}
 	}
 }
+
+func TestAGreyLineThatEndsOnBlackIsNoFringe(t *testing.T) {
+	line := stroke(geom.Pt(5, 20), geom.Pt(59, 41), 1.2, grey(150))
+	if p := fitted(t, drawn(white, line, box(5, 32, 2.4, 28, 0, black), box(59, 32, 2.4, 28, 0, black))); !hasFace(p, grey(150), 1.2*52.8, 0.1) {
+		t.Errorf("faces %+v", p.Faces)
+	}
+}

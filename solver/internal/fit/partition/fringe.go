@@ -25,8 +25,12 @@ func (p *Partition) dropFringes() bool {
 	}
 	neighbours := make([][]int32, len(p.Faces)) // the longest border first
 	for _, b := range p.longestBorders() {
-		neighbours[b.faces[0]] = append(neighbours[b.faces[0]], b.faces[1])
-		neighbours[b.faces[1]] = append(neighbours[b.faces[1]], b.faces[0])
+		for k, f := range b.faces {
+			// A fringe runs along its neighbours. A grey line on white that only ends on black is none.
+			if b.length > p.Faces[f].perimeter/4 {
+				neighbours[f] = append(neighbours[f], b.faces[1-k])
+			}
+		}
 	}
 	// where is a place on each face's rim.
 	where := make([]int, len(p.Faces))
