@@ -138,7 +138,9 @@ func (s *Sharpener) Update(net *network.Network) {
 
 // Refit takes a step on the widths of an evaluated model's boundaries, whose target was sharpened for them.
 // With the residual r and g = J·∂Φ/∂σ, the step is −Σ g·r / Σ g·g over the pixels within the window. No width exceeds widest.
+// The document's blur fades to nothing at the rim, so none reaches that either.
 func Refit(m *misfit.Model, widest float64) {
+	rim := m.Network.Rim().Index()
 	defer MeasureKinks(m)
 	par.For(len(m.Chains), func(i int) {
 		chain := &m.Chains[i]
@@ -184,7 +186,11 @@ func Refit(m *misfit.Model, widest float64) {
 			widths[k] = min(max(width-gr/(gg+1e-12), (1-trustShare)*width, Least), (1+trustShare)*width+trustWidth, widest)
 		}
 		for k, width := range widths {
-			c.Nodes[k].Blur = width
+			node := &c.Nodes[k]
+			if s := rim.Nearest(node.Point, 2*tail*width, nil); s != nil {
+				width = max(node.SegmentDist(s.A, s.B)/(2*tail), Least)
+			}
+			node.Blur = width
 		}
 	})
 }
