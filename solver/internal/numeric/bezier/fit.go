@@ -329,6 +329,12 @@ func (f *fitter) addCubics(from, to int, leaving, arriving geom.Point, smooth bo
 		f.addCubics(middle, to, through, arriving, smooth)
 		return
 	}
+	// A long segment cannot be halved, and a cubic with a neighbour's tangent would bow away from it.
+	if miss.worst > 1+f.Slack && f.LongSegment > 0 && f.Line[from].Dist(f.Line[to]) >= f.LongSegment {
+		f.path.Smooth[len(f.path.Smooth)-1] = false
+		f.add(geom.Line(f.Line[from], f.Line[to]), from, to, true, false)
+		return
+	}
 	if miss == noFit {
 		c = hermite(samples, leaving, arriving, f.params)
 	}
