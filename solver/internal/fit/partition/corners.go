@@ -90,9 +90,7 @@ func (p *Partition) try(c *coverage, turns []turn, count int) trial {
 	q := *p
 	q.Edges = make([]*Edge, len(p.Edges))
 	for i, e := range p.Edges {
-		copied := *e
-		copied.Line, copied.corner = slices.Clone(e.Line), slices.Clone(e.corner)
-		q.Edges[i] = &copied
+		q.Edges[i] = e.clone()
 	}
 	for _, t := range turns {
 		if e := q.Edges[t.edge]; len(t.guesses[count]) == count {

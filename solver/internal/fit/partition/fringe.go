@@ -5,7 +5,6 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/disjoint"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
-	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
 // dropFringes removes the thin faces between two others that the pixels would hardly miss. Such are a fill
@@ -56,8 +55,7 @@ func (p *Partition) dropFringes() bool {
 				if into.Root(around[j]) == int32(i) || into.Root(around[k]) == int32(i) {
 					continue
 				}
-				t := geom.Clamp(fem.Dot(fem.Sub(f.Color, a), fem.Sub(b, a))/(fem.Dot(fem.Sub(b, a), fem.Sub(b, a))+1e-12), 0, 1)
-				if miss := fem.Norm(fem.Sub(f.Color, fem.Mix(a, b, t))); miss < least {
+				if t, miss := mixture(f.Color, a, b); miss < least {
 					if least, heir = miss, around[j]; t > 0.5 {
 						heir = around[k]
 					}

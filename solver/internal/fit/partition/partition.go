@@ -71,6 +71,12 @@ func newEdge(line geom.Polyline, sides [2]int32, exact bool) *Edge {
 	return &Edge{Line: line, Sides: sides, exact: exact, corner: make([]bool, len(line)), scatter: firstScatter}
 }
 
+func (e *Edge) clone() *Edge {
+	copied := *e
+	copied.Line, copied.corner = slices.Clone(e.Line), slices.Clone(e.corner)
+	return &copied
+}
+
 func (e *Edge) reverse() {
 	slices.Reverse(e.Line)
 	slices.Reverse(e.corner)

@@ -11,6 +11,12 @@ const (
 	// A face with a mean width under widestFringe goes if that adds less than fringeLoss to the squared error:
 	// as much as three pixels that are each off by a tenth.
 	widestFringe, fringeLoss = 1.3, 0.03
+	// A face whose colour is within wedgeMiss of a mixture of its neighbours', as a share of their contrast, may be cut short
+	// where it is narrower than widestWedge. That spoils up to bluntEnd of its sides.
+	wedgeMiss, widestWedge, bluntEnd = 0.2, 2.2, 4
+	// It is carried on by wedgeReach of the way to where straight sides would meet, since those of a crescent
+	// meet sooner, if that is from shortestWedge, which the alignment does by itself, to longestWedge.
+	wedgeReach, shortestWedge, longestWedge = 0.7, 1.5, 20
 	// Junctions nearer than leastEdge to each other are one.
 	leastEdge = 0.5
 	// A flat face's colour is in doubt by paintSigmas times the noise, and by paintDoubt over the root of its pixels.

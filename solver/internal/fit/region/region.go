@@ -107,6 +107,7 @@ func Find(clean noise.Cleaned) *Map {
 	m.labelCores()
 	m.growCores()
 	m.labelTextures()
+	m.labelBands()
 	m.unmix()
 	m.merge()
 	return m
