@@ -28,10 +28,12 @@ const (
 	pixelVariance = 1.0 / 12
 	// tail is how many widths a blur reaches.
 	tail = 2.6
+	// flank is how much further the residual is looked at, to tell a wider blur from a greater jump.
+	flank = 1.5
+	// jumpInertia allows for the picture beyond that, which holds the jump where it is.
+	jumpInertia = 3
 	// window is the length of boundary to each side over which one width is fitted.
 	window = 20
-	// A step changes a width by at most trustShare of it, as far as the blur is about linear in that. It may grow by trustWidth more.
-	trustShare, trustWidth = 0.5, 0.2
 	// First is the width with which a boundary that may be soft starts.
 	First = 0.4
 )
@@ -56,7 +58,8 @@ func excess(distance, width float64) (value, byWidth, rounding float64) {
 	at := geom.Clamp(math.Abs(z), 0, 5) * erfSteps
 	below, above, t := bell[int(at)], bell[int(at)+1], at-float64(int(at))
 	area, height := below.area+t*(above.area-below.area), below.height+t*(above.height-below.height)
-	value = math.Copysign(area, z) - geom.Clamp(distance, -0.5, 0.5)
+	// A Gaussian with a pixel's variance is not quite its box, so the first traces of blur fade in.
+	value = geom.Clamp(width*(1/Crisp), 0, 1) * (math.Copysign(area, z) - geom.Clamp(distance, -0.5, 0.5))
 	return value, -z * height * width * inverse * inverse, (height - math.Abs(z)*(0.5-area)) * (1/inverse - math.Sqrt(pixelVariance))
 }
 
@@ -68,9 +71,6 @@ func widthAt(a, b *network.Node, along, distance float64) float64 {
 	}
 	return geom.Clamp(width+spread*distance, 0, 2*width)
 }
-
-// reachOf returns how far from the segment between two nodes the centre of a pixel is touched by their blur.
-func reachOf(a, b *network.Node) float64 { return tail*max(a.Blur, b.Blur) + 0.5 }
 
 // band calls visit for each pixel within a reach of segment i, between the bisectors at its ends, with
 // how far along the segment it is and how far to the left. With a stride of 2 it takes them like a chessboard's.
@@ -125,7 +125,7 @@ func (s *Sharpener) Update(net *network.Network) {
 		for i := range len(c.Nodes) - 1 {
 			a, b := &c.Nodes[i], &c.Nodes[i+1]
 			from, to := fem.Sub(a.Left, a.Right), fem.Sub(b.Left, b.Right)
-			band(c, i, reachOf(a, b), s.sharp.W, s.sharp.H, 1, func(x, y int, along, distance float64) {
+			band(c, i, tail*max(a.Blur, b.Blur)+0.5, s.sharp.W, s.sharp.H, 1, func(x, y int, along, distance float64) {
 				value, _, rounding := excess(distance, widthAt(a, b, along, distance))
 				pixel := &s.sharp.Pix[y*s.sharp.W+x]
 				field.Set(pixel, fem.Sub(field.Widen(*pixel), fem.Add(fem.Scale(value, fem.Mix(from, to, along)), fem.Scale(rounding, fem.Mix(a.Kink, b.Kink, along)))))
@@ -136,9 +136,19 @@ func (s *Sharpener) Update(net *network.Network) {
 	s.Target.Refresh(s.sharp, s.changed)
 }
 
+// normal holds a node's normal equations in its width and in its jump's size, which would change with it.
+type normal struct{ ww, wj, jj, wr, jr float64 }
+
+func (n *normal) add(weight float64, o *normal) {
+	n.ww += weight * o.ww
+	n.wj += weight * o.wj
+	n.jj += weight * o.jj
+	n.wr += weight * o.wr
+	n.jr += weight * o.jr
+}
+
 // Refit takes a step on the widths of an evaluated model's boundaries, whose target was sharpened for them.
-// With the residual r and g = J·∂Φ/∂σ, the step is −Σ g·r / Σ g·g over the pixels within the window. No width exceeds widest.
-// The document's blur fades to nothing at the rim, so none reaches that either.
+// No width exceeds widest. The document's blur fades to nothing at the rim, so none reaches that either.
 func Refit(m *misfit.Model, widest float64) {
 	rim := m.Network.Rim().Index()
 	defer MeasureKinks(m)
@@ -148,13 +158,14 @@ func Refit(m *misfit.Model, widest float64) {
 		if !Has(c) || c.Fixed {
 			return
 		}
-		sums := make([]struct{ gr, gg float64 }, len(c.Nodes))
+		sums := make([]normal, len(c.Nodes))
 		for k := range len(c.Nodes) - 1 {
 			a, b, segment := &c.Nodes[k], &c.Nodes[k+1], &m.Segments[chain.First+k]
+			reach := tail*max(a.Blur, b.Blur) + flank
 			from, to := m.Jumps(segment)
 			beside := m.Beside(segment)
 			// Half the pixels are plenty.
-			band(c, k, reachOf(a, b), m.Target.W, m.Target.H, 2, func(x, y int, along, distance float64) {
+			band(c, k, reach, m.Target.W, m.Target.H, 2, func(x, y int, along, distance float64) {
 				near := &beside[misfit.Right]
 				if distance > 0 {
 					near = &beside[misfit.Left]
@@ -164,26 +175,28 @@ func Refit(m *misfit.Model, widest float64) {
 					return
 				}
 				jump := fem.Mix(from, to, along)
-				_, byWidth, _ := excess(distance, widthAt(a, b, along, distance))
-				gr, gg := byWidth*fem.Dot(jump, residual), byWidth*byWidth*fem.Dot(jump, jump)
-				for end, weight := range [2]float64{1 - along, along} {
-					sums[k+end].gr += weight * gr
-					sums[k+end].gg += weight * gg
-				}
+				value, byWidth, _ := excess(distance, widthAt(a, b, along, distance))
+				byJump, size, miss := value+geom.Clamp(distance, -0.5, 0.5), fem.Dot(jump, jump), fem.Dot(jump, residual)
+				term := &normal{size * byWidth * byWidth, size * byWidth * byJump, size * byJump * byJump, miss * byWidth, miss * byJump}
+				sums[k].add(1-along, term)
+				sums[k+1].add(along, term)
 			})
 		}
 		arcs, widths := c.Line().Arcs(), make([]float64, len(c.Nodes))
 		for k := range widths {
-			var gr, gg, weights float64
+			var sum normal
+			weights := 0.0
 			lo, _ := slices.BinarySearch(arcs, arcs[k]-window)
 			for j := lo; j < len(arcs) && arcs[j] < arcs[k]+window; j++ {
 				weight := 1 - math.Abs(arcs[j]-arcs[k])/window
-				gr, gg = gr+weight*sums[j].gr, gg+weight*sums[j].gg
+				sum.add(weight, &sums[j])
 				widths[k] += weight * c.Nodes[j].Blur
 				weights += weight
 			}
 			width := max(widths[k]/weights, Least)
-			widths[k] = min(max(width-gr/(gg+1e-12), (1-trustShare)*width, Least), (1+trustShare)*width+trustWidth, widest)
+			sum.jj *= jumpInertia
+			step := -(sum.wr*sum.jj - sum.wj*sum.jr) / (sum.ww*sum.jj - sum.wj*sum.wj + 1e-12)
+			widths[k] = min(max(width+step, 0.5*width, Least), 1.5*width+0.2, widest)
 		}
 		for k, width := range widths {
 			node := &c.Nodes[k]
@@ -195,8 +208,7 @@ func Refit(m *misfit.Model, widest float64) {
 	})
 }
 
-// MeasureKinks gives the nodes of an evaluated model's soft boundaries their kinks, the jumps in slope across them, and the rate
-// at which the width changes to each side, since the document diffuses that too. Both are fluxes per unit length.
+// MeasureKinks gives the nodes of an evaluated model's soft boundaries their kinks.
 func MeasureKinks(m *misfit.Model) {
 	if !slices.ContainsFunc(m.Network.Curves, Has) {
 		return
