@@ -115,6 +115,9 @@ func tolerance(c *network.Curve, stiffness float64, reach [2]float64, s Settings
 		return exactTolerance
 	}
 	loosest := loosestSpacings * s.Spacing
+	if s.Still {
+		loosest /= 2 // no descent will mend it
+	}
 	if c.Kind == curvedoc.Boundary {
 		loosest = min(loosest/2, math.Sqrt(strayShare*s.Price/(stiffness+1e-12)))
 	}

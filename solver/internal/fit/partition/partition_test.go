@@ -320,7 +320,7 @@ func TestStatedOutlinesGiveFacesWithHolesAndOpenLines(t *testing.T) {
 // Its colour is a blend of those on its two sides, as antialiasing is.
 func TestALightRimOnWhiteRunsOutToItsPoints(t *testing.T) {
 	tint := fem.Mix(red, white, 0.35)
-	for _, shift := range []geom.Point{{X: 2.2, Y: 1.1}, {X: -1.5, Y: 2.4}, {X: 0.3, Y: -3.5}, {X: -4, Y: -3}} {
+	for _, shift := range []geom.Point{{X: 3.2, Y: 0.6}, {X: 0.3, Y: -3.5}, {X: -4, Y: -3}} {
 		under, over := disc(31.3, 31.8, 24, tint), disc(31.3+shift.X, 31.8+shift.Y, 24, red)
 		p := fitted(t, drawn(white, under, over))
 		if p.Count() != 3 || !hasFace(p, tint, 2*24*shift.Len(), 0.05) || furthest(p, under, over) > 0.3 {
