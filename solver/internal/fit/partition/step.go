@@ -126,7 +126,7 @@ func (s *system) step(b *basis) {
 	s.basis = b
 	for _, point := range s.pinned {
 		for _, axis := range [2]geom.Point{{X: 1}, {Y: 1}} {
-			s.rows = append(s.rows, row{points: [4]int32{point}, by: [4]geom.Point{axis}, weight: s.stiffness[point]})
+			s.rows = append(s.rows, row{points: [4]int32{point}, by: [4]geom.Point{axis}, weight: pinnedDamping * s.stiffness[point]})
 		}
 	}
 	x := s.solve()

@@ -57,7 +57,8 @@ const (
 	needlePrice = 60
 
 	// Damping is the Levenberg term, as a share of the data's stiffness across an edge.
-	nodeDamping, splineDamping = 0.01, 0.002
+	// A point that has stopped a step gets pinnedDamping. Any more, and the curves beside it swing round it.
+	nodeDamping, splineDamping, pinnedDamping = 0.01, 0.002, 0.1
 	// longestStep is the most that an unknown moves at once: a pixel's coverage is linear only so far.
 	longestStep = 0.8
 

@@ -86,8 +86,8 @@ func (p *Partition) extend(stem, left, right *Edge, spoilt float64) bool {
 	heading := stem.Line[min(3, len(stem.Line)-1)].Sub(junction).Unit()
 	behind := func(side, other *Edge, distance float64) (node int, back, width float64) {
 		node = slices.IndexFunc(side.Line[:len(side.Line)/2+1], func(at geom.Point) bool { return junction.Sub(at).Dot(heading) >= distance })
-		if node < 0 {
-			return node, 0, math.NaN()
+		if node < 0 || side.Line[:node+1].Length() > distance+furthestNodes+2*widestWedge {
+			return -1, 0, math.NaN() // it turns away, or comes back only after a detour
 		}
 		width = math.Inf(1)
 		for k, at := range other.Line[1:] {
@@ -96,12 +96,12 @@ func (p *Partition) extend(stem, left, right *Edge, spoilt float64) bool {
 		return node, junction.Dist(side.Line[node]), width
 	}
 	leftNode, near, narrow := behind(left, right, spoilt)
-	rightNode, _, _ := behind(right, left, spoilt)
+	rightNode, _, across := behind(right, left, spoilt)
 	_, far, wide := behind(left, right, near+1.5*spoilt)
 	taper := (wide - narrow) / (far - near)
 	width, arcs := narrow-taper*near, stem.Line.Arcs()
 	reach := wedgeReach * width / taper
-	if !(taper > 0 && width < widestWedge && reach > shortestWedge) || rightNode < 0 {
+	if !(taper > 0 && width < widestWedge && reach > shortestWedge && across < wide) {
 		return false
 	}
 	tip, _ := slices.BinarySearch(arcs, min(reach, arcs[len(arcs)-1]/2, longestWedge))
