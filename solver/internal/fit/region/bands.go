@@ -21,6 +21,9 @@ func (m *Map) labelBands() {
 			m.label(pixels, m.addRegion(Region{Color: m.Weighed(start), core: len(pixels), flat: true, plateau: true}))
 		}
 	}
+	if m.noise > 0 {
+		return // too many blends would pass for a region's colour
+	}
 	clear(seen)
 	for start := range m.edgePixels {
 		if region := m.Owner[start]; region >= 0 && !seen[start] && m.Regions[region].flat {

@@ -34,13 +34,16 @@ func (p *plateau) inkOf(b *blend) *part {
 
 // correctInks gives each thin line the weakest ink that fills any of its pixels and can explain the rest.
 func (m *Map) correctInks() {
+	if m.noise > 0 {
+		return // which makes several inks of one
+	}
 	plateaus := m.plateaus()
 	if len(plateaus) == 0 {
 		return
 	}
 	networks := m.networks()
 	for _, p := range plateaus {
-		p.ink.region = m.addRegion(Region{Color: p.ink.color, flat: true, plateau: m.noise == 0})
+		p.ink.region = m.addRegion(Region{Color: p.ink.color, flat: true, plateau: true})
 		// A stretch between two crossings may be too short for a plateau of its own.
 		starts, joined := p.pixels, map[int32]bool{}
 		for _, pixel := range p.pixels {
@@ -95,12 +98,12 @@ func (m *Map) plateaus() (found []plateau) {
 	}
 	// The gap between two lines has a flat top too.
 	found = slices.DeleteFunc(found, func(p plateau) bool { return p.ground.region == unlabelled || p.contrast() <= m.tolerance })
-	// A line of about a pixel has round tops that are just short of its ink, and noise makes several inks of one.
+	// A line of about a pixel has round tops that are just short of its ink.
 	all := slices.Clone(found)
 	found = slices.DeleteFunc(found, func(p plateau) bool {
 		return slices.ContainsFunc(all, func(q plateau) bool {
 			onRay := distance(p.ink.color, fem.Mix(q.ground.color, q.ink.color, min(p.contrast()/q.contrast(), 1))) <= m.tolerance
-			return len(q.pixels) > len(p.pixels) && distance(p.ink.color, q.ink.color) < (1-solidShare)*q.contrast() && (onRay || m.noise > 0)
+			return len(q.pixels) > len(p.pixels) && distance(p.ink.color, q.ink.color) < (1-solidShare)*q.contrast() && onRay
 		})
 	})
 	slices.SortStableFunc(found, func(a, b plateau) int { return cmp.Compare(b.contrast(), a.contrast()) })

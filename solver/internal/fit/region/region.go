@@ -43,7 +43,7 @@ type Region struct {
 
 	core    int  // its pixels that no jump touches
 	flat    bool // its core is one colour, or it has none
-	plateau bool // it has no core, but its ink fills some pixels of a clean picture
+	plateau bool // it has no core, but its ink fills some pixels
 	// rough counts its pixels of texture, and fragmentArea for each region of another colour merged into it.
 	rough int
 }
