@@ -2,6 +2,7 @@ package region
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
@@ -34,6 +35,52 @@ func (m *Map) labelBands() {
 			}
 		}
 	}
+	clear(seen)
+	m.labelTerraces(seen)
+}
+
+// labelTerraces makes cores of the bands that are shaded, like an iris, and so have no one colour.
+func (m *Map) labelTerraces(seen []bool) {
+	for start := range m.edgePixels {
+		if seen[start] || !m.isTerrace(start) {
+			continue
+		}
+		pixels, sum := []int{start}, fem.Value{}
+		seen[start] = true
+		for next := 0; next < len(pixels); next++ {
+			sum = fem.Add(sum, m.Weighed(pixels[next]))
+			m.around(pixels[next], 1, func(other, _, _ int) {
+				if !seen[other] && m.Apart(other, pixels[next]) < photoJump*photoJump && m.isTerrace(other) {
+					pixels, seen[other] = append(pixels, other), true
+				}
+			})
+		}
+		if len(pixels) >= leastCore {
+			m.label(pixels, m.addRegion(Region{Color: fem.Scale(1/float64(len(pixels)), sum), core: len(pixels)}))
+		}
+	}
+}
+
+// isTerrace reports whether an unlabelled pixel is part of the way up a high edge, and yet much like a neighbour in its row and in its column.
+func (m *Map) isTerrace(pixel int) bool {
+	if m.Owner[pixel] != unlabelled || !m.isInner(pixel) {
+		return false
+	}
+	slope := math.Sqrt(max(m.leastStep(pixel, 1), m.leastStep(pixel, m.W)))
+	for _, stride := range [2]int{1, m.W} {
+		if share, height := m.climb(pixel, stride); share > fringeError && height > terraceHeight && slope < terraceSlope*height {
+			return true
+		}
+	}
+	return false
+}
+
+// climb returns the change across the five pixels round one, and the share of it that lies between that pixel and the nearer end.
+func (m *Map) climb(pixel, stride int) (share, height float64) {
+	foot := m.Weighed(pixel - 2*stride)
+	step := fem.Sub(m.Weighed(pixel+2*stride), foot)
+	share = fem.Dot(fem.Sub(m.Weighed(pixel), foot), step) / fem.Dot(step, step)
+	return min(share, 1-share), fem.Norm(step)
 }
 
 func (m *Map) label(pixels []int, region int32) {
@@ -57,8 +104,8 @@ func (m *Map) alike(start int, seen []bool) []int {
 	return pixels
 }
 
-// across returns the stride to the next pixel up the edge that an inner pixel is part of the way up, if the edge
-// has a blend on both sides of it, or else zero.
+// across returns the stride across the edge that an inner pixel is part of the way up. It is zero unless
+// the pixel has a blend on both sides, or its own colour on one.
 func (m *Map) across(pixel int) int {
 	stride := 1
 	if m.Apart(pixel-m.W, pixel+m.W) > m.Apart(pixel-1, pixel+1) {
@@ -68,20 +115,23 @@ func (m *Map) across(pixel int) int {
 		return 0
 	}
 	// It must be further from the colours on both sides than noise or a halo would take it.
-	step := fem.Sub(m.Weighed(pixel+2*stride), m.Weighed(pixel-2*stride))
-	share := fem.Dot(fem.Sub(m.Weighed(pixel), m.Weighed(pixel-2*stride)), step) / fem.Dot(step, step)
-	if share = min(share, 1-share); !(share > 2*ringing && share*fem.Norm(step) > speckSigmas*m.tolerance) {
+	if share, height := m.climb(pixel, stride); !(share > 2*ringing && share*height > speckSigmas*m.tolerance) {
 		return 0
 	}
 	return stride
 }
 
-func (m *Map) isLevel(pixel, stride int) bool {
-	return float64(min(m.Apart(pixel, pixel+stride), m.Apart(pixel, pixel-stride))) <= m.tolerance*m.tolerance/4
+// leastStep returns the squared difference between a pixel and the more like of its two neighbours.
+func (m *Map) leastStep(pixel, stride int) float64 {
+	return float64(min(m.Apart(pixel, pixel+stride), m.Apart(pixel, pixel-stride)))
 }
 
-// isBand reports whether some pixels of one colour lie side by side across their edge, or at different places across their edge: the blends on both
-// their sides are further up at some of them than at others. Beside a plain edge one is further up only if the other is further down.
+func (m *Map) isLevel(pixel, stride int) bool {
+	return m.leastStep(pixel, stride) <= m.tolerance*m.tolerance/4
+}
+
+// isBand reports whether some pixels of one colour lie side by side across their edge, or at different places across it.
+// Then the blends on both their sides are further up at some than at others. On a plain edge, one rises only as the other falls.
 func (m *Map) isBand(pixels []int) bool {
 	const least = leastPlateau
 	if len(pixels) < 2*least {

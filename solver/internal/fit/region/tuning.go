@@ -47,6 +47,8 @@ const (
 	trailShare, longestTrail = 0.65, 20
 	// leastPlateau is how many flat tops of one colour make it an ink. Fewer happen by chance.
 	leastPlateau = 3
+	// In an edge of at least terraceHeight, a step under terraceSlope of that is a band's shading, and no part of a jump.
+	terraceHeight, terraceSlope = 0.15, 0.15
 	// groundReach is how far from the counter of a small letter its ground is looked for.
 	groundReach = 7
 
