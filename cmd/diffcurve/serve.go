@@ -16,6 +16,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/diffcurve/diffcurve/api"
+	"github.com/diffcurve/diffcurve/internal/heap"
 	"github.com/diffcurve/diffcurve/internal/jobstore"
 	"github.com/diffcurve/diffcurve/storage"
 	"github.com/diffcurve/diffcurve/worker"
@@ -48,6 +49,7 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 		serve(handler)
 		context.AfterFunc(ctx, handler.Drain)
 		if s.noWorker {
+			heap.NoJobs()
 			<-ctx.Done()
 			return nil
 		}

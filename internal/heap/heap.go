@@ -13,6 +13,8 @@ import (
 const (
 	// growth is by how many percent the heap grows between collections, unless $GOGC says. It holds few pointers, so they are cheap.
 	growth = 50
+	// idleGrowth takes its place in a process that runs no jobs, whose garbage is small and steady.
+	idleGrowth = 20
 	// slack, in bytes, counts as heap for that. It is never touched, so it takes no memory itself.
 	slack = 48 << 20
 	// hugeBytes is how much of the heap lies on huge pages: as much as a usual job takes.
@@ -22,12 +24,22 @@ const (
 //nolint:unused // the collector counts it
 var ballast []byte
 
+var ready = make(chan struct{})
+
 func init() {
 	runtime.MemProfileRate = 0 // a library links the profiler, which turns it on, but nothing reads it
 	go setUp()                 // its few milliseconds are spent on another core, while the other packages start
 }
 
+// NoJobs says that the process runs no jobs, and so can keep less garbage.
+func NoJobs() {
+	if <-ready; os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(idleGrowth)
+	}
+}
+
 func setUp() {
+	defer close(ready)
 	percent := debug.SetGCPercent(-1)
 	if os.Getenv("GOGC") == "" {
 		percent = growth
