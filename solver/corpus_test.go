@@ -59,6 +59,18 @@ func TestTheCorpusIsCleanWhenEnlarged(t *testing.T) {
 	}
 }
 
+// These have inner shadows, whose soft edges run close beside exact outlines.
+func TestShadedExportsAreCloseToTheirSVG(t *testing.T) {
+	for _, name := range []string{"fluent-camera-color.svg", "fluent-guitar-color.svg"} {
+		const side = 1024
+		file := testenv.Read(t, testenv.Data(t, "artwork", name))
+		rmse := enlarged.RMSE(drawn(t, byDefault(t, file).SVG, side), drawn(t, file, side))
+		if t.Logf("%s: RMSE %.4f", name, rmse); rmse > 0.008 {
+			t.Errorf("%s is too far from its truth", name)
+		}
+	}
+}
+
 func TestRenderingsAndPhotographsAreCloseToTheirPixels(t *testing.T) {
 	for file, most := range map[string]struct{ rmse, kilobytes float64 }{
 		"samples/box.png":       {0.0042, 42},

@@ -41,6 +41,18 @@ func TestAPolygonKeepsItsCornersAndStraightSides(t *testing.T) {
 	}
 }
 
+func TestALongSegmentDoesNotBowToMeetItsNeighbours(t *testing.T) {
+	// Two long sides meet at a slight angle that is not marked as a corner.
+	line := geom.Polyline{{}, {X: 300}, {X: 500, Y: 12}}
+	path := Fit(Input{Line: line, Tolerance: []float64{0.04, 0.04}, Corner: make([]bool, 3), Kinks: true, LongSegment: 5})
+	flat, _ := path.Spline.Flatten(0.001)
+	for _, p := range flat {
+		if off := min(p.SegmentDist(line[0], line[1]), p.SegmentDist(line[1], line[2])); off > 0.04 {
+			t.Fatalf("%v is %.2f px off", p, off)
+		}
+	}
+}
+
 func TestRandomCurvesAreFollowedSmoothlyWithinTolerance(t *testing.T) {
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 2))
