@@ -12,8 +12,8 @@ const (
 	// as much as three pixels that are each off by a tenth.
 	widestFringe, fringeLoss = 1.3, 0.03
 	// A face whose colour is within wedgeMiss of a mixture of its neighbours', as a share of their contrast, may be cut short
-	// where it is narrower than widestWedge. That spoils up to bluntEnd of its sides.
-	wedgeMiss, widestWedge, bluntEnd = 0.2, 2.2, 4
+	// where it is narrower than widestWedge. That spoils up to bluntEnd of its sides. Its taper is taken over taperSpan times as much.
+	wedgeMiss, widestWedge, bluntEnd, taperSpan = 0.2, 2.2, 4, 1.5
 	// It is carried on by wedgeReach of the way to where straight sides would meet, since those of a crescent
 	// meet sooner, if that is from shortestWedge, which the alignment does by itself, to longestWedge.
 	wedgeReach, shortestWedge, longestWedge = 0.7, 1.5, 20

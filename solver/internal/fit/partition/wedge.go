@@ -83,7 +83,8 @@ func (p *Partition) extend(stem, left, right *Edge, spoilt float64) bool {
 		return false
 	}
 	// behind returns the first node of a side that is a distance behind the junction, and how far the other side is from it.
-	heading := stem.Line[min(3, len(stem.Line)-1)].Sub(junction).Unit()
+	const headingNodes = 3 // the first is bent towards the blunt end
+	heading := stem.Line[min(headingNodes, len(stem.Line)-1)].Sub(junction).Unit()
 	behind := func(side, other *Edge, distance float64) (node int, back, width float64) {
 		node = slices.IndexFunc(side.Line[:len(side.Line)/2+1], func(at geom.Point) bool { return junction.Sub(at).Dot(heading) >= distance })
 		if node < 0 || side.Line[:node+1].Length() > distance+furthestNodes+2*widestWedge {
@@ -97,7 +98,7 @@ func (p *Partition) extend(stem, left, right *Edge, spoilt float64) bool {
 	}
 	leftNode, near, narrow := behind(left, right, spoilt)
 	rightNode, _, across := behind(right, left, spoilt)
-	_, far, wide := behind(left, right, near+1.5*spoilt)
+	_, far, wide := behind(left, right, near+taperSpan*spoilt)
 	taper := (wide - narrow) / (far - near)
 	width, arcs := narrow-taper*near, stem.Line.Arcs()
 	reach := wedgeReach * width / taper

@@ -157,7 +157,9 @@ func (m *Map) isBand(pixels []int) bool {
 	if len(all) < 2*least || level >= 2*least {
 		return level >= 2*least
 	}
-	slices.SortFunc(all, func(a, b flanks) int { return cmp.Or(cmp.Compare(a.low+a.high, b.low+b.high), cmp.Compare(a.low, b.low)) })
+	slices.SortFunc(all, func(a, b flanks) int {
+		return cmp.Or(cmp.Compare(a.low+a.high, b.low+b.high), cmp.Compare(a.low, b.low))
+	})
 	down, further := all[least-1], all[len(all)-least]
 	return min(further.low-down.low, further.high-down.high) > 2*m.tolerance
 }

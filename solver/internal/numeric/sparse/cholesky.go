@@ -40,10 +40,7 @@ type Cholesky struct {
 	vectors       sync.Pool
 }
 
-// Analyze orders the pattern and lays out its factor. It keeps no reference to p.
-func Analyze(p Pattern) *Cholesky { return newCholesky(p, orderNodes(p)) }
-
-// AnalyzeTriangles is Analyze for a mesh of second-order triangles, and much faster. Each triangle
+// AnalyzeTriangles orders the matrix of a mesh of second-order triangles, and lays out its factor. Each triangle
 // lists its corners, then the middles of the edges opposite them. Nodes past the pattern's last row
 // are ignored. The pattern must couple only nodes that share a triangle.
 // The order needs only the triangles, so it is found while pattern builds the matrix of that size.

@@ -1,20 +1,5 @@
 package sparse
 
-// orderNodes orders any pattern by minimum degree.
-func orderNodes(p Pattern) *assemblyTree {
-	graph := Pattern{Start: make([]int32, p.size()+1), Index: make([]int32, 0, 2*len(p.Index))}
-	for v := range int32(p.size()) {
-		for _, u := range p.row(v) {
-			if u != v {
-				graph.Index = append(graph.Index, u)
-			}
-		}
-		graph.Start[v+1] = int32(len(graph.Index))
-	}
-	e := minimumDegree(graph)
-	return newAssemblyTree(e, e.stepOf)
-}
-
 // orderTriangles orders a second-order mesh by its corners, which are a quarter of its nodes.
 //
 // Every triangle that holds an edge's middle also holds both ends of that edge. So the middle can be
