@@ -7,16 +7,18 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // align takes some steps on the edges as polylines, and returns the system at where they ended, yet to be linearized.
 func (p *Partition) align(c *coverage, steps int) *system {
 	s := newSystem(c, p.outline())
 	for range steps {
-		s.linearize()
+		var b *basis
+		par.Do(s.linearize, func() { b = s.nodeBasis() })
 		s.addFairness(nil)
 		s.inverse = nil // the prior is weighted anew
-		s.step(s.nodeBasis())
+		s.step(b)
 	}
 	s.store(p.Edges)
 	return s
@@ -157,22 +159,30 @@ func (s *system) measureScatter() {
 		deviationPerMedian = 2.5
 		trust              = 40 // samples
 	)
-	s.linearize()
+	var grid *geom.Grid
+	par.Do(s.linearize, func() { grid = s.grid(s.size()) })
 	forces, stiffness := make([]float64, len(s.cells)), make([]float64, len(s.cells))
 	for i := range s.pieces {
 		p := &s.pieces[i]
 		forces[p.cell] += s.force(p)
 		stiffness[p.cell] += fem.Dot(p.gain, p.gain) / p.length
 	}
-	grid := s.grid(s.size())
+	usable := make([]bool, len(s.segments))
+	par.Ranges(len(usable), 512, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			e := s.segments[i].edge
+			usable[i] = !e.exact && !e.jagged && s.isCalm(i) && s.isWide(grid, i)
+		}
+	})
 	var all []float64
 	own := map[*Edge][]float64{}
-	for i, c := range s.cells {
+	for i := range s.cells {
+		c := &s.cells[i]
 		if c.first == 0 || c.length < 0.5 {
 			continue
 		}
 		segment := int(s.pieces[c.first-1].segment)
-		if e := s.segments[segment].edge; !e.exact && !e.jagged && s.isCalm(segment) && s.isWide(grid, segment) {
+		if e := s.segments[segment].edge; usable[segment] {
 			offset := math.Abs(forces[i]) / (stiffness[i] + leastStiffness)
 			all, own[e] = append(all, offset), append(own[e], offset)
 		}

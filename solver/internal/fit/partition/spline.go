@@ -169,8 +169,9 @@ func (p *Partition) flatten(e *Edge) {
 func (p *Partition) polish(c *coverage, steps int) {
 	s := newSystem(c, p.outline())
 	for i := range steps {
-		s.linearize()
-		if s.step(s.splineBasis()); i%2 == 1 {
+		var b *basis
+		par.Do(s.linearize, func() { b = s.splineBasis() })
+		if s.step(b); i%2 == 1 {
 			s.inverse = nil
 		}
 	}
