@@ -27,10 +27,6 @@ func (m *miss) add(samples []sample, i int, square float64) {
 	m.squares += square * (samples[i+1].arc - samples[i-1].arc) / 2
 }
 
-// rounds holds the weight of a miss along the curve in each round of a fit, and the worst miss, in
-// tolerances, that the rounds after it could still mend.
-var rounds = [...]struct{ sliding, mendable float64 }{{1, 4}, {0.05, 2}, {0.01, 0}}
-
 var noFit = miss{math.Inf(1), math.Inf(1)}
 
 // fitCubic fits a cubic from the first sample to the last by least squares. leaving and arriving
@@ -53,20 +49,20 @@ func fitCubic(samples []sample, leaving, arriving geom.Point, params []float64) 
 		}
 	}
 	result := noFit
-	for _, round := range rounds {
+	for _, sliding := range [...]float64{1, 0.05, 0.01} {
 		var e normalEquations
 		curve := newPower(&c)
 		for i := range samples {
 			s, t := &samples[i], params[i]
 			at, velocity := curve.at(t)
-			e.add(3*(1-t)*(1-t)*t, 3*(1-t)*t*t, metric(velocity, round.sliding).scaled(s.precision), s.Sub(at))
+			e.add(3*(1-t)*(1-t)*t, 3*(1-t)*t*t, metric(velocity, sliding).scaled(s.precision), s.Sub(at))
 		}
 		first, second, ok := e.solve(&ways, free)
 		if !ok {
 			return c, noFit
 		}
 		c[1], c[2] = c[1].Add(first), c[2].Add(second)
-		if result = project(newPower(&c), samples, params); result.worst > round.mendable {
+		if result = project(newPower(&c), samples, params); result.worst > 8 {
 			break
 		}
 	}
