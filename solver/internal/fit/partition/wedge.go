@@ -82,9 +82,9 @@ func (p *Partition) extend(stem, left, right *Edge, spoilt float64) bool {
 	if miss > wedgeMiss*fem.Norm(fem.Sub(a, b)) {
 		return false
 	}
-	// behind returns the first node of a side that is a distance behind the junction, and how far the other side is from it.
 	const headingNodes = 3 // the first is bent towards the blunt end
 	heading := stem.Line[min(headingNodes, len(stem.Line)-1)].Sub(junction).Unit()
+	// behind returns the first node of a side that is a distance behind the junction, and how far the other side is from it.
 	behind := func(side, other *Edge, distance float64) (node int, back, width float64) {
 		node = slices.IndexFunc(side.Line[:len(side.Line)/2+1], func(at geom.Point) bool { return junction.Sub(at).Dot(heading) >= distance })
 		if node < 0 || side.Line[:node+1].Length() > distance+furthestNodes+2*widestWedge {
