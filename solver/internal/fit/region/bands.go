@@ -45,17 +45,12 @@ func (m *Map) labelTerraces(seen []bool) {
 		if seen[start] || !m.isTerrace(start) {
 			continue
 		}
-		pixels, sum := []int{start}, fem.Value{}
-		seen[start] = true
-		for next := 0; next < len(pixels); next++ {
-			sum = fem.Add(sum, m.Weighed(pixels[next]))
-			m.around(pixels[next], 1, func(other, _, _ int) {
-				if !seen[other] && m.Apart(other, pixels[next]) < photoJump*photoJump && m.isTerrace(other) {
-					pixels, seen[other] = append(pixels, other), true
-				}
-			})
-		}
+		pixels := m.flood(start, 1, seen, func(from, to int) bool { return m.Apart(to, from) < photoJump*photoJump && m.isTerrace(to) })
 		if len(pixels) >= leastCore {
+			var sum fem.Value
+			for _, pixel := range pixels {
+				sum = fem.Add(sum, m.Weighed(pixel))
+			}
 			m.label(pixels, m.addRegion(Region{Color: fem.Scale(1/float64(len(pixels)), sum), core: len(pixels)}))
 		}
 	}
@@ -89,14 +84,19 @@ func (m *Map) label(pixels []int, region int32) {
 	}
 }
 
-// alike returns a pixel and the unlabelled ones of its colour that it leads to, and marks them as seen.
+// alike returns a pixel and the unlabelled ones of its colour that it leads to.
 // They need not touch, since a band that runs aslant fills only a pixel here and there.
 func (m *Map) alike(start int, seen []bool) []int {
+	return m.flood(start, blendRadius, seen, func(_, to int) bool { return float64(m.Apart(to, start)) <= m.tolerance*m.tolerance })
+}
+
+// flood returns a pixel and the unlabelled ones that allowed steps within a radius lead to, and marks them as seen.
+func (m *Map) flood(start, radius int, seen []bool, allowed func(from, to int) bool) []int {
 	pixels := []int{start}
 	seen[start] = true
 	for next := 0; next < len(pixels); next++ {
-		m.around(pixels[next], blendRadius, func(other, _, _ int) {
-			if m.Owner[other] == unlabelled && !seen[other] && float64(m.Apart(other, start)) <= m.tolerance*m.tolerance {
+		m.around(pixels[next], radius, func(other, _, _ int) {
+			if m.Owner[other] == unlabelled && !seen[other] && allowed(pixels[next], other) {
 				pixels, seen[other] = append(pixels, other), true
 			}
 		})
