@@ -14,7 +14,7 @@ import (
 // BenchmarkSamples converts each sample with the default options. It reports the time to solve and
 // write its PDF, the file's size, and each viewer's RMSE against the PNG at 1024 pixels.
 func BenchmarkSamples(b *testing.B) {
-	for _, pattern := range []string{"artwork/*.png", "photos/*.png", "reports/sticker-soft-shadow.png"} {
+	for _, pattern := range []string{"artwork/*.png", "photos/*.png", "images/*.png", "reports/*.png"} {
 		for _, path := range testenv.Glob(b, pattern) {
 			b.Run(filepath.Base(path), func(b *testing.B) {
 				result, err := solver.Convert(b.Context(), solver.Input{Frames: [][]byte{testenv.Read(b, path)}}, solver.DefaultOptions(), nil)

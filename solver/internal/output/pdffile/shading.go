@@ -1,9 +1,11 @@
 package pdffile
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
@@ -24,6 +26,10 @@ type stripped struct {
 
 // strips orders the triangles so that most of them take one vertex rather than three.
 func (m *mesh) strips() (order []stripped) {
+	// They go from right to left. PDFium lets a triangle overrun to its left with colours from further
+	// right, and the next then covers that. Strips that lie side by side also compress better.
+	across := func(v [3]int32) float64 { return m.vertices[v[0]].at.X + m.vertices[v[1]].at.X + m.vertices[v[2]].at.X }
+	slices.SortFunc(m.triangles, func(a, b [3]int32) int { return cmp.Compare(across(b), across(a)) })
 	// onSide holds the triangles at each edge, each plus one.
 	onSide := make(map[[2]int32][2]int32, 2*len(m.triangles))
 	for t, v := range m.triangles {
