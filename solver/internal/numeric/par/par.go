@@ -111,6 +111,9 @@ func recruit() {
 		}
 		cores.helpers--
 	}()
+	// Go keeps the newest goroutine for the thread that made it, and another thread sleeps for a timer's
+	// tick before it takes that one. So an empty one takes the helper's place.
+	go func() {}()
 }
 
 type loop struct {
