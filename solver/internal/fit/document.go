@@ -2,6 +2,7 @@ package fit
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
@@ -9,15 +10,23 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/partition"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/sheet"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // document writes the partition's boundaries, with the colours of the faces on their two sides, and the components' own curves.
 func (r *run) document() *curvedoc.Document {
 	sides, drawn := map[partition.HalfEdge]sheet.Track{}, map[int32]bool{}
-	for _, c := range r.components {
-		if drawn[c.window.Face] = c.drawing != nil; c.drawing != nil {
-			c.addRimColors(sides)
+	rims, own := make([]map[partition.HalfEdge]sheet.Track, len(r.components)), make([][]sheet.Curve, len(r.components))
+	par.For(len(r.components), func(i int) {
+		if c := r.components[i]; c.drawing != nil {
+			curves := c.drawing.Curves()
+			rims[i] = c.rimColors(curves)
+			own[i] = c.ownCurves(curves)
 		}
+	})
+	for i, c := range r.components {
+		maps.Copy(sides, rims[i])
+		drawn[c.window.Face] = c.drawing != nil
 	}
 	var curves []sheet.Curve
 	for i, e := range r.partition.Edges {
@@ -35,12 +44,7 @@ func (r *run) document() *curvedoc.Document {
 			curves = append(curves, curve)
 		}
 	}
-	for _, c := range r.components {
-		if c.drawing != nil {
-			curves = append(curves, c.ownCurves()...)
-		}
-	}
-	return r.sheet(curves)
+	return r.sheet(append(curves, slices.Concat(own...)...))
 }
 
 func (r *run) sheet(curves []sheet.Curve) *curvedoc.Document {
@@ -58,10 +62,10 @@ func planeTrack(plane *partition.Plane, spline geom.Spline) (track sheet.Track) 
 	return track
 }
 
-// addRimColors adds the drawing's colours along shared boundaries, by each one's own parameter.
-func (c *component) addRimColors(sides map[partition.HalfEdge]sheet.Track) {
-	stretches := map[partition.HalfEdge][]sheet.Track{}
-	for i, curve := range c.drawing.Curves() {
+// rimColors returns the drawing's colours along shared boundaries, by each one's own parameter.
+func (c *component) rimColors(curves []sheet.Curve) map[partition.HalfEdge]sheet.Track {
+	sides, stretches := map[partition.HalfEdge]sheet.Track{}, map[partition.HalfEdge][]sheet.Track{}
+	for i, curve := range curves {
 		source := c.drawing.Model.Network.Curves[i]
 		part, shared := c.rim[source.Cubic]
 		if !shared {
@@ -84,11 +88,12 @@ func (c *component) addRimColors(sides map[partition.HalfEdge]sheet.Track) {
 		}
 		sides[half] = track
 	}
+	return sides
 }
 
 // ownCurves returns the drawing's other curves, on the canvas. Those that end on a shared boundary end just short of it.
-func (c *component) ownCurves() (own []sheet.Curve) {
-	curves, landings := c.drawing.Curves(), map[geom.Point]geom.Point{}
+func (c *component) ownCurves(curves []sheet.Curve) (own []sheet.Curve) {
+	landings := map[geom.Point]geom.Point{}
 	if c.run.Blur == "on" {
 		c.drawing.AddBlur(curves)
 	}

@@ -29,8 +29,8 @@ func newGuard(m *misfit.Model) *guard {
 	}
 	for _, corners := range mesh.Triangles {
 		if min(corners[0], corners[1], corners[2]) < moving {
-			twiceArea, longest := g.shape(&corners)
-			height := twiceArea / math.Sqrt(longest)
+			ab, bc, ca := g.sides(&corners)
+			height := ab.Cross(bc) / math.Sqrt(max(ab.Dot(ab), bc.Dot(bc), ca.Dot(ca)))
 			floor := max(flattest*height, closest)
 			if a, b, c := corners[0], corners[1], corners[2]; interior[a] || interior[b] || interior[c] {
 				floor = max(floor, margins[a], margins[b], margins[c])
@@ -60,23 +60,17 @@ func newGuard(m *misfit.Model) *guard {
 	return g
 }
 
-// shape returns twice a triangle's area and the square of its longest edge.
-func (g *guard) shape(corners *[3]int32) (twiceArea, longest float64) {
+func (g *guard) sides(corners *[3]int32) (ab, bc, ca geom.Point) {
 	a, b, c := g.points[corners[0]], g.points[corners[1]], g.points[corners[2]]
-	ab, bc, ca := b.Sub(a), c.Sub(b), a.Sub(c)
-	longest = ab.Dot(ab)
-	if d := bc.Dot(bc); d > longest {
-		longest = d
-	}
-	if d := ca.Dot(ca); d > longest {
-		longest = d
-	}
-	return ab.Cross(bc), longest
+	return b.Sub(a), c.Sub(b), a.Sub(c)
 }
 
 func (g *guard) flat(t int32) bool {
-	twiceArea, longest := g.shape(&g.triangles[t])
-	return !(twiceArea > 0 && twiceArea*twiceArea >= g.floors[t]*longest)
+	ab, bc, ca := g.sides(&g.triangles[t])
+	// Nearly all pass, so a test for each edge is quicker than finding the longest.
+	twiceArea, floor := ab.Cross(bc), g.floors[t]
+	square := twiceArea * twiceArea
+	return !(twiceArea > 0 && square >= floor*ab.Dot(ab) && square >= floor*bc.Dot(bc) && square >= floor*ca.Dot(ca))
 }
 
 // hold calls retreat on the corners of flat triangles until there is none. retreat takes a point

@@ -64,11 +64,7 @@ func Polylines(m *misfit.Model, s Settings) (float64, error) {
 
 func newPolyline(m *misfit.Model, s Settings) *polyline {
 	o := &polyline{Settings: s, model: m, fresh: true}
-	var profile *misfit.Profile
-	par.Do(func() {
-		o.misfit = m.Evaluate()
-		profile = m.Profile()
-	}, func() {
+	profile := m.Profile(func() { o.misfit = m.Evaluate() }, func() {
 		if !s.Still {
 			o.guard, o.free = newGuard(m), freedom(m)
 		}
@@ -153,14 +149,14 @@ func (o *polyline) moveTo(x, from []float64) error {
 }
 
 // solve bounds the colours, in place, and evaluates the model with them at its points.
-func (o *polyline) solve(colors []float64, moved bool) error {
-	if o.fresh = o.setColors(colors) && o.fresh && !moved; moved {
-		if err := o.model.Moved(); err != nil {
-			return err
-		}
+func (o *polyline) solve(colors []float64, moved bool) (err error) {
+	if same := o.setColors(colors); moved {
+		o.misfit, err = o.model.EvaluateMoved(o.regularize)
+	} else if !same || !o.fresh {
+		o.misfit = o.model.Evaluate(o.regularize)
 	}
-	if !o.fresh {
-		o.misfit, o.fresh = o.model.Evaluate(o.regularize), true
+	if o.fresh = err == nil; !o.fresh {
+		return err
 	}
 	if o.ceiling == 0 {
 		o.ceiling = mostWorsening*o.misfit + errorSlack

@@ -43,7 +43,7 @@ const segmentsPerTask = 512
 func (m *Model) cutPixels() {
 	c := &m.coverage
 	if c.heads == nil {
-		c.heads = make([]int32, len(m.patches))
+		c.heads = make([]int32, len(m.Space.Elements))
 		c.pieces = make([][]piece, (len(m.Segments)+segmentsPerTask-1)/segmentsPerTask)
 	}
 	par.Ranges(len(m.Segments), segmentsPerTask, func(lo, hi int) {

@@ -48,7 +48,7 @@ func (m *Model) measureCreases() {
 // NetFluxes writes ∫ ∂u/∂n along the walls that each colour paints, weighted by its share of them.
 func (m *Model) NetFluxes(byColor []fem.Value) {
 	clear(byColor)
-	m.gather(byColor, m.fluxes())
+	m.gather(byColor, m.fluxes)
 }
 
 // NetFluxesOf replaces values at the colours' places by the net fluxes of the picture that they would diffuse to.
@@ -60,9 +60,9 @@ func (m *Model) NetFluxesOf(values []fem.Value) {
 	m.gather(values, m.byNode)
 }
 
-// fluxes returns those of U at every node, in the model's work vector.
-func (m *Model) fluxes() []fem.Value {
-	clear(m.byNode)
-	m.Laplace.AddFluxes(m.byNode, m.U)
-	return m.byNode
+// measureFluxes takes those of U, and the cost of its creases.
+func (m *Model) measureFluxes() {
+	clear(m.fluxes)
+	m.Laplace.AddFluxes(m.fluxes, m.U)
+	m.measureCreases()
 }

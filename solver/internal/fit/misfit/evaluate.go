@@ -15,32 +15,26 @@ const trianglesPerTask = 512
 
 // scratch is what evaluations reuse.
 type scratch struct {
-	squares []float64    // by task
-	spans   [][]fem.Span // by task
-	rows    []rows       // by triangle
+	squares   []float64       // by task
+	spans     [][]fem.Span    // by task
+	rows      []rows          // by triangle
+	stretches [][2]geom.Point // by triangle
 }
 
 // rows says which of its task's spans are a triangle's, and the row of the first.
 type rows struct{ top, from, to int32 }
 
-// Moved must be called after the points have moved, before Evaluate.
-func (m *Model) Moved() (err error) {
-	par.Do(func() { err = m.Laplace.Factor() }, m.findPixels)
-	return err
-}
-
-// findPixels lists the pixels of each triangle and those that the boundaries cut.
-func (m *Model) findPixels() {
+// findSpans lists the pixels of each triangle.
+func (m *Model) findSpans() {
 	if m.scratch.rows == nil {
-		tasks := (len(m.patches) + trianglesPerTask - 1) / trianglesPerTask
-		m.scratch = scratch{
-			squares: make([]float64, tasks), spans: make([][]fem.Span, tasks), rows: make([]rows, len(m.patches)),
-		}
+		tasks := (len(m.Space.Elements) + trianglesPerTask - 1) / trianglesPerTask
+		m.patches = make([]patch, len(m.Space.Elements))
+		m.scratch = scratch{squares: make([]float64, tasks), spans: make([][]fem.Span, tasks), rows: make([]rows, len(m.patches))}
 	}
-	par.Do(m.cutPixels, func() { par.Ranges(len(m.patches), trianglesPerTask, m.findSpans) })
+	par.Ranges(len(m.patches), trianglesPerTask, m.findSomeSpans)
 }
 
-func (m *Model) findSpans(lo, hi int) {
+func (m *Model) findSomeSpans(lo, hi int) {
 	spans := m.scratch.spans[lo/trianglesPerTask][:0]
 	if spans == nil {
 		spans = make([]fem.Span, 0, 10*(hi-lo))
@@ -63,17 +57,44 @@ func (m *Model) findSpans(lo, hi int) {
 
 // Evaluate solves for U and returns the error E. Work that needs no solve may be given to run beside it.
 func (m *Model) Evaluate(beside ...func()) float64 {
+	e, _ := m.evaluate(false, beside) // only a new factor can fail
+	return e
+}
+
+// EvaluateMoved is Evaluate after the points have moved.
+func (m *Model) EvaluateMoved(beside ...func()) (float64, error) { return m.evaluate(true, beside) }
+
+func (m *Model) evaluate(moved bool, beside []func()) (_ float64, err error) {
 	for i, color := range m.Colors {
 		m.weighed[i] = field.Weigh(color)
 	}
-	par.Do(func() { m.diffuse(m.U, m.weighed) }, func() { par.Do(append(beside, m.blendJumps)...) })
-	par.Do(m.measureCreases, m.scanTriangles)
+	par.Do(func() {
+		if moved {
+			err = m.Laplace.Factor()
+		}
+		if err == nil {
+			m.diffuse(m.U, m.weighed)
+		}
+	}, func() {
+		if moved {
+			m.cutPixels()
+		}
+		m.blendJumps()
+	}, func() {
+		if par.Do(beside...); moved {
+			m.findSpans()
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	par.Do(m.measureFluxes, m.scanTriangles)
 	total := 0.0
 	for _, squares := range m.scratch.squares {
 		total += squares
 	}
 	m.E = max(total, 0) / (2 * unit * unit)
-	return m.E
+	return m.E, nil
 }
 
 // diffuse fills u with the harmonic picture of some values at the colours' places.

@@ -69,8 +69,17 @@ func (m *Model) addDrift(byPoint []geom.Point) {
 
 // addStretch adds −pᵀ(∂K/∂x)u: the solution changes with the shape of the triangles.
 func (m *Model) addStretch(byPoint []geom.Point) {
-	for t := range m.patches {
-		byB, byC := m.Laplace.ShapeTerm(int32(t), m.U, m.P)
+	if m.scratch.stretches == nil {
+		m.scratch.stretches = make([][2]geom.Point, len(m.patches))
+	}
+	stretches := m.scratch.stretches
+	par.Ranges(len(stretches), 4*trianglesPerTask, func(lo, hi int) {
+		for t := lo; t < hi; t++ {
+			stretches[t][0], stretches[t][1] = m.Laplace.ShapeTerm(int32(t), m.U, m.P)
+		}
+	})
+	for t := range stretches {
+		byB, byC := stretches[t][0], stretches[t][1]
 		m.pull(byPoint, t, byB.Add(byC).Mul(-1), byB, byC)
 	}
 }

@@ -49,6 +49,7 @@ type Model struct {
 	colorsOf      [][2]int32  // for each fixed node, the two that its value is the mean of
 	weighed       []fem.Value // the colours, at the last evaluation
 	creases       []fem.Value // the derivative of Crease by the net flux at each colour
+	fluxes        []fem.Value // those of U, at every node
 	byNode        []fem.Value // a work vector
 	patches       []patch
 	coverage      coverage
@@ -106,13 +107,12 @@ func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, er
 	par.Do(func() {
 		m.Laplace = fem.NewLaplace(space)
 		err = m.Laplace.Factor()
-	}, func() {
-		m.patches = make([]patch, len(space.Elements))
-		m.findPixels()
-	}, func() {
+	}, m.cutPixels, func() {
 		m.tieColors()
-		m.U, m.P, m.byNode = make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes), make([]fem.Value, space.Nodes)
-	})
+		for _, v := range []*[]fem.Value{&m.U, &m.P, &m.fluxes, &m.byNode} {
+			*v = make([]fem.Value, space.Nodes)
+		}
+	}, m.findSpans)
 	return m, err
 }
 

@@ -1,6 +1,8 @@
 package misfit
 
 import (
+	"slices"
+
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
@@ -26,14 +28,15 @@ type Profile struct {
 }
 
 // Profile measures the sides of every segment, by the weak form's fluxes: that of u gives the slope,
-// and that of the torsion function the reach.
-func (m *Model) Profile() *Profile {
+// and that of the torsion function the reach. Other work may run beside the solve for that, and may evaluate the model.
+func (m *Model) Profile(beside ...func()) *Profile {
 	l := m.Laplace
-	profile := &Profile{Sides: make([][2]Side, len(m.Segments)), Torsion: make([]fem.Value, l.Nodes)}
+	profile := &Profile{Sides: make([][2]Side, len(m.Segments))}
 	// A corner's flux is shared between its two walls by their lengths.
 	lengths := make([]float64, l.Nodes-l.Free)
-	loads := make([]fem.Value, l.Nodes)
-	par.Do(func() {
+	var loads []fem.Value
+	torsion := func() {
+		loads, profile.Torsion = make([]fem.Value, l.Nodes), make([]fem.Value, l.Nodes)
 		for t := range l.Elements {
 			a, b, c := l.Corners(int32(t))
 			for _, node := range l.Elements[t][3:] {
@@ -43,7 +46,8 @@ func (m *Model) Profile() *Profile {
 		copy(profile.Torsion, loads[:l.Free])
 		l.Poisson(profile.Torsion)
 		l.AddFluxes(loads, profile.Torsion)
-	}, func() {
+	}
+	walls := func() {
 		for i := range l.Walls {
 			wall := &l.Walls[i]
 			length := m.Points[wall.From].Dist(m.Points[wall.To])
@@ -51,14 +55,14 @@ func (m *Model) Profile() *Profile {
 				lengths[int(node)-l.Free] += length
 			}
 		}
-		m.fluxes()
-	})
+	}
+	par.Do(slices.Concat([]func(){torsion}, beside, []func(){walls})...)
 	for i := range m.Segments {
 		for side, wall := range m.Segments[i].Walls {
 			beside := &profile.Sides[i][side]
 			for _, node := range l.Walls[wall].Nodes {
 				share := 1 / lengths[int(node)-l.Free]
-				fem.AddScaled(&beside.Slope, share, m.byNode[node])
+				fem.AddScaled(&beside.Slope, share, m.fluxes[node])
 				beside.Reach += share * loads[node].R
 			}
 			beside.Reach = max(beside.Reach, 0.05)

@@ -34,6 +34,7 @@ type GainMap struct {
 	component                  []int32
 	components                 int
 	taken                      []bool // near a curve added in this pass
+	counted                    []bool // under the curve that is being added
 }
 
 // The channels of GainMap.estimate.
@@ -50,7 +51,7 @@ func NewGainMap(m *misfit.Model, profile *misfit.Profile) *GainMap {
 	c := &GainMap{target: t, w: int(math.Ceil(float64(t.W) / step)), h: int(math.Ceil(float64(t.H) / step))}
 	c.cell = geom.Pt(float64(t.W)/float64(c.w), float64(t.H)/float64(c.h))
 	c.picture, c.adjoint, c.estimate = field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h), field.NewRaster(c.w, c.h)
-	c.component, c.taken = make([]int32, c.w*c.h), make([]bool, c.w*c.h)
+	c.component, c.taken, c.counted = make([]int32, c.w*c.h), make([]bool, c.w*c.h), make([]bool, c.w*c.h)
 	labels, count := m.Space.Components()
 	c.components = count
 	par.Ranges(len(labels), 512, func(lo, hi int) {

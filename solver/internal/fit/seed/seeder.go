@@ -82,7 +82,7 @@ func (s *Seeder) Propose(net *network.Network, gains *GainMap, r Request) *Propo
 	if s.tries[0] == nil {
 		s.tries = [2][]uint8{make([]uint8, len(gains.taken)), make([]uint8, len(gains.taken))}
 	}
-	return &Proposal{r, gains, s.candidates(net, net.Index(), gains, r)}
+	return &Proposal{r, gains, s.candidates(net, gains, r)}
 }
 
 // Offer returns how much of the length asked for promises more than a price.
@@ -125,35 +125,47 @@ func (s *Seeder) Add(net *network.Network, p *Proposal) float64 {
 }
 
 // candidates returns the stretches of all proposals that promise to pay, the best first.
-func (s *Seeder) candidates(net *network.Network, index *network.Index, gains *GainMap, r Request) []candidate {
-	var ridges, isolines []geom.Polyline
-	var outlines *network.Index
-	par.Do(func() { ridges = gains.ridges(surplus*r.Length, r.Price) }, func() {
-		if r.First {
-			isolines = gains.isolines()
+func (s *Seeder) candidates(net *network.Network, gains *GainMap, r Request) []candidate {
+	// Ridges are followed one after the other, so all else is done meanwhile.
+	var isolines, jumps []candidate
+	var index *network.Index
+	interior := func(lines []geom.Polyline) []candidate {
+		return s.paying(gains, r.Price, len(lines), func(i int) []*network.Curve {
+			return net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(smoothingRounds)), s.Band)
+		})
+	}
+	var crests []geom.Polyline
+	par.Do(func() { crests = gains.ridges(surplus*r.Length, r.Price) }, func() {
+		if index = net.Index(); r.First {
+			isolines = interior(gains.isolines())
 		}
-		jumps := *net
-		jumps.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
-		outlines = jumps.Index()
-	})
-	lines := slices.Concat(ridges, isolines)
-	found := make([][]candidate, len(lines)+len(s.Edges))
-	par.Ranges(len(found), 16, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			var parts []*network.Curve
-			if i < len(lines) {
-				parts = net.Clear(index, network.NewCurve(network.Traits{Kind: curvedoc.Interior}, lines[i].Smoothed(smoothingRounds)), s.Band)
-			} else if edge := &s.Edges[i-len(lines)]; edge.Promise(s.Spacing) > r.Price {
-				parts = net.Clear(outlines, edge.Curve(), boundaryClearance)
+	}, func() {
+		boundaries := *net
+		boundaries.Curves = slices.DeleteFunc(slices.Clone(net.Curves), func(c *network.Curve) bool { return c.Kind == curvedoc.Interior })
+		outlines := boundaries.Index()
+		jumps = s.paying(gains, r.Price, len(s.Edges), func(i int) []*network.Curve {
+			if edge := &s.Edges[i]; edge.Promise(s.Spacing) > r.Price {
+				return net.Clear(outlines, edge.Curve(), boundaryClearance)
 			}
-			for _, part := range parts {
-				found[i] = s.appendPaying(found[i], gains, part, r.Price)
-			}
-		}
+			return nil
+		})
 	})
-	candidates := slices.Concat(found...)
+	candidates := slices.Concat(interior(crests), isolines, jumps)
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.rate, a.rate) })
 	return candidates
+}
+
+// paying returns the stretches that promise to pay, of the parts of n proposals.
+func (s *Seeder) paying(gains *GainMap, price float64, n int, parts func(i int) []*network.Curve) []candidate {
+	found := make([][]candidate, n)
+	par.Ranges(n, 16, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			for _, part := range parts(i) {
+				found[i] = s.appendPaying(found[i], gains, part, price)
+			}
+		}
+	})
+	return slices.Concat(found...)
 }
 
 // appendPaying appends the stretches of c that carry most of its gain.
@@ -243,14 +255,18 @@ func (s *Seeder) untaken(net *network.Network, fresh *network.Index, gains *Gain
 
 func (s *Seeder) remember(gains *GainMap, c *network.Curve) {
 	gains.claim(gains.taken, c.Line(), claimShare)
-	tries, seen := s.triesOf(c), map[int]bool{}
-	for _, node := range c.Nodes {
+	tries, cells := s.triesOf(c), make([]int, 0, 5*len(c.Nodes))
+	for i := range c.Nodes {
+		at := gains.toGrid(c.Nodes[i].Point)
 		for _, d := range [...]geom.Point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
-			if cell := gains.index(gains.toGrid(node.Point).Add(d)); cell >= 0 && !seen[cell] && tries[cell] < math.MaxUint8 {
-				seen[cell] = true
-				tries[cell]++
+			if cell := gains.index(at.Add(d)); cell >= 0 && !gains.counted[cell] && tries[cell] < math.MaxUint8 {
+				gains.counted[cell], cells = true, append(cells, cell)
 			}
 		}
+	}
+	for _, cell := range cells {
+		gains.counted[cell] = false
+		tries[cell]++
 	}
 }
 
