@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/diffcurve/diffcurve/internal/heap"
 	"github.com/diffcurve/diffcurve/solver"
 )
 
@@ -28,6 +29,7 @@ func runConvert(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err != nil {
 		return err
 	}
+	heap.Expect()
 	if c.isBatch() {
 		return c.runBatch(ctx, stderr)
 	}

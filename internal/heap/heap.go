@@ -24,6 +24,9 @@ const (
 //nolint:unused // the collector counts it
 var ballast []byte
 
+// start is the address from which the heap grows, once ready, or 0 if that is not known.
+var start uintptr
+
 var ready = make(chan struct{})
 
 func init() {
@@ -38,6 +41,17 @@ func NoJobs() {
 	}
 }
 
+// Expect says that a job is about to start. If there is a core to spare, that meanwhile takes the page faults
+// of the memory which the job will fill before the first collection.
+func Expect() {
+	if runtime.GOMAXPROCS(0) > 1 {
+		go func() {
+			<-ready
+			populate(start, slack*growth/100)
+		}()
+	}
+}
+
 func setUp() {
 	defer close(ready)
 	percent := debug.SetGCPercent(-1)
@@ -47,7 +61,7 @@ func setUp() {
 	defer debug.SetGCPercent(percent)
 	ballast = make([]byte, slack)
 	// The runtime maps its heap as that grows, and keeps what it has mapped. So the advice outlasts the block.
-	if adviseHugePages(hugeBytes) {
+	if start = adviseHugePages(hugeBytes); start != 0 {
 		runtime.GC()
 	}
 }

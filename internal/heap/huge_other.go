@@ -2,4 +2,6 @@
 
 package heap
 
-func adviseHugePages(int) bool { return false }
+func adviseHugePages(int) uintptr { return 0 }
+
+func populate(_, _ uintptr) {}
