@@ -7,6 +7,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // HalfEdge is one side of an edge.
@@ -76,22 +77,35 @@ func (w *Window) Pixels() *field.Raster {
 	if p.Faces[w.Face].Textured {
 		source = p.input // what was taken for noise may be its texture
 	}
+	const rows = 64 // in a task
+	par.Ranges(out.H, rows, func(top, bottom int) {
+		ground := field.Narrow(Bounded(p.Faces[w.Face].Color))
+		for y := top; y < bottom; y++ {
+			for i, pixel := y*out.W, w.pixel(0, y); i < (y+1)*out.W; i, pixel = i+1, pixel+1 {
+				switch {
+				case p.owner[pixel] == w.Face:
+					out.Pix[i], rings[i] = source.Pix[pixel], 1
+				case w.faces[pixel] == w.Face:
+					out.Pix[i], rings[i] = field.Narrow(Bounded(p.ColorAt(w.Face, pixel))), 1
+				default:
+					out.Pix[i] = ground
+					continue
+				}
+				// Blends and ringing leave a trace of transparency at the rim of what is opaque.
+				if c := &out.Pix[i]; opaque && c[3] > 0.9 && c[3] != 1 {
+					*c = [4]float32{c[0] / c[3], c[1] / c[3], c[2] / c[3], 1}
+				}
+			}
+		}
+	})
 	var queue []int
-	for i := range out.Pix {
-		switch pixel := w.pixel(i%out.W, i/out.W); {
-		case p.owner[pixel] == w.Face:
-			out.Pix[i], rings[i] = source.Pix[pixel], 1
-		case w.faces[pixel] == w.Face:
-			out.Pix[i], rings[i] = field.Narrow(Bounded(p.ColorAt(w.Face, pixel))), 1
-		default:
-			out.Pix[i] = field.Narrow(Bounded(p.Faces[w.Face].Color))
-			continue
+	for y := range out.H {
+		row, above, below := rings[y*out.W:][:out.W], rings[max(y-1, 0)*out.W:], rings[min(y+1, out.H-1)*out.W:]
+		for x, ring := range row {
+			if ring == 1 && row[max(x-1, 0)]&row[min(x+1, out.W-1)]&above[x]&below[x] == 0 {
+				queue = append(queue, y*out.W+x)
+			}
 		}
-		// Blends and ringing leave a trace of transparency at the rim of what is opaque.
-		if c := &out.Pix[i]; opaque && c[3] > 0.9 {
-			*c = [4]float32{c[0] / c[3], c[1] / c[3], c[2] / c[3], 1}
-		}
-		queue = append(queue, i)
 	}
 	for ; len(queue) > 0 && rings[queue[0]] <= carried; queue = queue[1:] {
 		i := queue[0]
