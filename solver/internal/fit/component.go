@@ -217,14 +217,21 @@ func (c *component) descend(s descent.Settings) error {
 		return err
 	}
 	reached, err := descent.Polylines(model, s)
-	if err == nil {
-		if s.Steps > 0 {
-			soft.Refit(model, c.scale.widestBlur)
-		}
-		c.model, c.misfit, c.checkpoint, c.appraisal = model, reached, c.net.Clone(), nil
-		c.drawing = nil
+	if err != nil {
+		return err
 	}
-	return err
+	if s.Steps > 0 {
+		soft.Refit(model, c.scale.widestBlur)
+	}
+	// Whatever comes next needs the profile.
+	model.Profile(func() {
+		if s.Steps > 0 {
+			soft.MeasureKinks(model)
+		}
+		c.checkpoint = c.net.Clone()
+	})
+	c.model, c.misfit, c.appraisal, c.drawing = model, reached, nil, nil
+	return nil
 }
 
 // mesh returns a model of some curves, and meanwhile takes their blur off the target.

@@ -37,8 +37,11 @@ func (c *component) rmse() float64 {
 
 // mapGains predicts where more curves would help, and meanwhile values those there are.
 func (c *component) mapGains() error {
-	profile := c.model.Profile(c.model.SolveAdjoint)
-	par.Do(func() { c.gains = seed.NewGainMap(c.model, profile) }, func() {
+	profile := c.model.Profile()
+	par.Do(func() {
+		c.model.SolveAdjoint()
+		c.gains = seed.NewGainMap(c.model, profile)
+	}, func() {
 		if c.appraisal == nil {
 			c.appraisal = budget.Appraise(c.model, profile, c.scale.stub)
 		}

@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // ErrNotFinite is returned when the cost at the start is not a number.
@@ -63,16 +65,23 @@ func minimize(o objective, x []float64, limits Limits) error {
 			return nil
 		}
 		o.gradient(g)
+		rescale := func() {}
 		if step > 0 {
-			if curvature := addThenDot(last.change, last.change, 1, g, last.step); curvature > 0 {
+			if curvature := addThenDot(last.change, g, -1, last.change, last.step); curvature > 0 {
 				last.inverse = 1 / curvature
 				forgotten := max(0, len(pairs)+1-memory)
 				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
-				o.precondition(d, last.change)
-				scale = min(max(curvature/floats.Dot(d, last.change), leastScale), mostScale)
+				rescale = func() {
+					o.precondition(d, last.change)
+					scale = min(max(curvature/floats.Dot(d, last.change), leastScale), mostScale)
+				}
 			}
 		}
-		lower := search(o, trial, x, d, cost, direction(o, d, g, work, pairs, scale))
+		var rest []float64
+		var weights [memory]float64
+		par.Do(rescale, func() { rest, weights = unwind(g, work, pairs) })
+		o.precondition(d, rest)
+		lower := search(o, trial, x, d, cost, rewind(d, g, pairs, &weights, scale))
 		if lower >= cost {
 			return o.moveTo(x, x)
 		}
@@ -83,15 +92,13 @@ func minimize(o objective, x []float64, limits Limits) error {
 		}
 		floats.SubTo(last.step, trial, x)
 		copy(x, trial)
-		floats.ScaleTo(last.change, -1, g)
-		cost = lower
+		g, last.change, cost = last.change, g, lower
 	}
 }
 
-// direction writes the estimate of the inverse Hessian times g, by the two-loop recursion, and
-// returns its product with g. Each sweep over the vectors also takes the product that the next needs.
-func direction(o objective, d, g, work []float64, pairs []pair, scale float64) (slope float64) {
-	var weights [memory]float64
+// unwind is the first loop of the two-loop recursion. It returns what the pairs leave of g, and their weights.
+// Each sweep over the vectors also takes the product that the next needs.
+func unwind(g, work []float64, pairs []pair) (rest []float64, weights [memory]float64) {
 	from, product := g, 0.0
 	if len(pairs) > 0 {
 		product = floats.Dot(pairs[len(pairs)-1].step, g)
@@ -100,14 +107,19 @@ func direction(o objective, d, g, work []float64, pairs []pair, scale float64) (
 		weights[i] = pairs[i].inverse * product
 		from, product = work, addThenDot(work, from, -weights[i], pairs[i].change, pairs[max(i-1, 0)].step)
 	}
-	o.precondition(d, from)
+	return from, weights
+}
+
+// rewind is the second loop. It turns d, the preconditioned rest, into the estimate of the inverse
+// Hessian times g, and returns its product with g.
+func rewind(d, g []float64, pairs []pair, weights *[memory]float64, scale float64) (slope float64) {
 	next := func(i int) []float64 {
 		if i == len(pairs) {
 			return g
 		}
 		return pairs[i].change
 	}
-	product = addThenDot(d, d, scale-1, d, next(0))
+	product := addThenDot(d, d, scale-1, d, next(0))
 	for i, p := range pairs {
 		product = addThenDot(d, d, weights[i]-p.inverse*product, p.step, next(i+1))
 	}

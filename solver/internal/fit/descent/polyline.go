@@ -145,12 +145,24 @@ func (o *polyline) findFollowing(profile *misfit.Profile) {
 func (o *polyline) moveTo(x, from []float64) error {
 	colors, points := o.parts(x)
 	_, before := o.parts(from)
-	return o.solve(colors, !o.Still && o.place(points, before))
+	return o.solve(func() bool { return o.place(points, before) }, func() []float64 { return colors })
 }
 
-// solve bounds the colours, in place, and evaluates the model with them at its points.
-func (o *polyline) solve(colors []float64, moved bool) (err error) {
-	if same := o.setColors(colors); moved {
+// solve evaluates the model at new points and colours. place sets the points, and reports whether any
+// moved. The colours are bounded in place.
+func (o *polyline) solve(place func() bool, colors func() []float64) (err error) {
+	var same, moved bool
+	paint := func() { same = o.setColors(colors()) }
+	switch {
+	case o.Still:
+		paint()
+	case o.Sampled: // colours follow the points
+		moved = place()
+		paint()
+	default:
+		par.Do(func() { moved = place() }, paint)
+	}
+	if moved {
 		o.misfit, err = o.model.EvaluateMoved(o.regularize)
 	} else if !same || !o.fresh {
 		o.misfit = o.model.Evaluate(o.regularize)
@@ -202,28 +214,34 @@ func (o *polyline) place(points, from []float64) (moved bool) {
 	return moved
 }
 
-// forces fills byPoint and byColor with the cost's derivatives.
-func (o *polyline) forces() {
-	o.model.Gradient(o.byPoint, o.byColor)
+// forces fills byPoint and byColor with the cost's derivatives. It calls useColors as soon as those are done.
+func (o *polyline) forces(useColors func()) {
 	if o.Sampled {
+		o.model.Gradient(o.byPoint, o.byColor)
 		o.sampledGradient()
+		useColors()
+	} else {
+		o.model.Gradient(o.byPoint, o.byColor, func() {
+			for i, force := range o.regular.byColor {
+				o.byColor[i] = fem.Add(o.byColor[i], force)
+			}
+			useColors()
+		})
 	}
 	for i, force := range o.regular.byPoint {
 		o.byPoint[i] = o.byPoint[i].Add(force)
-	}
-	for i, force := range o.regular.byColor {
-		o.byColor[i] = fem.Add(o.byColor[i], force)
 	}
 }
 
 func (o *polyline) gradient(g []float64) {
 	m := o.model
 	colors, points := o.parts(g)
-	o.forces()
-	for i := range int32(len(m.Colors)) {
-		o.palette.release(i, &m.Colors[i], &o.byColor[i])
-		*colorAt(colors, i) = o.byColor[i]
-	}
+	o.forces(func() {
+		for i := range int32(len(m.Colors)) {
+			o.palette.release(i, &m.Colors[i], &o.byColor[i])
+			*colorAt(colors, i) = o.byColor[i]
+		}
+	})
 	if o.Still {
 		return
 	}

@@ -141,16 +141,16 @@ func (o *splines) cost() float64 { return o.inner.cost() }
 func (o *splines) moveTo(x, from []float64) error {
 	in := o.inner
 	stops, controls := o.parts(x)
-	for i, color := range o.Stops {
-		in.palette.bound(color, colorAt(stops, int32(i)))
-	}
-	for i, b := range o.Colors {
-		*colorAt(o.colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
-	}
-	if _, before := o.parts(from); !in.Still {
-		o.place(controls, before)
-	}
-	return in.solve(o.colors, !in.Still)
+	_, before := o.parts(from)
+	return in.solve(func() bool { o.place(controls, before); return true }, func() []float64 {
+		for i, color := range o.Stops {
+			in.palette.bound(color, colorAt(stops, int32(i)))
+		}
+		for i, b := range o.Colors {
+			*colorAt(o.colors, int32(i)) = fem.Mix(*colorAt(stops, b.From), *colorAt(stops, b.To), b.T)
+		}
+		return o.colors
+	})
 }
 
 // place moves the model's points by the controls, holding back those that would flatten a triangle.
@@ -177,16 +177,17 @@ func (o *splines) place(controls, from []float64) {
 
 func (o *splines) gradient(g []float64) {
 	in := o.inner
-	in.forces()
 	clear(g)
 	stops, controls := o.parts(g)
-	for i, b := range o.Colors {
-		fem.AddScaled(colorAt(stops, b.From), 1-b.T, in.byColor[i])
-		fem.AddScaled(colorAt(stops, b.To), b.T, in.byColor[i])
-	}
-	for i, color := range o.Stops {
-		in.palette.release(color, &in.model.Colors[color], colorAt(stops, int32(i)))
-	}
+	in.forces(func() {
+		for i, b := range o.Colors {
+			fem.AddScaled(colorAt(stops, b.From), 1-b.T, in.byColor[i])
+			fem.AddScaled(colorAt(stops, b.To), b.T, in.byColor[i])
+		}
+		for i, color := range o.Stops {
+			in.palette.release(color, &in.model.Colors[color], colorAt(stops, int32(i)))
+		}
+	})
 	if in.Still {
 		return
 	}

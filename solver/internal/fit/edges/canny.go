@@ -28,7 +28,7 @@ const (
 	stencilVariance = 0.45
 )
 
-const rowsPerTask = 16
+const rowsPerTask, chainsPerTask = 16, 512
 
 // Edge is a traced jump in colour, with its points about a pixel apart.
 type Edge struct {
@@ -77,12 +77,16 @@ func Detect(image *field.Raster, s Settings) []Edge {
 	found := make([][]edgel, len(peaks))
 	par.Ranges(image.H, rowsPerTask, func(lo, hi int) { found[lo/rowsPerTask] = g.maxima(lo, hi, float32(LowShare*high)) })
 	edgels := slices.Concat(found...)
-	var edges []Edge
-	for _, chain := range link(edgels, image.W, image.H) {
-		// A unit step, blurred by sigma, the pixel and the difference stencil, has this slope.
-		edges = appendSharpRuns(edges, chain, high, 1/math.Sqrt(2*math.Pi*(sigma*sigma+stencilVariance)))
-	}
-	return edges
+	// A unit step, blurred by sigma, the pixel and the difference stencil, has this slope.
+	unitSlope := 1 / math.Sqrt(2*math.Pi*(sigma*sigma+stencilVariance))
+	chains := link(edgels, image.W, image.H)
+	edges := make([][]Edge, len(chains)/chainsPerTask+1)
+	par.Ranges(len(chains), chainsPerTask, func(lo, hi int) {
+		for _, chain := range chains[lo:hi] {
+			edges[lo/chainsPerTask] = appendSharpRuns(edges[lo/chainsPerTask], chain, high, unitSlope)
+		}
+	})
+	return slices.Concat(edges...)
 }
 
 // gradients is the smoothed image, with the strength of its gradient at each pixel.
@@ -176,13 +180,15 @@ func appendSharpRuns(edges []Edge, chain []*edgel, high, unitSlope float64) []Ed
 		return (sums[hi] - sums[lo]) / float64(hi-lo)
 	}
 	for i := 0; i < len(chain); i++ {
-		var edge Edge
-		strong := false
+		from, strong := i, false
 		for ; i < len(chain) && spread(i) < widestSpread+spreadSlack; i++ {
-			edge.Line, edge.Contrast = append(edge.Line, chain[i].at), append(edge.Contrast, chain[i].strength/unitSlope)
 			strong = strong || (chain[i].strength >= high && spread(i) < widestSpread)
 		}
-		if strong && len(edge.Line) >= shortest {
+		if strong && i-from >= shortest {
+			edge := Edge{Line: make(geom.Polyline, i-from), Contrast: make([]float64, i-from)}
+			for k, e := range chain[from:i] {
+				edge.Line[k], edge.Contrast[k] = e.at, e.strength/unitSlope
+			}
 			edges = append(edges, edge)
 		}
 	}

@@ -61,10 +61,16 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 	// After a long descent, some stops turn out to have only made up for a misplaced curve.
 	s.Price *= restopPrice
 	s.Still, s.Steps = true, restopSteps
-	soft.MeasureKinks(d.Model)
-	s.Sharpen(flat)
-	chooseStops(d.paths, s)
-	return d, d.polish(s)
+	var basis descent.Basis
+	var controls [][]sum
+	par.Do(func() {
+		soft.MeasureKinks(d.Model)
+		s.Sharpen(flat)
+	}, func() {
+		chooseStops(d.paths, s)
+		basis, controls = newBasis(d.Model, d.paths)
+	})
+	return d, d.descend(basis, controls, s)
 }
 
 // Refit returns a drawing with the same Béziers and stops, moved and coloured to fit another target.
@@ -94,6 +100,10 @@ func (d *Drawing) mesh(target *misfit.Target, flat *network.Network, s Settings)
 // polish runs a descent on the control points and the stops.
 func (d *Drawing) polish(s Settings) error {
 	basis, controls := newBasis(d.Model, d.paths)
+	return d.descend(basis, controls, s)
+}
+
+func (d *Drawing) descend(basis descent.Basis, controls [][]sum, s Settings) error {
 	moves, err := descent.Splines(d.Model, basis, s.Settings)
 	if err != nil {
 		return err

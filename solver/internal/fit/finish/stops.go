@@ -59,8 +59,8 @@ func (p *path) sides() int {
 func (p *path) savings(side int) []float64 {
 	n, arcs := len(p.at), p.flat.Line().Arcs()
 	colors, reach := make([]fem.Value, n), make([]float64, n)
-	for i, node := range p.flat.Nodes {
-		colors[i], reach[i] = field.Weigh(*node.Side(side)), p.reach[p.origin[i]][side]
+	for i := range p.flat.Nodes {
+		colors[i], reach[i] = field.Weigh(*p.flat.Nodes[i].Side(side)), p.reach[p.origin[i]][side]
 	}
 	// loss is the error of a straight blend from node a to node b.
 	loss := func(a, b int) (sum float64) {

@@ -15,10 +15,9 @@ const trianglesPerTask = 512
 
 // scratch is what evaluations reuse.
 type scratch struct {
-	squares   []float64       // by task
-	spans     [][]fem.Span    // by task
-	rows      []rows          // by triangle
-	stretches [][2]geom.Point // by triangle
+	squares []float64    // by task
+	spans   [][]fem.Span // by task
+	rows    []rows       // by triangle
 }
 
 // rows says which of its task's spans are a triangle's, and the row of the first.
@@ -65,6 +64,7 @@ func (m *Model) Evaluate(beside ...func()) float64 {
 func (m *Model) EvaluateMoved(beside ...func()) (float64, error) { return m.evaluate(true, beside) }
 
 func (m *Model) evaluate(moved bool, beside []func()) (_ float64, err error) {
+	m.profile = nil
 	for i, color := range m.Colors {
 		m.weighed[i] = field.Weigh(color)
 	}
@@ -76,12 +76,13 @@ func (m *Model) evaluate(moved bool, beside []func()) (_ float64, err error) {
 			m.diffuse(m.U, m.weighed)
 		}
 	}, func() {
+		par.Do(beside...)
 		if moved {
 			m.cutPixels()
 		}
 		m.blendJumps()
 	}, func() {
-		if par.Do(beside...); moved {
+		if moved {
 			m.findSpans()
 		}
 	})

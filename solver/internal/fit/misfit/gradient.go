@@ -13,8 +13,8 @@ import (
 // It is the exact derivative on the moving mesh: for a point with hat function λ,
 // −Σ residual·∇u λ − pᵀ(∂K/∂x)u, plus the pixels that change side. This is the paper's boundary
 // integral of B·vₙ (equations 9 and 12) in its volume form, which also gives the force along the curve
-// at a free end. docs/method.md derives it.
-func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
+// at a free end. docs/method.md derives it. Work that needs only byColor may be given to follow that.
+func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color, then ...func()) {
 	par.Do(m.SolveAdjoint, func() {
 		clear(byPoint)
 		clear(byColor)
@@ -23,17 +23,19 @@ func (m *Model) Gradient(byPoint []geom.Point, byColor []field.Color) {
 			m.addDrift(byPoint)
 		}
 	})
-	par.Do(func() {
+	colors := func() {
 		m.Laplace.AddFluxes(m.byNode, m.P)
 		m.gather(byColor, m.byNode)
 		for i, g := range byColor {
 			byColor[i] = field.PullBack(g)
 		}
-	}, func() {
-		if byPoint != nil {
-			m.addStretch(byPoint)
-		}
-	})
+		par.Do(then...)
+	}
+	if byPoint == nil {
+		colors()
+	} else {
+		par.Do(colors, func() { m.addStretch(byPoint) })
+	}
 }
 
 // SolveAdjoint solves KP = ∂E/∂u for the last evaluation: the paper's equation 11, with the other sign.
@@ -69,17 +71,8 @@ func (m *Model) addDrift(byPoint []geom.Point) {
 
 // addStretch adds −pᵀ(∂K/∂x)u: the solution changes with the shape of the triangles.
 func (m *Model) addStretch(byPoint []geom.Point) {
-	if m.scratch.stretches == nil {
-		m.scratch.stretches = make([][2]geom.Point, len(m.patches))
-	}
-	stretches := m.scratch.stretches
-	par.Ranges(len(stretches), 4*trianglesPerTask, func(lo, hi int) {
-		for t := lo; t < hi; t++ {
-			stretches[t][0], stretches[t][1] = m.Laplace.ShapeTerm(int32(t), m.U, m.P)
-		}
-	})
-	for t := range stretches {
-		byB, byC := stretches[t][0], stretches[t][1]
+	for t := range m.patches {
+		byB, byC := m.Laplace.ShapeTerm(int32(t), m.U, m.P)
 		m.pull(byPoint, t, byB.Add(byC).Mul(-1), byB, byC)
 	}
 }

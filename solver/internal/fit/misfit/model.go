@@ -51,6 +51,7 @@ type Model struct {
 	creases       []fem.Value // the derivative of Crease by the net flux at each colour
 	fluxes        []fem.Value // those of U, at every node
 	byNode        []fem.Value // a work vector
+	profile       *Profile    // of the last evaluation, once it is asked for
 	patches       []patch
 	coverage      coverage
 	scratch       scratch

@@ -30,6 +30,9 @@ type Profile struct {
 // Profile measures the sides of every segment, by the weak form's fluxes: that of u gives the slope,
 // and that of the torsion function the reach. Other work may run beside the solve for that, and may evaluate the model.
 func (m *Model) Profile(beside ...func()) *Profile {
+	if m.profile != nil && beside == nil {
+		return m.profile
+	}
 	l := m.Laplace
 	profile := &Profile{Sides: make([][2]Side, len(m.Segments))}
 	// A corner's flux is shared between its two walls by their lengths.
@@ -68,6 +71,7 @@ func (m *Model) Profile(beside ...func()) *Profile {
 			beside.Reach = max(beside.Reach, 0.05)
 		}
 	}
+	m.profile = profile
 	return profile
 }
 

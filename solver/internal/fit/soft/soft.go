@@ -149,9 +149,9 @@ func (n *normal) add(weight float64, o *normal) {
 
 // Refit takes a step on the widths of an evaluated model's boundaries, whose target was sharpened for them.
 // No width exceeds widest. The document's blur fades to nothing at the rim, so none reaches that either.
+// The kinks are then to be measured again.
 func Refit(m *misfit.Model, widest float64) {
 	rim := m.Network.Rim().Index()
-	defer MeasureKinks(m)
 	par.For(len(m.Chains), func(i int) {
 		chain := &m.Chains[i]
 		c := chain.Curve

@@ -129,16 +129,21 @@ func (n *network) solveUnsettled(ctx context.Context, whole *subdivision) (p par
 	if err != nil {
 		return p, err
 	}
-	if p.sigma != nil {
-		laplace.Harmonic(p.sigma)
+	par.Do(func() {
+		if p.color != nil {
+			laplace.Harmonic(p.color)
+		} else {
+			space, p.color, err = n.integrate(ctx, laplace, arcs)
+		}
+	}, func() {
+		if p.sigma != nil {
+			laplace.Harmonic(p.sigma)
+		}
+	})
+	if err == nil {
+		p.colorNodes = space.Elements
 	}
-	if p.color != nil {
-		laplace.Harmonic(p.color)
-	} else if space, p.color, err = n.integrate(ctx, laplace, arcs); err != nil {
-		return p, err
-	}
-	p.colorNodes = space.Elements
-	return p, nil
+	return p, err
 }
 
 func factor(ctx context.Context, space *fem.Space) (*fem.Laplace, error) {
