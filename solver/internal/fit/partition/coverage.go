@@ -42,10 +42,10 @@ type piece struct {
 
 // cell is a pixel that edges cut or lie beside, or once did.
 type cell struct {
-	pixel, first     int32
-	face             int32   // that covers it, if it is uncut
-	length           float64 // of its pieces, or if it has none of those that probe it
-	target, residual fem.Value
+	pixel, first int32
+	face         int32   // that covers it, if it is uncut
+	length       float64 // of its pieces, or if it has none of those that probe it
+	residual     fem.Value
 }
 
 func newCoverage(p *Partition) *coverage {
@@ -68,8 +68,7 @@ func (c *coverage) cellAt(at geom.Point) int32 {
 	pixel := c.pixelAt(at)
 	if c.slot[pixel] == 0 {
 		c.cells = append(c.cells, cell{})
-		added := &c.cells[len(c.cells)-1]
-		added.pixel, added.target = int32(pixel), c.target.Weighed(pixel)
+		c.cells[len(c.cells)-1].pixel = int32(pixel)
 		c.slot[pixel] = int32(len(c.cells))
 		c.touched[pixel>>6] |= 1 << (pixel & 63)
 	}
@@ -196,7 +195,7 @@ func (c *coverage) sweep(o *outline, y int) {
 		for i := range covers {
 			drawn = fem.Add(drawn, fem.Scale(covers[i].here, covers[i].color))
 		}
-		cell.residual = fem.Sub(drawn, cell.target)
+		cell.residual = fem.Sub(drawn, c.target.Weighed(pixel))
 	}
 }
 

@@ -15,8 +15,11 @@ func (p *Partition) align(c *coverage, steps int) *system {
 	s := newSystem(c, p.outline())
 	for range steps {
 		var b *basis
-		par.Do(s.linearize, func() { b = s.nodeBasis() })
-		s.addFairness(nil)
+		par.Do(s.linearize, func() {
+			b = s.nodeBasis()
+			s.findFairness(nil)
+		})
+		s.weighFairness()
 		s.inverse = nil // the prior is weighted anew
 		s.step(b)
 	}
@@ -78,16 +81,24 @@ func (s *system) bendAt(a, b, c int32) bend {
 	}
 }
 
-// variance returns that of the pixels along an edge, at one of its points.
-func (s *system) variance(e *Edge, b *bend) float64 {
-	length := (s.points[b.points[1]].Dist(s.points[b.points[0]]) + s.points[b.points[1]].Dist(s.points[b.points[2]])) / 2
-	return e.scatter*e.scatter*s.stiffness[b.points[1]]/length + roundingNoise*roundingNoise
+// spread is what sets the weight of a row of the prior: the pixels' variance at a point, over the row's own.
+type spread struct {
+	point                int32
+	scatter, length, own float64
 }
 
-// addFairness adds the prior on shape: along an edge, each turn is turnMemory times the last, give or
+// weighFairness weighs the prior's rows, once the outline is drawn.
+func (s *system) weighFairness() {
+	for i, v := range s.spreads {
+		s.rows[i].weight = (v.scatter*v.scatter*s.stiffness[v.point]/v.length + roundingNoise*roundingNoise) / v.own
+	}
+}
+
+// findFairness sets the rows to the prior on shape: along an edge, each turn is turnMemory times the last, give or
 // take a Laplace variable. Being in angles, that favours no size. The rows are its reweighted least
 // squares. If costs is not nil, each segment's cost is added to it, in variances.
-func (s *system) addFairness(costs []float64) {
+func (s *system) findFairness(costs []float64) {
+	s.rows, s.spreads = s.rows[:0], slices.Grow(s.spreads[:0], len(s.segments))
 	var bends []bend
 	for i, chain := range s.chains {
 		e := s.Edges[i]
@@ -121,8 +132,9 @@ func (s *system) addFairness(costs []float64) {
 				r.include(on, 0, math.Sqrt(1-turnMemory*turnMemory)*length)
 			}
 			size := math.Sqrt(r.value*r.value + turnKnee*turnKnee)
-			r.weight = s.variance(e, on) / (turnScale * size)
-			s.rows = append(s.rows, r)
+			at := s.points[on.points[1]]
+			around := (at.Dist(s.points[on.points[0]]) + at.Dist(s.points[on.points[2]])) / 2
+			s.rows, s.spreads = append(s.rows, r), append(s.spreads, spread{on.points[1], e.scatter, around, turnScale * size})
 			if costs != nil {
 				costs[s.first[i]+k] += 2 * (size - turnKnee) / turnScale
 			}
@@ -147,7 +159,7 @@ func (s *system) costs() []float64 {
 		scatter := s.segments[p.segment].edge.scatter / p.length
 		costs[p.segment] += s.squares(p) / (scatter*scatter*fem.Dot(p.gain, p.gain) + roundingNoise*roundingNoise)
 	}
-	s.addFairness(costs)
+	s.findFairness(costs)
 	return costs
 }
 

@@ -171,6 +171,7 @@ func (p *Partition) polish(c *coverage, steps int) {
 	for i := range steps {
 		var b *basis
 		par.Do(s.linearize, func() { b = s.splineBasis() })
+		s.rows = s.rows[:0]
 		if s.step(b); i%2 == 1 {
 			s.inverse = nil
 		}
@@ -207,8 +208,13 @@ func (s *system) splineBasis() *basis {
 	}
 	b.spoilt = func() (points []int32) {
 		for i, e := range s.Edges {
+			segment, spoilt := -1, false
 			for k, point := range s.chains[i][1:] {
-				if segment := int(e.Params[k]); !bezier.Regular(e.Spline.Segment(segment)) && bezier.Regular(origins[i].Segment(segment)) {
+				if int(e.Params[k]) != segment {
+					segment = int(e.Params[k])
+					spoilt = !bezier.Regular(e.Spline.Segment(segment)) && bezier.Regular(origins[i].Segment(segment))
+				}
+				if spoilt {
 					points = append(points, point)
 				}
 			}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 // term is the motion of a point for a unit of one unknown.
@@ -73,6 +74,7 @@ type system struct {
 	*outline
 	basis   *basis
 	rows    []row
+	spreads []spread     // by row of the prior
 	normals []geom.Point // by segment
 	// stiffness is the squared jump times the length, by point.
 	stiffness     []float64
@@ -103,7 +105,6 @@ func newSystem(c *coverage, o *outline) *system {
 func (s *system) linearize() {
 	c, o := s.coverage, s.outline
 	c.draw(o)
-	s.rows = s.rows[:0]
 	clear(s.stiffness)
 	for i, segment := range o.segments {
 		s.normals[i] = o.points[segment.to].Sub(o.points[segment.from]).Left().Unit()
@@ -208,6 +209,15 @@ func (s *system) offenders(before []geom.Point, pairs [][2]int32) (points []int3
 			points = append(points, g.from, g.to)
 		}
 	}
+	const perTask = 2048
+	found := make([][]int32, len(pairs)/perTask+1)
+	par.Ranges(len(pairs), perTask, func(lo, hi int) { found[lo/perTask] = s.colliders(before, pairs[lo:hi]) })
+	return append(points, slices.Concat(found...)...)
+}
+
+// colliders returns the ends of those pairs of segments that have passed each other or come too near.
+func (s *system) colliders(before []geom.Point, pairs [][2]int32) (points []int32) {
+	now := s.points
 	for _, pair := range pairs {
 		g, h := &s.segments[pair[0]], &s.segments[pair[1]]
 		a, b, c, d := g.from, g.to, h.from, h.to
