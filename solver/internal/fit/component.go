@@ -208,6 +208,7 @@ func (c *component) descend(s descent.Settings) error {
 	if err := c.run.ctx.Err(); err != nil {
 		return err
 	}
+	c.model = nil // or two would be held at once
 	model, err := c.mesh(c.net)
 	if errors.Is(err, misfit.ErrCrossing) {
 		c.net.DropCrossings()

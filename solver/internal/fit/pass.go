@@ -37,6 +37,7 @@ func (c *component) rmse() float64 {
 
 // mapGains predicts where more curves would help, and meanwhile values those there are.
 func (c *component) mapGains() error {
+	c.model.Restore()
 	profile := c.model.Profile()
 	par.Do(func() {
 		c.model.SolveAdjoint()
@@ -137,9 +138,11 @@ func (c *component) write() (err error) {
 	if c.drawing != nil {
 		return nil
 	}
+	c.model.Release() // it is seldom needed again
 	drawing, err := finish.Draw(c.model, c.finishing())
 	if err == nil {
 		c.drawing, c.drawnMisfit = drawing, drawing.Model.E
+		drawing.Model.Release()
 	}
 	return err
 }

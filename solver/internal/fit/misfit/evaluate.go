@@ -127,6 +127,7 @@ func (m *Model) scanTriangles() {
 
 // Worst returns the RMSE that the worst share of the area exceeds at the last evaluation, triangle by triangle.
 func (m *Model) Worst(share float64) float64 {
+	m.Restore()
 	type patchError struct{ mean, pixels float64 }
 	errors := make([]patchError, 0, len(m.patches))
 	for t := range m.patches {

@@ -100,21 +100,40 @@ func NewModel(target *Target, net *network.Network, meshing Meshing) (*Model, er
 		return m.Segments[segment].Points, m.Segments[segment].Kind == curvedoc.Frame
 	})
 	m.Points = mesh.Points[:len(in.Points)]
-	space := fem.NewSpace(mesh, nil)
-	m.Space = space
+	m.Space = fem.NewSpace(mesh, nil)
 	if err := m.findWalls(); err != nil {
 		return nil, err
 	}
+	return m, m.prepare(m.tieColors)
+}
+
+// prepare makes what evaluations work in.
+func (m *Model) prepare(beside ...func()) (err error) {
 	par.Do(func() {
-		m.Laplace = fem.NewLaplace(space)
+		m.Laplace = fem.NewLaplace(m.Space)
 		err = m.Laplace.Factor()
 	}, m.cutPixels, func() {
-		m.tieColors()
+		par.Do(beside...)
 		for _, v := range []*[]fem.Value{&m.U, &m.P, &m.fluxes, &m.byNode} {
-			*v = make([]fem.Value, space.Nodes)
+			*v = make([]fem.Value, m.Space.Nodes)
 		}
 	}, m.findSpans)
-	return m, err
+	return err
+}
+
+// Release frees the solution and the factor, which are most of an evaluated model's memory. Its curves, jumps,
+// Profile and Worst can still be read. Anything else needs Restore.
+func (m *Model) Release() {
+	m.Laplace, m.U, m.P, m.fluxes, m.byNode = nil, nil, nil, nil, nil
+	m.patches, m.coverage, m.scratch = nil, coverage{}, scratch{}
+}
+
+// Restore evaluates a model that was released, and leaves any other as it is.
+func (m *Model) Restore() {
+	if m.Laplace == nil {
+		_ = m.prepare() // this matrix has been factored before
+		m.Evaluate()
+	}
 }
 
 func (m *Model) listSegments() cdt.Input {

@@ -33,6 +33,7 @@ func (m *Model) Profile(beside ...func()) *Profile {
 	if m.profile != nil && beside == nil {
 		return m.profile
 	}
+	m.Restore()
 	l := m.Laplace
 	profile := &Profile{Sides: make([][2]Side, len(m.Segments))}
 	// A corner's flux is shared between its two walls by their lengths.
