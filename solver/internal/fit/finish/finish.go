@@ -44,7 +44,9 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 	for _, p := range d.paths {
 		flat.Curves = append(flat.Curves, p.flat)
 	}
-	if err := d.mesh(m.Target, flat, s); err != nil {
+	var err error
+	par.Do(func() { err = d.mesh(m.Target, flat, s) }, func() { chooseStops(d.paths, s) })
+	if err != nil {
 		return nil, err
 	}
 	if s.Sampled {
@@ -53,8 +55,8 @@ func Draw(m *misfit.Model, s Settings) (*Drawing, error) {
 			return nil, err
 		}
 		s.Sampled, s.Still, s.Steps = false, true, 0
+		chooseStops(d.paths, s)
 	}
-	chooseStops(d.paths, s)
 	if err := d.polish(s); err != nil || s.Steps < longDescent {
 		return d, err
 	}

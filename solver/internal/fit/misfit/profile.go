@@ -48,7 +48,7 @@ func (m *Model) Profile(beside ...func()) *Profile {
 			}
 		}
 		copy(profile.Torsion, loads[:l.Free])
-		l.Poisson(profile.Torsion)
+		l.Clamped(profile.Torsion)
 		l.AddFluxes(loads, profile.Torsion)
 	}
 	walls := func() {

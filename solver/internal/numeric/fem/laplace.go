@@ -137,6 +137,9 @@ func (l *Laplace) Poisson(u []Value) {
 	copy(u, loads[:l.Free])
 }
 
+// Clamped is Poisson where all fixed values are zero, which it neither reads nor writes.
+func (l *Laplace) Clamped(u []Value) { l.factor.Solve(arrays(u)) }
+
 // AddFluxes subtracts Ku from sums, at every node. At a fixed node of a harmonic u that adds ∫φ·∂u/∂n, with n
 // pointing from the wall into the domain. It is the weak form's residual, which converges faster than a pointwise gradient.
 func (l *Laplace) AddFluxes(sums, u []Value) {
