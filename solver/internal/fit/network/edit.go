@@ -22,10 +22,13 @@ func (n *Network) Remove(drop func(c *Curve, segment int) bool) {
 // far from the indexed curves. An interior curve also keeps out of their margins.
 func (n *Network) Clear(x *Index, c *Curve, clearance float64) []*Curve {
 	open := make([]bool, len(c.Nodes))
-	for i, node := range c.Nodes {
-		open[i] = n.Clamp(node.Point) == node.Point && (n.Inside == nil || n.Inside(node.Point)) && x.Nearest(node.Point, max(clearance, x.margin), func(s *Segment) bool {
-			distance := node.SegmentDist(s.A, s.B)
-			return distance < clearance || (c.Kind == curvedoc.Interior && distance < s.Curve.Margin)
+	for i := range c.Nodes {
+		at, reach := c.Nodes[i].Point, clearance
+		if c.Kind == curvedoc.Interior {
+			reach = max(clearance, x.margin)
+		}
+		open[i] = n.Clamp(at) == at && (n.Inside == nil || n.Inside(at)) && x.Nearest(at, reach, func(s *Segment) bool {
+			return c.Kind != curvedoc.Interior || at.SegmentDist(s.A, s.B) < max(clearance, s.Curve.Margin)
 		}) == nil
 	}
 	return c.Stretches(func(i int) bool { return open[i] && open[i+1] })
@@ -33,7 +36,7 @@ func (n *Network) Clear(x *Index, c *Curve, clearance float64) []*Curve {
 
 // Stretches is Runs with no break at the point where a loop happens to start.
 func (c *Curve) Stretches(keep func(segment int) bool) []*Curve {
-	return chain(c.Runs(keep), func(geom.Point, *Curve, *Curve) bool { return true })
+	return chain(c.Runs(keep), func(geom.Point, int, *Curve, *Curve) bool { return true })
 }
 
 // Yield removes the parts of interior curves that lie within clearance of new boundaries.

@@ -10,16 +10,18 @@ import (
 
 // Merge makes one curve of any two alike that alone share an end. Sides of the frame stay apart.
 func (n *Network) Merge() {
-	degrees := n.Degrees()
-	n.Curves = chain(n.Curves, func(at geom.Point, a, b *Curve) bool {
+	n.Curves = chain(n.Curves, func(at geom.Point, degree int, a, b *Curve) bool {
 		corner := (at.X == 0 || at.X == n.Width) && (at.Y == 0 || at.Y == n.Height)
-		return degrees[at] == 2 && !corner && a.Kind == b.Kind && a.Fixed == b.Fixed && a.Known == b.Known && a.Cubic == b.Cubic
+		return degree == 2 && !corner && a.Kind == b.Kind && a.Fixed == b.Fixed && a.Known == b.Known && a.Cubic == b.Cubic
 	})
 }
 
-// chain joins curves that share an end wherever joins allows it. A joined curve has the direction
-// and the traits of its earliest part.
-func chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curve {
+// chain joins curves that share an end wherever joins allows it, given how many ends meet there. A joined
+// curve has the direction and the traits of its earliest part.
+func chain(curves []*Curve, joins func(at geom.Point, degree int, a, b *Curve) bool) []*Curve {
+	if len(curves) < 2 {
+		return curves
+	}
 	ends := make(map[geom.Point][]int, 2*len(curves))
 	for i, c := range curves {
 		ends[c.First()] = append(ends[c.First()], i)
@@ -27,7 +29,8 @@ func chain(curves []*Curve, joins func(at geom.Point, a, b *Curve) bool) []*Curv
 	}
 	used := make([]bool, len(curves))
 	partner := func(c *Curve, at geom.Point) int {
-		return slices.IndexFunc(ends[at], func(j int) bool { return !used[j] && joins(at, c, curves[j]) })
+		here := ends[at]
+		return slices.IndexFunc(here, func(j int) bool { return !used[j] && joins(at, len(here), c, curves[j]) })
 	}
 	extend := func(c *Curve) {
 		for !c.Closed() {
