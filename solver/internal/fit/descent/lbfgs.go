@@ -45,16 +45,17 @@ type pair struct {
 // A step is halved until the cost falls, so the cost never rises. The objective is left evaluated at x.
 func minimize(o objective, x []float64, limits Limits) error {
 	vector := func() []float64 { return make([]float64, len(x)) }
-	g, d, trial, work := vector(), vector(), vector(), vector()
+	g, before, d, trial, work := vector(), vector(), vector(), vector(), vector()
 	copy(trial, x)
 	if err := o.moveTo(x, trial); err != nil {
 		return err
 	}
+	copy(trial, x) // from here on it holds the last accepted vector between searches
 	cost := o.cost()
 	if math.IsNaN(cost) || math.IsInf(cost, 0) {
 		return ErrNotFinite
 	}
-	var pairs, spare []pair
+	var pairs []pair
 	var last pair
 	scale := firstScale
 	for step := 0; ; step++ {
@@ -62,37 +63,38 @@ func minimize(o objective, x []float64, limits Limits) error {
 			limits.Accepted(cost)
 		}
 		if step == limits.Steps || (limits.Stop != nil && limits.Stop()) {
+			copy(x, trial)
 			return nil
 		}
-		o.gradient(g)
-		rescale := func() {}
-		if step > 0 {
-			if curvature := addThenDot(last.change, g, -1, last.change, last.step); curvature > 0 {
-				last.inverse = 1 / curvature
-				forgotten := max(0, len(pairs)+1-memory)
-				spare, pairs = pairs[:forgotten], append(pairs[forgotten:], last)
-				rescale = func() {
-					o.precondition(d, last.change)
-					scale = min(max(curvature/floats.Dot(d, last.change), leastScale), mostScale)
-				}
+		g, before = before, g
+		par.Do(func() { o.gradient(g) }, func() {
+			if last.step == nil {
+				last.step, last.change = vector(), vector()
+			}
+			floats.SubTo(last.step, trial, x) // zero at first, which makes no pair
+			copy(x, trial)
+		})
+		curvature, latest := addThenDot(last.change, g, -1, before, last.step), last.change
+		if curvature > 0 {
+			last.inverse = 1 / curvature
+			if pairs, last = append(pairs, last), (pair{}); len(pairs) > memory {
+				last, pairs = pairs[0], pairs[1:]
 			}
 		}
 		var rest []float64
 		var weights [memory]float64
-		par.Do(rescale, func() { rest, weights = unwind(g, work, pairs) })
+		par.Do(func() {
+			if curvature > 0 {
+				o.precondition(d, latest)
+				scale = min(max(curvature/floats.Dot(d, latest), leastScale), mostScale)
+			}
+		}, func() { rest, weights = unwind(g, work, pairs) })
 		o.precondition(d, rest)
 		lower := search(o, trial, x, d, cost, rewind(d, g, pairs, &weights, scale))
 		if lower >= cost {
 			return o.moveTo(x, x)
 		}
-		if len(spare) > 0 {
-			last, spare = spare[0], nil
-		} else {
-			last.step, last.change = vector(), vector()
-		}
-		floats.SubTo(last.step, trial, x)
-		copy(x, trial)
-		g, last.change, cost = last.change, g, lower
+		cost = lower
 	}
 }
 

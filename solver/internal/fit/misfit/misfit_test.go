@@ -143,6 +143,24 @@ func evaluate(t *testing.T, target *Target, net *network.Network) float64 {
 	return m.Evaluate()
 }
 
+func TestAReleasedModelComesBackAsItWas(t *testing.T) {
+	target, net := bar(5.3, 7.8, 30.6, 21.2, 1.5)
+	m, err := NewModel(target, net, Meshing{MinAngle: 20, Clearance: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.Evaluate()
+	u, worst := slices.Clone(m.U), m.Worst(0.005)
+	m.Release()
+	if got := m.Worst(0.005); got != worst || !slices.Equal(m.U, u) {
+		t.Errorf("the worst error is %g and was %g, or the solution has changed", got, worst)
+	}
+	m.Release()
+	if profile := m.Profile(); len(profile.Sides) != len(m.Segments) || !slices.Equal(m.U, u) {
+		t.Error("a profile was taken without the solution")
+	}
+}
+
 func TestPixelsAreExactMeans(t *testing.T) {
 	for _, r := range [][4]float64{{5.3, 7.8, 30.6, 21.2}, {10.5, 10.5, 20.5, 20.5}, {8, 9, 15, 30}, {12.1, 4.4, 12.45, 33.7}} {
 		if target, net := bar(r[0], r[1], r[2], r[3], 0); evaluate(t, target, net) > 1e-4 {

@@ -61,17 +61,19 @@ func (m *Model) Profile(beside ...func()) *Profile {
 		}
 	}
 	par.Do(slices.Concat([]func(){torsion}, beside, []func(){walls})...)
-	for i := range m.Segments {
-		for side, wall := range m.Segments[i].Walls {
-			beside := &profile.Sides[i][side]
-			for _, node := range l.Walls[wall].Nodes {
-				share := 1 / lengths[int(node)-l.Free]
-				fem.AddScaled(&beside.Slope, share, m.fluxes[node])
-				beside.Reach += share * loads[node].R
+	par.Ranges(len(m.Segments), 4*segmentsPerTask, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			for side, wall := range m.Segments[i].Walls {
+				beside := &profile.Sides[i][side]
+				for _, node := range l.Walls[wall].Nodes {
+					share := 1 / lengths[int(node)-l.Free]
+					fem.AddScaled(&beside.Slope, share, m.fluxes[node])
+					beside.Reach += share * loads[node].R
+				}
+				beside.Reach = max(beside.Reach, 0.05)
 			}
-			beside.Reach = max(beside.Reach, 0.05)
 		}
-	}
+	})
 	m.profile = profile
 	return profile
 }

@@ -1,6 +1,6 @@
 // Package par spreads work over the cores. Callers cut their work into pieces that do not depend
 // on the number of cores and combine the results in index order, so results never depend on it.
-// Waking a core takes about 50 µs, so a piece should last several times that.
+// Waking a core takes about 15 µs, so a piece should last several times that.
 package par
 
 import (
@@ -111,8 +111,8 @@ func recruit() {
 		}
 		cores.helpers--
 	}()
-	// Go keeps the newest goroutine for the thread that made it, and another thread sleeps for a timer's
-	// tick before it takes that one. So an empty one takes the helper's place.
+	// Go keeps the newest goroutine for the thread that made it, and another thread sleeps some
+	// 50 µs before it takes that one. So an empty one takes the helper's place.
 	go func() {}()
 }
 
