@@ -83,9 +83,11 @@ const parameterDigits = 3
 
 func (w writer) curve(c *Curve, junctions map[geom.Point]bool) curvedoc.Curve {
 	out := curvedoc.Curve{Kind: c.Kind, Left: colorStops(c.Colors[0]), Right: colorStops(c.Colors[1])}
+	const softBlur = 0.3 // pixels: ten times what rounding to a tenth moves a point
+	soft := c.Kind == curvedoc.Interior || len(c.Blur) > 0 && !slices.ContainsFunc(c.Blur, func(v Value) bool { return v.Color.R < softBlur })
 	for _, p := range c.Spline {
 		digits := w.digits
-		if c.Kind == curvedoc.Interior && !junctions[p] {
+		if soft && !junctions[p] {
 			digits-- // nothing shows where exactly such a curve runs
 		}
 		out.Points = append(out.Points, w.point(p, digits))
