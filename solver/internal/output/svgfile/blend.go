@@ -41,6 +41,9 @@ func (d *drawing) blend(ctx context.Context) {
 					c.paint = f.polished()
 				} else {
 					c.paint = f.cheapest(d.notationOf(c), inflation*d.price, f.form)
+					if !c.whole {
+						c.paint.turnBack(c.samples, d.price)
+					}
 				}
 			})
 		}

@@ -9,14 +9,18 @@ import (
 )
 
 // findComponents joins the faces that only curves of one colour part, or that blur into each other.
-// It marks the sharp walls: those between components, however faint, and the visible jumps
-// within one.
+// It gives the walls their roles. Those between components are sharp, however faint, and so are the
+// visible jumps within one.
 func (m *mesh) findComponents() {
 	const (
 		faintestEdge = 0.75 * level // the mean jump between two faces
 		visibleJump  = 4 * level
 		// A crease that makes a visible change over this many pixels must be followed like a jump.
-		shortWay     = 0.12
+		shortWay = 0.12
+		// Only outlines are antialiased, so in a thumbnail a blurred edge within a gradient is jagged. That shows from this
+		// jump, and less with the blur, until that is as wide as the thumbnail's own, whose sigma is about a third of a pixel.
+		aliasedJump  = 16 * level
+		smoothBlur   = thumbnailPixel / 3
 		wallsPerTask = 256
 	)
 	walls := m.Space.Walls
@@ -42,7 +46,7 @@ func (m *mesh) findComponents() {
 	excess := map[[2]int32]float64{} // of the jump over the faintest, along the border of two faces
 	joined := disjoint.New(faces)
 	for i, w := range walls {
-		if u, _ := beyond(i); contrasts[i].blurred {
+		if u, _ := beyond(i); contrasts[i].blurred() {
 			joined.Join(face[u], face[w.Triangle])
 		} else if u != none && face[u] != face[w.Triangle] {
 			excess[pair(face[u], face[w.Triangle])] += (contrasts[i].jump - faintestEdge) * m.points[w.From].Dist(m.points[w.To])
@@ -59,12 +63,18 @@ func (m *mesh) findComponents() {
 		m.componentOf[t] = component[face[t]]
 	}
 
-	m.sharp = make([]bool, len(walls))
+	m.roles = make([]role, len(walls))
 	for i, w := range walls {
-		if u, twin := beyond(i); u != none {
-			m.sharp[i] = m.componentOf[u] != m.componentOf[w.Triangle] || max(contrasts[i].jump, shortWay*contrasts[i].crease) > visibleJump
-			m.sharp[twin] = m.sharp[i]
+		u, twin := beyond(i)
+		switch c := contrasts[i]; {
+		case u == none:
+			continue
+		case m.componentOf[u] != m.componentOf[w.Triangle], !c.blurred() && max(c.jump, shortWay*c.crease) > visibleJump:
+			m.roles[i] = sharp
+		case c.blurred() && c.jump*(1-c.sigma/smoothBlur) > aliasedJump:
+			m.roles[i] = parting
 		}
+		m.roles[twin] = m.roles[i]
 	}
 }
 

@@ -24,10 +24,12 @@ type cell struct {
 	whole     bool // it is all of its component
 	area      float64
 	samples   []sample
+	mean      tone // of shading
 	paint     paint
 	sides     []side
 
 	tier tier
+	coat int32 // the place of the coat under it, from the last, which is −1; zero if there is none
 	rank int32 // of the path that shows it, in the order of painting
 }
 

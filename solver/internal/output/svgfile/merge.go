@@ -21,7 +21,7 @@ const (
 	stopShare     = 0.15 // a stop past the second
 )
 
-// cluster is a connected set of triangles with no sharp wall inside.
+// cluster is a connected set of triangles with no parting wall inside.
 type cluster struct {
 	moments
 	cost    float64  // roughly the error and price of its best gradient
@@ -33,7 +33,7 @@ type cluster struct {
 // link is the border between two clusters.
 type link struct {
 	other   int32
-	sharp   bool
+	parted  bool
 	offered int32 // the sum of the clusters' versions when their union was last priced
 }
 
@@ -88,6 +88,7 @@ func (m *mesh) mergeCells(ctx context.Context, cells []cell, label []int32) ([]c
 	g.each(len(members), func(f *fitter, i int) {
 		shading[i] = cell{shading: true, samples: f.gather(m, members[i], mostCellSamples)}
 		f.load(shading[i].samples)
+		shading[i].mean = f.mean
 		shading[i].paint = m.sketch(f, &g.clusters[i].moments, price)
 	})
 	return append(cells, shading...), price
@@ -142,7 +143,7 @@ func (g *merger) seed(triangles, label []int32, present func(triangle int32) boo
 		label[first], members = own, append(members[:0], first)
 		parted := func(t *triangle) bool {
 			for k, u := range t.across {
-				if g.isSharp(t.wall[k]) && present(u) && label[u] == own {
+				if g.isParting(t.wall[k]) && present(u) && label[u] == own {
 					return true
 				}
 			}
@@ -204,7 +205,7 @@ func (g *merger) link(triangles, label []int32, present func(triangle int32) boo
 		own, r := &g.triangles[t], &g.clusters[label[t]]
 		for k, u := range own.across {
 			if u != none && present(u) && label[u] != label[t] && g.componentOf[g.triangles[u].source] == g.componentOf[own.source] {
-				r.addLink(link{other: label[u], sharp: g.isSharp(own.wall[k])})
+				r.addLink(link{other: label[u], parted: g.isParting(own.wall[k])})
 			}
 		}
 	}
@@ -226,7 +227,7 @@ func (r *cluster) addLink(l link) {
 		r.links = append(r.links, l)
 		return
 	}
-	old.sharp = old.sharp || l.sharp
+	old.parted = old.parted || l.parted
 	old.offered = 0
 }
 
@@ -245,7 +246,7 @@ func (r *cluster) takeLink(other int32) link {
 // only when its old price comes up, and on samples, together with the next few such.
 func (g *merger) run(ctx context.Context, usual float64) float64 {
 	const (
-		// Sharp walls alone can force many clusters, which must not ruin the rest.
+		// Parting walls alone can force many clusters, which must not ruin the rest.
 		mostExcess = 4
 		// One cluster in this many may wait with an offer, while dearer ones are taken.
 		patience = 6
@@ -266,7 +267,7 @@ func (g *merger) run(ctx context.Context, usual float64) float64 {
 				price = max(price, float64(o.rank))
 				g.merge(o)
 				count--
-			} else if l := a.linkTo(ends[1]); l != nil && !l.sharp && l.offered != versions {
+			} else if l := a.linkTo(ends[1]); l != nil && !l.parted && l.offered != versions {
 				l.offered = versions
 				if o := (offer{a: ends[0], b: ends[1], versions: versions}); g.sampled {
 					g.waiting = append(g.waiting, o)
@@ -292,7 +293,7 @@ func (g *merger) start() {
 		r := &g.clusters[i]
 		r.version = 0
 		for k, l := range r.links {
-			if r.links[k].offered = 0; l.other > i && !l.sharp {
+			if r.links[k].offered = 0; l.other > i && !l.parted {
 				g.waiting = append(g.waiting, offer{a: i, b: l.other})
 			}
 		}

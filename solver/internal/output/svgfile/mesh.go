@@ -32,10 +32,20 @@ type mesh struct {
 
 	componentOf []int32 // by triangle of the solution
 	components  int
-	sharp       []bool // by wall: cells must follow it
+	roles       []role // by wall
 }
 
-func (m *mesh) isSharp(wall int32) bool { return wall != none && m.sharp[wall] }
+// role is what a wall means to cells.
+type role int8
+
+const (
+	crossed role = iota
+	parting      // no cell lies on both sides of it
+	sharp        // and their outlines follow its curve
+)
+
+func (m *mesh) isParting(wall int32) bool { return wall != none && m.roles[wall] >= parting }
+func (m *mesh) isSharp(wall int32) bool   { return wall != none && m.roles[wall] == sharp }
 
 func (m *mesh) corners(t *triangle) (a, b, c geom.Point) {
 	return m.points[t.corner[0]], m.points[t.corner[1]], m.points[t.corner[2]]

@@ -76,7 +76,9 @@ func (d *drawing) junctionsOnCurves() []junction {
 // stacked returns the data of a path that reaches under all that hides it.
 func (o *outliner) stacked(p *path) []byte {
 	o.union.reset(p.cells...)
-	o.fillHoles(p)
+	if p.kind != laterCoat { // whose holes show other coats
+		o.fillHoles(p)
+	}
 	hides := func(cell int32) bool { return cell != none && (o.union.has(cell) || o.cells[cell].hides(p.rank)) }
 	return o.trace(underlap{
 		notation: p.notation,
@@ -97,7 +99,7 @@ func (o *outliner) fillHoles(p *path) {
 				return false
 			}
 			for _, s := range o.cells[c].sides {
-				if other := o.beyond(s); other == none && (p.rank > 0 || p.isCell) {
+				if other := o.beyond(s); other == none && (p.rank > 0 || p.kind == bareCell) {
 					return false
 				} else if other != none && !o.union.has(other) {
 					o.flood.add(other)

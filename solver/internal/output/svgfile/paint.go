@@ -2,6 +2,7 @@ package svgfile
 
 import (
 	"math"
+	"slices"
 
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
@@ -23,6 +24,14 @@ func (f *form) offset(p geom.Point) float64 {
 	}
 	across := f.v.Dot(d)
 	return math.Sqrt(along*along + across*across)
+}
+
+// rate returns the gradient of the offset.
+func (f *form) rate(p geom.Point) geom.Point {
+	if d, offset := p.Sub(f.origin), f.offset(p); f.radial && offset > 0 {
+		return f.u.Mul(f.u.Dot(d) / offset).Add(f.v.Mul(f.v.Dot(d) / offset))
+	}
+	return f.u
 }
 
 // quadric is c·(x, y, x², xy, y²), where (x, y) is a point less the origin. Unlike a form's, its
@@ -80,11 +89,7 @@ func (p *paint) withSlope(x geom.Point) (tone, float64) {
 	if len(p.stops) == 1 {
 		return p.stops[0].tone, 0
 	}
-	f, offset := &p.form, p.form.offset(x)
-	rate := f.u
-	if d := x.Sub(f.origin); f.radial && offset > 0 {
-		rate = f.u.Mul(f.u.Dot(d) / offset).Add(f.v.Mul(f.v.Dot(d) / offset))
-	}
+	offset, rate := p.form.offset(x), p.form.rate(x)
 	a, b := p.around(offset)
 	slope := b.tone.sub(a.tone).times(1 / (b.offset - a.offset))
 	return a.tone.plus(offset-a.offset, slope), slope.square() * rate.Dot(rate)
@@ -106,6 +111,37 @@ func (p *paint) atOffset(offset float64) tone {
 	a, b := p.around(offset)
 	share := (offset - a.offset) / (b.offset - a.offset)
 	return a.tone.plus(share, b.tone.sub(a.tone))
+}
+
+// turnBack gives a cell's radial gradient a stop inside its first, if that saves a thumbnail more than the price.
+//
+// A viewer takes a gradient's colour at the centre of a pixel, even where that is outside the path. There the
+// colour should be the mean of what the pixel covers of the cell, and not that of its very rim, which may be half of a blurred
+// edge. Reflecting a gradient comes near that for no stop, but does not reach the inner end of a radial one.
+func (p *paint) turnBack(samples []sample, price float64) {
+	const turn = 0.4 // pixels to the new stop, at least: about what antialiasing reaches at the picture's own size
+	if !p.form.radial {
+		return
+	}
+	first, last := p.stops[0], p.stops[len(p.stops)-1]
+	var mean tone
+	var covered, area, offsets float64
+	for i := range samples {
+		s := &samples[i]
+		rate := p.form.rate(s.at).Len()
+		if rate == 0 {
+			continue
+		}
+		near := max(1-(p.form.offset(s.at)-first.offset)/rate/(thumbnailPixel/2), 0)
+		mean, covered = mean.plus(s.weight*near*near, s.tone), covered+s.weight*near*near
+		area, offsets = area+s.weight, offsets+s.weight*rate
+	}
+	mean = mean.times(1 / covered)
+	width := max(offsets/(last.offset-first.offset), thumbnailPixel) // of the cell, along its lines of equal colour
+	gain := covered * covered / (width * thumbnailPixel) * mean.sub(first.tone).square()
+	if offset := first.offset - roundUp(turn*offsets/area); gain > price && offset > 0 {
+		p.stops = slices.Insert(p.stops, 0, stop{offset, mean})
+	}
 }
 
 // tier is how much a paint hides. Tiers are stacked in this order.

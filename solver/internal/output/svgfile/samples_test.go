@@ -22,6 +22,7 @@ func TestEveryViewerShowsConvertedPictures(t *testing.T) {
 				t.Fatal(err)
 			}
 			svgfile.RequireEveryViewerFaithful(t, doc)
+			t.Run("thumbnail", func(t *testing.T) { svgfile.RequireFaithfulThumbnail(t, doc) })
 		})
 	}
 }

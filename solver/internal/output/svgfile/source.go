@@ -175,15 +175,17 @@ func (p *patch) gradient(x geom.Point) (dx, dy tone) {
 
 // contrast is how the picture changes across a wall, in the channel where it changes most.
 type contrast struct {
-	blurred bool    // and so neither of the others
-	jump    float64 // the greatest
-	crease  float64 // the change of slope, per working pixel
+	jump   float64 // the greatest
+	crease float64 // the change of slope, per working pixel
+	sigma  float64 // of the blur that then softens both, in working pixels
 }
+
+func (c contrast) blurred() bool { return c.sigma > leastCrossedBlur }
 
 // contrastAt compares a wall's side with the triangle beyond it.
 func (s *source) contrastAt(wall fem.Wall, beyond int32) (c contrast) {
-	if s.blurred != nil && min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) > leastCrossedBlur*s.pixel {
-		return contrast{blurred: true}
+	if s.blurred != nil {
+		c.sigma = min(s.Sigma[wall.Nodes[0]], s.Sigma[wall.Nodes[2]]) / s.pixel
 	}
 	a, b := s.points[wall.From], s.points[wall.To]
 	normal := b.Sub(a).Unit().Left()

@@ -26,9 +26,19 @@ type path struct {
 	paint    *paint
 	notation notation
 	rank     int32
-	isCell   bool // of shading
+	kind     pathKind
 	data     []byte
 }
+
+type pathKind int8
+
+const (
+	shape      pathKind = iota // a whole component
+	firstCoat                  // of an undercoat
+	laterCoat                  // any other
+	bareCell                   // of shading, with no coat under it
+	coatedCell                 // with one
+)
 
 // stacker orders the objects.
 type stacker struct {
@@ -133,20 +143,17 @@ func (s *stacker) place(o *object) {
 		s.place(&s.objects[other])
 	}
 	s.order = append(s.order, o)
-	// Shading is painted from the top down, so that most of a cell's lower outline is hidden.
-	top := make(map[int32]float64, len(o.cells))
-	for _, c := range o.cells {
-		top[c] = math.Inf(1)
-		for _, side := range s.cells[c].sides {
-			top[c] = min(top[c], boxOf(s.border(side).line...).low.Y)
-		}
-	}
-	slices.SortStableFunc(o.cells, func(a, b int32) int { return cmp.Compare(top[a], top[b]) })
 	s.undercoat(o)
 	for _, i := range o.cells {
 		c := &s.cells[i]
 		c.rank = s.ranks
-		s.add(o, &path{cells: s.continuation(i), paint: &c.paint, notation: s.notationOf(c), isCell: !c.whole})
+		kind := bareCell
+		if c.whole {
+			kind = shape
+		} else if c.coat != 0 {
+			kind = coatedCell
+		}
+		s.add(o, &path{cells: s.continuation(i), kind: kind, paint: &c.paint, notation: s.notationOf(c)})
 	}
 }
 
@@ -154,25 +161,6 @@ func (s *stacker) add(o *object, p *path) {
 	p.rank = s.ranks
 	s.ranks++
 	o.paths = append(o.paths, p)
-}
-
-// undercoat lays one colour under the inner cells of opaque shading. In a thumbnail the cells are
-// smaller than pixels, and would let the backdrop through however they overlap.
-func (s *stacker) undercoat(o *object) {
-	const fewest = 8 // inner cells; fewer are not that small
-	var inner []int32
-	var sum tone
-	area := 0.0
-	for _, i := range o.cells {
-		if c := &s.cells[i]; c.tier == opaque && s.liesOnlyOn(i, s.ranks) {
-			inner = append(inner, i)
-			sum = sum.plus(c.area, c.paint.at(c.samples[0].at))
-			area += c.area
-		}
-	}
-	if len(inner) >= fewest {
-		s.add(o, &path{cells: inner, paint: &paint{stops: []stop{{tone: sum.times(1 / area)}}}, notation: s.cellNotation()})
-	}
 }
 
 // continuation returns a cell, with those that its paint goes on in beyond something that lies on it,

@@ -24,6 +24,9 @@ import (
 
 const none = -1
 
+// thumbnailPixel is a pixel of the smallest picture that is provided for, which has 48 a side.
+const thumbnailPixel = 512.0 / 48
+
 // SVG returns the picture of doc, which s must solve, with doc itself in its metadata. drawn is a raster
 // of s, or nil. It may save drawing one, and does not change the result.
 func SVG(ctx context.Context, doc *curvedoc.Document, s *render.Solution, drawn *field.Raster) (svg []byte, err error) {

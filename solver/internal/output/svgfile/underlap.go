@@ -16,14 +16,18 @@ import (
 // reach is how far an underlap goes, in pixels.
 type reach struct{ least, most float64 }
 
-// reachOf gives a shape about a pixel of a 48-pixel thumbnail. A cell gets less, since
-// several overlap in each such pixel, and a viewer has to shade them all.
+// reachOf gives a shape about a pixel of a thumbnail. A cell gets less, since several overlap in each such
+// pixel, and a viewer has to shade them all. On a coat it needs only close the seams at the picture's own size.
 func (s *source) reachOf(p *path) reach {
-	const shapeLeast, shapeMost, cellLeast, cellMost = 8, 14, 3, 7
-	if !p.isCell {
-		return reach{shapeLeast * s.zoom, shapeMost * s.zoom}
+	switch p.kind {
+	case bareCell:
+		return reach{3, 7}
+	case coatedCell:
+		return reach{0.8, 2}
+	case laterCoat:
+		return reach{1.5, 4}
 	}
-	return reach{cellLeast, cellMost}
+	return reach{8 * s.zoom, 14 * s.zoom}
 }
 
 // overshoot takes in the pixels that an edge covers by a sixth or more, when the picture is drawn at

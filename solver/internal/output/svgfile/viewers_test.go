@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/diffcurve/diffcurve/internal/enlarged"
 	"github.com/diffcurve/diffcurve/internal/testenv"
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -243,12 +244,33 @@ func TestThumbnailsHaveNoCracks(t *testing.T) {
 	}
 }
 
+// A gradient is not antialiased, so one that held the whole of a blurred edge would draw it in steps.
+func TestABlurredEdgeIsSmoothInAThumbnail(t *testing.T) {
+	for _, sigma := range []float64{0.6, 1.2} {
+		doc := document(512, 512, blurred(circle(250, 260, 200, white, rainbow(255)), curvedoc.BlurStop{Sigma: sigma}))
+		requireFaithful(t, "librsvg", doc, 48, 48, 0.012)
+	}
+}
+
+// RequireFaithfulThumbnail is exported for the tests that need the solver.
+func RequireFaithfulThumbnail(t *testing.T, doc *curvedoc.Document) {
+	const reduction = 8
+	svg, solution := drawn(t, doc)
+	scale := 48 / max(doc.Width, doc.Height)
+	w, h := int(math.Round(scale*doc.Width)), int(math.Round(scale*doc.Height))
+	want := enlarged.Picture(*truth(t, solution, reduction*w, reduction*h)).Reduced(reduction)
+	rmse := enlarged.RMSE(enlarged.Picture(*view(t, "librsvg", svg, w, h)), want)
+	if t.Logf("RMSE %.4f", rmse); !(rmse <= 0.015) {
+		t.Error("want at most 0.015")
+	}
+}
+
 // Where two cells meet on the canvas edge, what lies below them must not show.
 func TestTheCanvasEdgeHasNoSpecks(t *testing.T) {
 	const side = 1024
 	svg, solution := drawn(t, document(256, 256, circle(128, 128, 100, rainbow(255), nil)))
-	// The undercoat's colour is near the cells', so it would hide most of a speck.
-	undercoat := regexp.MustCompile(`<path fill="#.*\n`).Find(svg)
+	// The undercoat's colours are near the cells', so it would hide most of a speck.
+	undercoat := regexp.MustCompile(`(<path fill="#.*\n)+`).Find(svg)
 	got := view(t, "librsvg", bytes.Replace(svg, undercoat, nil, 1), side, side)
 	specks := 0
 	for k := range side {

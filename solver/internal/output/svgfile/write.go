@@ -4,13 +4,16 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 	"strconv"
 )
 
 // writer assembles the SVG.
 type writer struct {
 	*drawing
-	defs, body []byte
+	// defs holds clip paths, and then linear, circular and elliptical gradients. Like beside like compresses best.
+	defs [4][]byte
+	body []byte
 	// prefix starts every id. It comes from the document, so that pictures can share an HTML page.
 	prefix string
 	ids    map[string]int // how many of each kind have been given
@@ -29,11 +32,12 @@ func (d *drawing) write(objects []*object, metadata []byte) []byte {
 		w.object(o)
 	}
 	const frameBytes = 256
-	b := fmt.Appendf(make([]byte, 0, frameBytes+len(metadata)+len(w.defs)+len(w.body)), `<svg xmlns="http://www.w3.org/2000/svg" width="%s" height="%s" viewBox="0 0 %[1]s %[2]s">`+"\n",
+	defs := slices.Concat(w.defs[:]...)
+	b := fmt.Appendf(make([]byte, 0, frameBytes+len(metadata)+len(defs)+len(w.body)), `<svg xmlns="http://www.w3.org/2000/svg" width="%s" height="%s" viewBox="0 0 %[1]s %[2]s">`+"\n",
 		plain(d.Width), plain(d.Height))
 	b = append(append(b, metadata...), '\n')
-	if len(w.defs) > 0 {
-		b = append(append(append(b, "<defs>\n"...), w.defs...), "</defs>\n"...)
+	if len(defs) > 0 {
+		b = append(append(append(b, "<defs>\n"...), defs...), "</defs>\n"...)
 	}
 	return append(append(b, w.body...), "</svg>\n"...)
 }
@@ -53,7 +57,7 @@ func (w *writer) object(o *object) {
 	for _, s := range o.sheets {
 		if s.clip != nil {
 			id := w.newID("outline")
-			w.defs = fmt.Appendf(w.defs, `<clipPath id="%s"><path d="%s"/></clipPath>`+"\n", id, s.clip)
+			w.defs[0] = fmt.Appendf(w.defs[0], `<clipPath id="%s"><path d="%s"/></clipPath>`+"\n", id, s.clip)
 			w.body = fmt.Appendf(w.body, `<g clip-path="url(#%s)">`+"\n", id)
 		}
 		for _, p := range s.paths {
@@ -82,24 +86,32 @@ func (w *writer) path(p *path) {
 }
 
 func (w *writer) gradient(id string, n notation, f *form, colors []color) {
-	b := w.defs
+	shear, stretch := f.shear()
+	hundredths := [2]int{int(math.Round(100 * shear)), int(math.Round(100 * stretch))}
+	element, defs := "linearGradient", &w.defs[1]
+	elliptical := f.radial && hundredths != [2]int{0, 100}
+	if elliptical {
+		element, defs = "radialGradient", &w.defs[3]
+	} else if f.radial {
+		element, defs = "radialGradient", &w.defs[2]
+	}
+	b := *defs
 	coordinate := func(name string, v float64) {
 		b = append(append(append(b, ' '), name...), `="`...)
 		b = append(appendDecimal(b, n.count(v), n.decimals), '"')
 	}
-	element := "linearGradient"
-	if f.radial {
-		element = "radialGradient"
+	b = fmt.Appendf(b, `<%s gradientUnits="userSpaceOnUse"`, element)
+	if n.terse {
+		b = append(b, ` spreadMethod="reflect"`...) // see turnBack
 	}
-	b = fmt.Appendf(b, `<%s gradientUnits="userSpaceOnUse" id="%s"`, element, id)
+	b = fmt.Appendf(b, ` id="%s"`, id)
 	if f.radial {
-		shear, stretch := f.shear()
 		coordinate("cx", f.origin.X)
 		coordinate("cy", (f.origin.Y-shear*f.origin.X)/stretch)
 		coordinate("r", 1/f.u.X)
-		if shear, stretch := int(math.Round(100*shear)), int(math.Round(100*stretch)); shear != 0 || stretch != 100 {
-			b = appendDecimal(append(b, ` gradientTransform="matrix(1 `...), shear, 2)
-			b = append(appendDecimal(append(b, ` 0 `...), stretch, 2), ` 0 0)"`...)
+		if elliptical {
+			b = appendDecimal(append(b, ` gradientTransform="matrix(1 `...), hundredths[0], 2)
+			b = append(appendDecimal(append(b, ` 0 `...), hundredths[1], 2), ` 0 0)"`...)
 		}
 	} else {
 		to := f.origin.Add(f.u.Mul(1 / f.u.Dot(f.u)))
@@ -116,5 +128,5 @@ func (w *writer) gradient(id string, n notation, f *form, colors []color) {
 		b = appendDecimal(append(b, `<stop offset="`...), int(math.Round(c.offset*1e4)), 4)
 		b = append(c.append(append(b, '"'), "stop-color", "stop-opacity"), "/>"...)
 	}
-	w.defs = fmt.Appendf(b, "</%s>\n", element)
+	*defs = fmt.Appendf(b, "</%s>\n", element)
 }
