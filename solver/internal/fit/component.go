@@ -46,6 +46,8 @@ type component struct {
 	misfit float64
 	// drawnMisfit is the error when its Béziers were last laid out.
 	drawnMisfit float64
+	// hold is the share of the previous frame's error that its target includes.
+	hold float64
 	// checkpoint is what net goes back to if a step fails.
 	checkpoint *network.Network
 
@@ -90,7 +92,7 @@ func (c *component) start(limit float64) (err error) {
 	fill := c.findRamp()
 	var found []edges.Edge
 	par.Do(func() { found = c.detect() }, func() {
-		c.setTarget()
+		c.setTarget(c.pixels)
 		c.addRim()
 		err = c.addOutlines()
 	})
@@ -122,10 +124,10 @@ func (c *component) start(limit float64) (err error) {
 	return c.settle(c.coloring(recolorSteps))
 }
 
-func (c *component) setTarget() {
-	c.target = misfit.NewTarget(c.pixels)
+func (c *component) setTarget(pixels *field.Raster) {
+	c.target = misfit.NewTarget(pixels)
 	c.target.Area = max(c.face().Area, 1)
-	c.sharpener = &soft.Sharpener{Target: c.target, Input: c.pixels}
+	c.sharpener = &soft.Sharpener{Target: c.target, Input: pixels}
 }
 
 // addRim adds a curve for each Bézier round the face. Those on the canvas edge let curves slide along them.

@@ -109,6 +109,7 @@ type Memory struct {
 	// Pixels is its input.
 	Pixels *field.Raster
 
+	picture    *field.Raster        // its document, drawn
 	partition  *partition.Partition // if it was found in those
 	components []*component
 	limit      float64

@@ -25,7 +25,9 @@ func (r *run) optimize() string {
 		left := slices.DeleteFunc(slices.Clone(r.components), func(c *component) bool {
 			// One with no curves of its own has only its rim's colours to settle. One that is
 			// within the tolerance, and keeps all its curves, gains nothing before its Béziers' descent.
-			return i > 0 && c.net.Length() == 0 || c.stop == StopTolerance && !c.isRamp() && !c.losesCurves()
+			// One that still has the previous frame's Béziers would flicker if they were laid out anew.
+			done := c.stop == StopTolerance && !c.isRamp() || r.follows && c.drawing != nil
+			return i > 0 && c.net.Length() == 0 || done && !c.losesCurves()
 		})
 		r.each(left, func(c *component) error { return c.conclude(i == 0) })
 	}

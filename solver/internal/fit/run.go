@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -86,7 +87,7 @@ func (r *run) finish() (outcome Outcome, err error) {
 	}
 	nameCurves(outcome.Document, r.Initial, r.Frame)
 	outcome.Warnings = r.warnings
-	outcome.Memory = &Memory{Pixels: r.Field.Pixels(), components: r.components, limit: r.limit, shortened: r.shortened}
+	outcome.Memory = &Memory{Pixels: r.Field.Pixels(), picture: outcome.Picture, components: r.components, limit: r.limit, shortened: r.shortened}
 	if r.traced {
 		outcome.Memory.partition = r.partition
 	}
@@ -105,16 +106,17 @@ func (r *run) findBoundaries(whole bool) (err error) {
 	case len(r.Outlines) > 0 || !r.DetectEdges:
 		r.partition, r.open, err = partition.FromOutlines(r.Field, r.Outlines, r.ExactOutlines, r.DetectEdges)
 	default:
-		clean := noise.Clean(r.Field.Pixels(), r.JPEG)
-		if err := r.ctx.Err(); err != nil {
-			return err
-		}
+		cleaned := sync.OnceValue(func() noise.Cleaned { return noise.Clean(r.Field.Pixels(), r.JPEG) })
 		if r.follows && r.Previous.partition != nil {
-			r.partition = r.Previous.partition.Carried(r.Field.Pixels(), clean)
+			r.partition = r.Previous.partition.Carried(r.Field.Pixels(), cleaned)
 		}
 		if r.traced = true; r.partition != nil {
 			r.limit, r.shortened = r.Previous.limit, r.Previous.shortened
 			return nil
+		}
+		clean := cleaned()
+		if err := r.ctx.Err(); err != nil {
+			return err
 		}
 		r.partition = partition.FromPixels(r.Field.Pixels(), clean)
 		if r.Tolerance > 0 { // zero asks for the least error against the pixels as they are

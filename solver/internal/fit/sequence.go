@@ -12,6 +12,7 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/fit/soft"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/par"
 )
 
 const (
@@ -19,8 +20,14 @@ const (
 	retraceShift = 0.35
 	// Once more than movedShare of the length has, the curves are laid out anew, and get more effort.
 	movedShare = 0.05
-	// A component gets a pass once its error is drift times what it was after the last.
-	drift = 1.03
+	// steadiness is the weight of the error's change since the previous frame, which is seen as flicker, beside
+	// 1 − steadiness for the error itself. Much more would leave a trail behind moving shading.
+	steadiness = 0.4
+	// A component gets a pass once its misfit is so many times what it was after the last. A photograph's is mostly
+	// grain, which does not grow. A steadied one is mostly the error that is new, which swings more.
+	texturedDrift, steadiedDrift = 1.03, 1.3
+	// refitSteps of descent carry a drawing on to the next frame.
+	refitSteps = 4
 	// hastyAim is the share of the tolerance that a later frame aims for, since it gets no second try.
 	hastyAim = 0.95
 	// sceneChange is the RMSE between two frames beyond which the second gets a whole run.
@@ -47,9 +54,9 @@ func (c *component) inherit(before *component) bool {
 	if moved > movedShare*next.net.Length() {
 		return false
 	}
-	next.setTarget()
+	drift := next.steady()
 	s := next.finishing()
-	s.Price = next.drawing.Price
+	s.Price, s.Steps = next.drawing.Price, refitSteps
 	drawing, err := before.drawing.Refit(next.target, next.net, s)
 	if err != nil {
 		return false
@@ -57,11 +64,34 @@ func (c *component) inherit(before *component) bool {
 	soft.MeasureKinks(drawing.Model)
 	next.drawing, next.model, next.misfit, next.checkpoint = drawing, drawing.Model, drawing.Model.E, next.net.Clone()
 	next.seeder.Edges, next.reserve, next.edgesStale = nil, nil, true
-	if next.aim, next.passes, next.stalls = hastyAim*r.Tolerance, 0, 0; next.misfit > drift*next.drawnMisfit {
+	if next.aim, next.passes, next.stalls = (1-next.hold)*hastyAim*r.Tolerance, 0, 0; next.misfit > drift*next.drawnMisfit {
 		next.stop = ""
 	}
 	*c = next
 	return true
+}
+
+// steady sets the target, and returns the drift to allow. To weigh the error against its change is to fit
+// the input plus a share of the previous error. A photograph is fitted as it is, since its grain flickers anyway.
+func (c *component) steady() (drift float64) {
+	hold, drift, target := 0.0, texturedDrift, c.pixels
+	if !c.face().Textured && !c.run.SampledColors {
+		hold, drift, target = steadiness, steadiedDrift, c.window.Crop(c.run.Previous.picture)
+		par.Ranges(len(target.Pix), 1<<14, func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				miss := fem.Sub(target.Weighed(i), c.previous.Weighed(i))
+				if target.Pix[i] = c.pixels.Pix[i]; c.window.Owns(i%target.W, i/target.W) {
+					target.Pix[i] = field.Narrow(partition.Bounded(fem.Add(target.Weighed(i), fem.Scale(hold, miss))))
+				}
+			}
+		})
+	}
+	// Of an error that stays, the misfit sees only what is not held.
+	seen := (1 - hold) / (1 - c.hold)
+	c.drawnMisfit *= seen * seen
+	c.hold = hold
+	c.setTarget(target)
+	return drift
 }
 
 // shiftColors changes a curve's colours by as much as the input has changed beside it.

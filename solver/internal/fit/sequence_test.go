@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -45,5 +46,53 @@ func TestAShadowThatAppearsInAComponentGetsCurvesAtOnce(t *testing.T) {
 	first, _ := fitted(t, ball(middle, grey), s)
 	if _, rmse := fitted(t, following(lit(shadow), first, 1), s); rmse > s.Tolerance {
 		t.Errorf("RMSE %.4f", rmse)
+	}
+}
+
+// litBall is a ball whose highlight and ripples have moved on by a number of frames.
+func litBall(frame int) Problem {
+	return problemOf(func(p geom.Point) field.Color {
+		d, shift := p.Sub(middle), 1.5*float64(frame)
+		if d.Len() > 44 {
+			return grey
+		}
+		dome, shine := 1-d.Dot(d)/3000, math.Exp(-math.Pow(d.Dist(geom.Pt(shift-12, -15))/13, 2))
+		return field.Color{R: 0.7*dome + 0.25*shine, G: 0.3*dome + 0.5*shine + 0.1*math.Sin((d.X-shift)/9)*dome, B: 0.2 + 0.6*shine, A: 1}
+	})
+}
+
+// played fits frames, and returns the RMS of their error and of its change from each to the next.
+func played(t *testing.T, frames []Problem, reuse bool) (rmse, flicker float64) {
+	t.Helper()
+	var last Outcome
+	var lastMiss *field.Raster
+	for i, p := range frames {
+		if reuse {
+			p = following(p, last, i)
+		}
+		last, _ = fitted(t, p, settings(4))
+		miss := field.NewRaster(side, side)
+		for k, want := range p.Field.Pixels().Pix {
+			for c := range want {
+				miss.Pix[k][c] = last.Picture.Pix[k][c] - want[c]
+			}
+		}
+		if i > 0 {
+			flicker += math.Pow(field.RMSE(miss, lastMiss), 2)
+		}
+		rmse, lastMiss = rmse+last.RMSE*last.RMSE, miss
+	}
+	return math.Sqrt(rmse / float64(len(frames))), math.Sqrt(flicker / float64(len(frames)-1))
+}
+
+func TestARelitSequenceIsSteadierThanItsFramesAloneAndAboutAsClose(t *testing.T) {
+	var frames []Problem
+	for i := range 10 {
+		frames = append(frames, litBall(i))
+	}
+	rmse, flicker := played(t, frames, true)
+	aloneRMSE, aloneFlicker := played(t, frames, false)
+	if t.Logf("%.3f times the RMSE, %.3f times the flicker", rmse/aloneRMSE, flicker/aloneFlicker); rmse > 1.15*aloneRMSE || flicker > 0.58*aloneFlicker {
+		t.Error("too much of either")
 	}
 }

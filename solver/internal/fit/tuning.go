@@ -84,7 +84,7 @@ var (
 	usualEffort = effort{steps: 6, exchanges: 2, stalls: 2, churn: 0.15, closing: 1, polish: 10}
 	fullEffort  = effort{steps: 10, exchanges: 8, stalls: 2, churn: 0.15, closing: 3, polish: 30}
 	// followEffort is enough to carry curves on to a frame that is much like the last.
-	followEffort = effort{steps: 6, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, polish: 6}
+	followEffort = effort{steps: 4, exchanges: 1, stalls: 1, hasty: true, churn: 0.05, closing: 1, polish: 6}
 	// chaseEffort is for a frame in which edges have moved.
 	chaseEffort = effort{steps: 8, exchanges: 2, stalls: 2, hasty: true, churn: 0.2, closing: 2, polish: 8}
 )

@@ -12,7 +12,12 @@ import (
 // Carried returns a fitted partition with the colours of the next frame of a sequence, or nil if an edge
 // has moved or something has appeared on a flat face. An outline that is fitted anew shivers by a hundredth
 // of a pixel, which sparkles when the frames are played.
-func (p *Partition) Carried(input *field.Raster, clean noise.Cleaned) *Partition {
+func (p *Partition) Carried(input *field.Raster, cleaned func() noise.Cleaned) *Partition {
+	// If the last frame needed no cleaning, this one is taken to need none.
+	clean := noise.Cleaned{Raster: input, Edges: input}
+	if p.image != p.input {
+		clean = cleaned()
+	}
 	next := &Partition{Edges: p.Edges, Faces: slices.Clone(p.Faces), Noise: clean.Left, image: clean.Raster, target: clean.Edges, input: input, owner: p.owner}
 	next.findPaints()
 	for i, f := range p.owner {

@@ -67,6 +67,9 @@ func (w *Window) Inside(at geom.Point) bool {
 	return w.faces[w.pixel(min(int(at.X), w.Bounds.Dx()-1), min(int(at.Y), w.Bounds.Dy()-1))] == w.Face
 }
 
+// Owns reports whether a pixel of the window shows the face alone.
+func (w *Window) Owns(x, y int) bool { return w.partition.owner[w.pixel(x, y)] == w.Face }
+
 // Pixels returns the face's colours, carried on beyond its rim, so that nothing of its neighbours shows.
 func (w *Window) Pixels() *field.Raster {
 	const carried = 8 // pixels: as far as anything looks across a rim
