@@ -50,6 +50,9 @@ type component struct {
 	hold float64
 	// checkpoint is what net goes back to if a step fails.
 	checkpoint *network.Network
+	// inherited is the previous frame's curves, fitted to this one, and inheritedMisfit their error.
+	inherited       *network.Network
+	inheritedMisfit float64
 
 	aim   float64 // the RMSE at which to stop adding curves
 	limit float64 // its share of the length

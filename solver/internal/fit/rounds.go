@@ -31,6 +31,7 @@ func (r *run) optimize() string {
 		})
 		r.each(left, func(c *component) error { return c.conclude(i == 0) })
 	}
+	r.each(r.components, (*component).undoSetback)
 	r.report("curves", 0.85)
 	if r.shortened && reason != StopTimeLimit {
 		return StopMaxComplexity

@@ -63,12 +63,23 @@ func (c *component) inherit(before *component) bool {
 	}
 	soft.MeasureKinks(drawing.Model)
 	next.drawing, next.model, next.misfit, next.checkpoint = drawing, drawing.Model, drawing.Model.E, next.net.Clone()
+	next.inherited, next.inheritedMisfit = next.checkpoint, next.misfit
 	next.seeder.Edges, next.reserve, next.edgesStale = nil, nil, true
 	if next.aim, next.passes, next.stalls = (1-next.hold)*hastyAim*r.Tolerance, 0, 0; next.misfit > drift*next.drawnMisfit {
 		next.stop = ""
 	}
 	*c = next
 	return true
+}
+
+// undoSetback goes back to the inherited curves if passes have left more error than those. Worths are only estimates,
+// so the budget now and then takes a curve that was needed, and a later frame has no more passes to bring it back.
+func (c *component) undoSetback() error {
+	if c.inherited == nil || c.passes == 0 || c.misfit <= c.inheritedMisfit {
+		return nil
+	}
+	c.checkpoint = c.inherited
+	return c.rollBack()
 }
 
 // steady sets the target, and returns the drift to allow. To weigh the error against its change is to fit

@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
 	"github.com/diffcurve/diffcurve/solver/internal/field"
+	"github.com/diffcurve/diffcurve/solver/internal/fit/network"
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 )
 
@@ -94,5 +95,22 @@ func TestARelitSequenceIsSteadierThanItsFramesAloneAndAboutAsClose(t *testing.T)
 	aloneRMSE, aloneFlicker := played(t, frames, false)
 	if t.Logf("%.3f times the RMSE, %.3f times the flicker", rmse/aloneRMSE, flicker/aloneFlicker); rmse > 1.15*aloneRMSE || flicker > 0.58*aloneFlicker {
 		t.Error("too much of either")
+	}
+}
+
+func TestAPassThatLosesNeededCurvesIsUndone(t *testing.T) {
+	first, _ := fitted(t, litBall(0), settings(4))
+	r, err := start(t.Context(), following(litBall(1), first, 1), settings(4))
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := r.components[0]
+	c.net.Remove(func(curve *network.Curve, _ int) bool { return curve.Kind == curvedoc.Interior })
+	if err := c.settle(c.coloring(recolorSteps)); err != nil {
+		t.Fatal(err)
+	}
+	c.passes, c.stop = 1, StopConverged
+	if second, err := r.finish(); err != nil || second.RMSE > 1.3*first.RMSE {
+		t.Errorf("the RMSE went from %.4f to %.4f; %v", first.RMSE, second.RMSE, err)
 	}
 }
