@@ -156,11 +156,18 @@ func (m *mesh) paintWhole(f *fitter, triangles []int32) cell {
 	for i := range samples {
 		sums.add(&samples[i], f.centre)
 	}
-	const intervals, rounds = 12, 8 // more than a cell gets, since there are many samples
-	f.polish(linearForm(sums.bestPlane()), intervals, rounds)
+	polish := func(start form) {
+		const intervals, rounds = 12, 8 // more than a cell gets, since there are many samples
+		f.polish(start, intervals, rounds)
+		// Stops that are close together call for a finer ramp.
+		if form := f.form; len(samples) > 4*mostIntervals && f.error > flatness*flatness*f.area && f.try(&form, mostIntervals) < f.error/2 {
+			f.polish(form, mostIntervals, rounds)
+		}
+	}
+	polish(linearForm(sums.bestPlane()))
 	straight, least := f.form, f.error
 	if least > flatness*flatness*f.area {
-		f.polish(f.ellipse(sums.bestQuadric(f.centre)), intervals, rounds)
+		polish(f.ellipse(sums.bestQuadric(f.centre)))
 	}
 	if !(min(least, f.error) < hopeless*hopeless*f.area) {
 		return cell{}

@@ -181,6 +181,9 @@ func (f *fitter) polish(start form, intervals, rounds int) {
 	}
 }
 
+// mostIntervals bounds those of a ramp that is polished.
+const mostIntervals = 48
+
 // step returns the Gauss-Newton change to the terms of f.form's quadric about the centre.
 //
 // Each sample asks the quadric to change by y = residual·slope/|slope|², with the weight |slope|².
@@ -188,8 +191,7 @@ func (f *fitter) polish(start form, intervals, rounds int) {
 // in Kaufman's variable projection, that part is taken out of the terms, interval by interval.
 func (f *fitter) step() (change [5]float64) {
 	const (
-		mostIntervals = 16
-		damping       = 1e-4 // of the diagonal, for terms that the samples hardly settle
+		damping = 1e-4 // of the diagonal, for terms that the samples hardly settle
 		// These keep divisors from zero: a squared change of tone, and a variance in intervals.
 		leastSteepness, leastSpread = 1e-12, 1e-6
 	)
