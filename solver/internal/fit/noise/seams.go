@@ -78,9 +78,13 @@ func appendCrossings(found []crossing, image *field.Raster, pixel int, backdrop 
 	return found
 }
 
-// colors returns those of the two shapes, in an order of their own.
+// colors returns those of the two shapes, in an order of their own. They are rough, so that a gradient's pixels vote together.
 func (c crossing) colors(image *field.Raster) [2][4]float32 {
+	const shades = 6 // of a channel
 	a, b := image.Pix[c.sides[0]], image.Pix[c.sides[1]]
+	for k := range a {
+		a[k], b[k] = float32(int(a[k]*shades)), float32(int(b[k]*shades))
+	}
 	if slices.Compare(a[:], b[:]) > 0 {
 		a, b = b, a
 	}
@@ -89,14 +93,15 @@ func (c crossing) colors(image *field.Raster) [2][4]float32 {
 
 // shapesBeside returns the nearest pure pixels on both sides of one that is like neither. A shape is opaque or, on an opaque backdrop, even.
 func shapesBeside(image *field.Raster, pixel, stride int) (sides [2]int, ok bool) {
+	const even = 1.5 * field.Level // the step from pixel to pixel in a gradient
 	opaque := image.Pix[pixel][3] == 1
 	for k, step := range [2]int{-stride, stride} {
-		for sides[k] = pixel + step; image.Pix[sides[k]][3] < 1 || opaque && !image.Same(sides[k], sides[k]+step); sides[k] += step {
+		for sides[k] = pixel + step; image.Pix[sides[k]][3] < 1 || opaque && image.Apart(sides[k], sides[k]+step) > even*even; sides[k] += step {
 			if sides[k] == pixel+seamReach*step || image.Pix[sides[k]][3] < 1-widestSeam {
 				return sides, false
 			}
 		}
-		if image.Same(pixel, sides[k]) {
+		if image.Apart(pixel, sides[k]) <= even*even {
 			return sides, false
 		}
 	}
