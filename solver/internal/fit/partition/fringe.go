@@ -26,11 +26,12 @@ func (p *Partition) dropFringes() bool {
 	for _, b := range p.longestBorders() {
 		for k, f := range b.faces {
 			// A fringe runs along its neighbours. A grey line on white that only ends on black is none.
-			if b.length > p.Faces[f].perimeter/4 {
+			if thin[f] && b.length > p.Faces[f].perimeter/4 {
 				neighbours[f] = append(neighbours[f], b.faces[1-k])
 			}
 		}
 	}
+	beaded := p.beads(neighbours)
 	// where is a place on each face's rim.
 	where := make([]int, len(p.Faces))
 	for _, e := range p.Edges {
@@ -41,7 +42,7 @@ func (p *Partition) dropFringes() bool {
 	}
 	into, dropped := disjoint.New(len(p.Faces)), false
 	for i, around := range neighbours {
-		if !thin[i] || len(around) < 2 {
+		if len(around) < 2 {
 			continue
 		}
 		f, colors := &p.Faces[i], make([]fem.Value, min(len(around), 4))
@@ -49,26 +50,58 @@ func (p *Partition) dropFringes() bool {
 			colors[k] = p.ColorAt(into.Root(around[k]), where[i])
 		}
 		// Its place is shared between two of its neighbours, and it goes to the one that gets more.
-		least, heir := math.Inf(1), int32(0)
+		least, contrast, heir := math.Inf(1), 0.0, int32(0)
 		for j, a := range colors {
 			for k, b := range colors[:j] {
 				if into.Root(around[j]) == int32(i) || into.Root(around[k]) == int32(i) {
 					continue
 				}
 				if t, miss := mixture(f.Color, a, b); miss < least {
-					if least, heir = miss, around[j]; t > 0.5 {
+					if least, contrast, heir = miss, fem.Norm(fem.Sub(a, b)), around[j]; t > 0.5 {
 						heir = around[k]
 					}
 				}
 			}
 		}
-		if width := 2 * f.Area / f.perimeter; f.Area*width*least*least < fringeLoss {
+		ink, faintest := 2*f.Area/f.perimeter*least, faintestFringe
+		if beaded[i] {
+			faintest = faintestBeads
+		}
+		// A line between two faces of about one colour is all that shows there, however faint.
+		if f.Area*ink*least < fringeLoss || ink < min(faintest, contrast) {
 			into.Join(int32(i), heir)
 			dropped = true
 		}
 	}
 	if dropped {
+		// Their pixels must not tinge the heirs.
+		for i, f := range p.owner {
+			if f >= 0 && into[f] != f {
+				p.owner[i] = -1
+			}
+		}
 		p.merge(into)
 	}
 	return dropped
+}
+
+// beads reports which faces are among several short ones between the same two neighbours.
+func (p *Partition) beads(neighbours [][]int32) []bool {
+	chains, beaded := map[[2]int32][]int{}, make([]bool, len(p.Faces))
+	for i, around := range neighbours {
+		if len(around) >= 2 {
+			banks := [2]int32{min(around[0], around[1]), max(around[0], around[1])}
+			chains[banks] = append(chains[banks], i)
+		}
+	}
+	for _, chain := range chains {
+		length := 0.0
+		for _, i := range chain {
+			length += p.Faces[i].perimeter / 2
+		}
+		for _, i := range chain {
+			beaded[i] = len(chain) >= fewestBeads && length < longestBead*float64(len(chain))
+		}
+	}
+	return beaded
 }

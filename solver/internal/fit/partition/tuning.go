@@ -11,6 +11,10 @@ const (
 	// A face with a mean width under widestFringe goes if that adds less than fringeLoss to the squared error:
 	// as much as three pixels that are each off by a tenth.
 	widestFringe, fringeLoss = 1.3, 0.03
+	// However long, it goes if its width times its difference from its neighbours' blends is under faintestFringe. An outline
+	// that is drawn twice leaves that much. A fringe that was traced as fewestBeads or more pieces, which
+	// are under longestBead on average, looks worse than none, and goes up to faintestBeads.
+	faintestFringe, faintestBeads, fewestBeads, longestBead = 0.05, 0.25, 3, 24
 	// A face whose colour is within wedgeMiss of a mixture of its neighbours', as a share of their contrast, may be cut short
 	// where it is narrower than widestWedge. That spoils up to bluntEnd of its sides. Its taper is taken over taperSpan times as much.
 	wedgeMiss, widestWedge, bluntEnd, taperSpan = 0.2, 2.2, 4, 1.5
