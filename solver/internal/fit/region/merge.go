@@ -45,7 +45,10 @@ func (m *Map) merge() {
 				if m.Regions[b].core > m.Regions[a].core {
 					a, b = b, a
 				}
-				m.absorb(&m.Regions[a], &m.Regions[b])
+				if pairOf(a, b) != p && m.Regions[b].core >= leastDrawn && !m.Regions[a].Textured {
+					continue // a speck that touched both must not speak for their whole border
+				}
+				m.absorb(&m.Regions[a], &m.Regions[b], borders[p])
 				into[b], merged = a, true
 			}
 		}
@@ -87,11 +90,12 @@ func (m *Map) parts(e border, a, b *Region) bool {
 }
 
 // absorb adds b to a, which is textured if enough of it is. A large flat region stays flat for a small piece.
-func (m *Map) absorb(a, b *Region) {
+func (m *Map) absorb(a, b *Region, between border) {
 	a.flat = a.flat && !b.Textured && (b.flat && distance(a.Color, b.Color) <= m.tolerance || leastCore*b.core < a.core && a.core >= leastDrawn)
 	a.core += b.core
 	a.rough += b.rough
-	if distance(a.Color, b.Color) > m.tolerance {
+	// A piece of a gradient that only a narrow place cut off has another colour than the mean, but no step to it.
+	if distance(a.Color, b.Color) > m.tolerance && between.jump >= m.tolerance*between.samples {
 		a.rough += fragmentArea
 	}
 	a.Textured = (a.Textured || b.Textured || a.rough > leastRough) && float64(a.rough) > roughShare*float64(a.core)

@@ -104,7 +104,10 @@ func Find(clean noise.Cleaned) *Map {
 		clear(m.onEdge)
 		return m
 	}
-	m.labelCores()
+	if m.labelCores(); m.closeGaps() {
+		m.Regions = nil
+		m.labelCores()
+	}
 	m.growCores()
 	m.labelTextures()
 	m.labelBands()
