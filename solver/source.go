@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/diffcurve/diffcurve/solver/internal/curvedoc"
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 	"github.com/diffcurve/diffcurve/solver/internal/fit"
 	"github.com/diffcurve/diffcurve/solver/internal/fit/noise"
 	"github.com/diffcurve/diffcurve/solver/internal/input/pixels"
@@ -57,11 +58,11 @@ func openPixels(ctx context.Context, data []byte, o Options) (source, error) {
 		}
 		fine = shrunk() && noise.HasFineArtwork(image.Raster)
 	}
-	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, JPEG: image.JPEG}
+	problem := fit.Problem{Field: image.Raster, Width: float64(image.Width), Height: float64(image.Height), DetectEdges: true, Loss: image.Loss}
 	// A tolerance of zero asks for the least error against the pixels as they are.
 	if anySize && o.Tolerance > 0 {
 		if small := noise.Original(image.Raster); small != nil {
-			problem.Field, problem.JPEG = small, nil
+			problem.Field, problem.Loss = small, field.Loss{}
 			warning := fmt.Sprintf("the artwork was enlarged from about %d × %d pixels, so it was fitted at that size: give max_size to keep its soft edges", small.W, small.H)
 			return source{problem: problem, warnings: append(image.Warnings, warning)}, nil
 		}

@@ -31,8 +31,8 @@ type Problem struct {
 	ExactOutlines bool
 	// DetectEdges asks for boundaries to be looked for in the pixels too.
 	DetectEdges bool
-	// JPEG, if set, says how the field's pixels were rounded.
-	JPEG *field.Quantization
+	// Loss says what a codec has done to the field's pixels.
+	Loss field.Loss
 	// Initial holds curves to start from, at any size. It may be nil.
 	Initial *curvedoc.Document
 	// Previous, if set, is the fit of the frame before in a sequence, at the same size. Initial is its document.

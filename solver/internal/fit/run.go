@@ -106,7 +106,7 @@ func (r *run) findBoundaries(whole bool) (err error) {
 	case len(r.Outlines) > 0 || !r.DetectEdges:
 		r.partition, r.open, err = partition.FromOutlines(r.Field, r.Outlines, r.ExactOutlines, r.DetectEdges)
 	default:
-		cleaned := sync.OnceValue(func() noise.Cleaned { return noise.Clean(r.Field.Pixels(), r.JPEG) })
+		cleaned := sync.OnceValue(func() noise.Cleaned { return noise.Clean(r.Field.Pixels(), r.Loss) })
 		if r.follows && r.Previous.partition != nil {
 			r.partition = r.Previous.partition.Carried(r.Field.Pixels(), cleaned)
 		}

@@ -39,17 +39,24 @@ func (b *block) transform(m *[8][8]float32) {
 
 // channel is what a JPEG says of one plane: each cosine coefficient, to within half a step.
 type channel struct {
-	steps   *[64]uint16
+	steps   block
 	span    image.Point // the pixels that one sample stands for
 	columns int
 	blocks  []block
 }
 
+func emptyChannel(size, span image.Point) *channel {
+	columns, rows := (size.X-1)/(8*span.X)+1, (size.Y-1)/(8*span.Y)+1
+	return &channel{span: span, columns: columns, blocks: make([]block, columns*rows)}
+}
+
 // newChannel recovers the coefficients from a plane's decoded samples, w × h of which cover the picture.
 func newChannel(samples []byte, stride int, size, span image.Point, steps *[64]uint16) *channel {
 	w, h := (size.X+span.X-1)/span.X, (size.Y+span.Y-1)/span.Y
-	c := &channel{steps: steps, span: span, columns: (w + 7) / 8}
-	c.blocks = make([]block, c.columns*((h+7)/8))
+	c := emptyChannel(size, span)
+	for k, step := range steps {
+		c.steps[k] = float32(step)
+	}
 	par.Ranges(len(c.blocks), 256, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			var seen block
@@ -75,8 +82,8 @@ func (c *channel) unclipped(seen *block) (coefficients block) {
 	for range rounds {
 		coefficients = samples
 		coefficients.transform(&cosines)
-		for k, step := range c.steps {
-			coefficients[k] = float32(step) * float32(math.Round(float64(coefficients[k]/float32(step))))
+		for k, step := range &c.steps {
+			coefficients[k] = step * float32(math.Round(float64(coefficients[k]/step)))
 		}
 		decoded, changed := coefficients, false
 		decoded.transform(&inverse)
@@ -92,25 +99,29 @@ func (c *channel) unclipped(seen *block) (coefficients block) {
 	return coefficients
 }
 
+// transformed returns the coefficients of a block of a plane, w × h, as the channel samples it.
+func (c *channel) transformed(plane []float32, w, h, index int) (b block) {
+	left, top, perSample := index%c.columns*8*c.span.X, index/c.columns*8*c.span.Y, 1/float32(c.span.X*c.span.Y)
+	for y := range 8 * c.span.Y {
+		row, sums := plane[min(top+y, h-1)*w:][:w], b[y/c.span.Y*8:][:8]
+		for x := range sums {
+			for k := range c.span.X {
+				sums[x] += perSample * (row[min(left+x*c.span.X+k, w-1)] - 128)
+			}
+		}
+	}
+	b.transform(&cosines)
+	return b
+}
+
 // project moves a plane as little as brings each coefficient within a share of its step of the file's.
 func (c *channel) project(plane []float32, w, h int, share float32) {
-	perSample := 1 / float32(c.span.X*c.span.Y)
 	par.Ranges(len(c.blocks), 64, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			left, top := i%c.columns*8*c.span.X, i/c.columns*8*c.span.Y
-			var b block
-			for y := range 8 * c.span.Y {
-				row, sums := plane[min(top+y, h-1)*w:][:w], b[y/c.span.Y*8:][:8]
-				for x := range sums {
-					for k := range c.span.X {
-						sums[x] += perSample * (row[min(left+x*c.span.X+k, w-1)] - 128)
-					}
-				}
-			}
-			b.transform(&cosines)
-			moved := false
-			for k, step := range c.steps {
-				miss, reach := c.blocks[i][k]-b[k], share*float32(step)
+			b, moved := c.transformed(plane, w, h, i), false
+			for k, step := range &c.steps {
+				miss, reach := c.blocks[i][k]-b[k], share*step
 				if b[k] = 0; miss > reach {
 					b[k], moved = miss-reach, true
 				} else if miss < -reach {
@@ -135,18 +146,12 @@ func (c *channel) project(plane []float32, w, h int, share float32) {
 type jpeg []*channel
 
 func newJPEG(q *field.Quantization) jpeg {
-	if q == nil {
-		return nil
-	}
 	one, span := image.Pt(1, 1), image.Pt(q.SubsampleX, q.SubsampleY)
-	switch m := q.Decoded.(type) {
-	case *image.Gray:
+	if m, grey := q.Decoded.(*image.Gray); grey {
 		return jpeg{newChannel(m.Pix, m.Stride, m.Rect.Size(), one, &q.Luma)}
-	case *image.YCbCr:
-		size := m.Rect.Size()
-		return jpeg{newChannel(m.Y, m.YStride, size, one, &q.Luma), newChannel(m.Cb, m.CStride, size, span, &q.Chroma), newChannel(m.Cr, m.CStride, size, span, &q.Chroma)}
 	}
-	return nil
+	m, size := q.Decoded.(*image.YCbCr), q.Decoded.Bounds().Size()
+	return jpeg{newChannel(m.Y, m.YStride, size, one, &q.Luma), newChannel(m.Cb, m.CStride, size, span, &q.Chroma), newChannel(m.Cr, m.CStride, size, span, &q.Chroma)}
 }
 
 func (j jpeg) project(p planes, share float32) {
@@ -164,7 +169,7 @@ func (j jpeg) restore(decoded planes, coarseness float32) planes {
 	count := len(decoded.channels)
 	smooth, valid, dual := newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count), newPlanes(decoded.w, decoded.h, count)
 	s := smoother{
-		strengths: []float32{lumaStrength * coarseness, chromaStrength * coarseness, chromaStrength * coarseness, 1},
+		strengths: []float32{lumaStrength * coarseness, chromaStrength * coarseness, chromaStrength * coarseness, lumaStrength * coarseness},
 		trust:     []float32{1, chromaTrust, chromaTrust, 1}, edge: restoreEdge,
 	}
 	valid.copyFrom(decoded)

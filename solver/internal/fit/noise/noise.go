@@ -22,53 +22,50 @@ type Cleaned struct {
 }
 
 // Clean returns artwork without its noise. A photograph, whose grain is part of it, is returned as it is.
-// q, which may be nil, says how a JPEG rounded the pixels.
-func Clean(image *field.Raster, q *field.Quantization) Cleaned {
+func Clean(image *field.Raster, loss field.Loss) Cleaned {
 	var grain, ringing, specks float32
 	par.Do(func() { specks = dither(image) }, func() { grain, ringing = measure(image) })
 	grain = max(grain, specks)
-	deviation := max(grain, ringing)
 	// Smoothing grain away evens out a photograph's texture too.
 	least := leastEven
 	if grain >= leastNoise {
 		least = surelyEven
+	} else if grain == 0 && image.RunEnd(0, image.W) >= tileSide && max(image.W, image.H) <= iconSide {
+		least = iconEven
 	}
-	if deviation < leastNoise && q == nil || evenWhenSmoothed(image, deviation) < least {
+	if grain < leastNoise && !isLossy(loss) && ringing >= leastNoise {
+		// It was saved again without loss, or is a screenshot. Nearly all lossy files have coarse chroma.
+		loss = field.Loss{Step: stepPerRinging * float64(ringing), Subsampled: true}
+	}
+	if grain < leastNoise && !isLossy(loss) || evenWhenSmoothed(image, max(grain, ringing)) < least {
 		image = closeSeams(image)
 		return Cleaned{Raster: image, Edges: image, Halos: mayOvershoot(image)}
 	}
 	picture, edges, left := toYCbCr(image), image, 0.0
-	if j := newJPEG(q); j != nil {
-		coarseness := float32(q.Luma[0]) / usualStep
-		picture.channels = picture.channels[:len(j)]
-		picture = j.restore(picture, coarseness)
-		edges, left = fromYCbCr(picture), jpegLeft*math.Sqrt(float64(coarseness))
-		deviation = grain // what was there before the file was saved is still there
+	if isLossy(loss) {
+		picture, left = restored(picture, loss)
+		edges = fromYCbCr(picture)
 	}
-	if deviation >= leastNoise {
-		kind := ringingNoise
-		if grain >= leastNoise {
-			kind = whiteNoise
-		}
-		picture, left = kind.flatten(picture, deviation), math.Hypot(left, kind.left*float64(deviation))
+	if grain >= leastNoise { // what was there before the file was saved is still there
+		picture, left = flatten(picture, grain, grainTwicings), math.Hypot(left, grainLeft*float64(grain))
 	}
 	return Cleaned{fromYCbCr(picture), left * field.Level, edges, true}
 }
 
-// flatten smooths noise of a deviation away. Each round starts from the picture again, with the edges of the last.
-func (k kind) flatten(noisy planes, deviation float32) planes {
-	strength := k.strength * deviation
+// flatten smooths grain of a deviation away. Each round starts from the picture again, with the edges of the last.
+func flatten(noisy planes, deviation float32, twicings int) planes {
+	strength := grainStrength * deviation
 	// Chroma is the noisier, and matters less to the eye.
-	s := smoother{strengths: []float32{strength, 2 * strength, 2 * strength, strength}, trust: []float32{1, k.chromaTrust, k.chromaTrust, 1}, edge: k.edge * deviation}
+	s := smoother{strengths: []float32{strength, 2 * strength, 2 * strength, strength}, trust: []float32{1, grainChromaTrust, grainChromaTrust, 1}, edge: grainEdge * deviation}
 	flat := newPlanes(noisy.w, noisy.h, len(noisy.channels))
 	flat.copyFrom(noisy)
-	for round := range k.rounds {
+	for round := range grainRounds {
 		s.weigh(flat)
 		flat.copyFrom(noisy)
 		s.smooth(flat, round%2 == 0)
 	}
 	// Smoothing takes a little from every jump. What it left is smoothed and given back (Tukey's twicing).
-	for round := range k.twicings {
+	for round := range twicings {
 		rest := newPlanes(noisy.w, noisy.h, len(noisy.channels))
 		rest.setSum(noisy, -1, flat)
 		s.smooth(rest, round%2 == 0)
@@ -88,9 +85,7 @@ func evenWhenSmoothed(image *field.Raster, deviation float32) float64 {
 		}
 		image = sample
 	}
-	picture, trial := toYCbCr(image), whiteNoise
-	trial.twicings = 0
-	return evenShare(fromYCbCr(trial.flatten(picture, max(deviation, leastNoise))))
+	return evenShare(fromYCbCr(flatten(toYCbCr(image), max(deviation, leastNoise), 0)))
 }
 
 // toYCbCr returns a picture's luma and chroma, as JPEG has them (BT.601), and its alpha unless it is opaque.

@@ -68,7 +68,7 @@ func TestEachKindOfNoiseIsMostlyRemoved(t *testing.T) {
 		"grain":        {asPNG(t, badge(4)), 0.4},
 		"dither":       {saved(t, func(b *bytes.Buffer) error { return gif.Encode(b, dithered, nil) }), 0.5},
 	} {
-		clean := Clean(c.picture.Raster, c.picture.JPEG)
+		clean := Clean(c.picture.Raster, c.picture.Loss)
 		if before, after := field.RMSE(c.picture.Raster, truth), field.RMSE(clean.Raster, truth); after > c.share*before || clean.Left == 0 {
 			t.Errorf("%s: the error went from %.4f to %.4f", name, before, after)
 		}
@@ -90,7 +90,7 @@ func TestCleanArtworkAndPhotographsAreLeftAlone(t *testing.T) {
 		texture.Pix[i] = [4]float32{v, v, v, 1}
 	}
 	for name, picture := range map[string]*field.Raster{"artwork": asPNG(t, badge(0)).Raster, "photograph": texture.Blurred(1)} {
-		if clean := Clean(picture, nil); clean.Raster != picture || clean.Left != 0 || HasFineArtwork(picture) {
+		if clean := Clean(picture, field.Loss{}); clean.Raster != picture || clean.Left != 0 || HasFineArtwork(picture) {
 			t.Errorf("the %s was taken for noisy or fine artwork", name)
 		}
 	}

@@ -11,6 +11,8 @@ const (
 	// With leastEven of the pixels round its edges even, once it is smoothed, a picture may be artwork.
 	// Photographs have 0.15 to 0.5, and artwork 0.45 to 0.85.
 	leastEven, surelyEven = 0.42, 0.55
+	// On a flat ground of up to iconSide pixels, which is seldom a photograph's, edges are so close that artwork may have only iconEven.
+	iconSide, iconEven = 128, 0.3
 )
 
 // Restoring a JPEG. Strengths and what is left are for the usual quality, 75, and grow with its steps.
@@ -29,19 +31,25 @@ const (
 	jpegLeft = 0.7
 )
 
-// kind says how to smooth a kind of noise, in multiples of its measured deviation.
-type kind struct {
-	strength, edge   float32 // the smoother's
-	chromaTrust      float32
-	rounds, twicings int
-	left             float64
-}
+// Other lossy pictures. A step is the mean of a codec's, in levels.
+const (
+	// usualMeanStep is that of a WebP at the usual quality, 75. Under leastStep a codec's errors are like rounding.
+	usualMeanStep, leastStep = 15, 1.5
+	// lowestStep is the share of it that a block's mean gets. Broad errors are small, and smoothing would tinge whole areas.
+	lowestStep = 0.2
+	// leftPerStep gives the deviation that restoring leaves.
+	leftPerStep = 0.1
+	// stepPerRinging gives the step from the deviation beside edges. JPEGs have 7 to 10, and too much would lose faint edges.
+	stepPerRinging = 8
+)
 
-var (
-	// whiteNoise is grain or dither, which is everywhere and averages out within a few pixels.
-	whiteNoise = kind{strength: 4, edge: 3, chromaTrust: 0.5, rounds: 4, twicings: 2, left: 0.25}
-	// ringingNoise is that of a codec whose steps are not known. It is broad, so most of it is not measured.
-	ringingNoise = kind{strength: 30, edge: 1, chromaTrust: 0.2, rounds: 4, twicings: 2, left: 0.7}
+// Grain and dither, which are everywhere and average out within a few pixels.
+const (
+	// These are the smoother's λ and edge, and the deviation that it leaves, in multiples of the measured one.
+	grainStrength, grainEdge, grainLeft = 4, 3, 0.25
+	// grainChromaTrust is the weight of chroma in finding edges.
+	grainChromaTrust           = 0.5
+	grainRounds, grainTwicings = 4, 2
 )
 
 // Seams between shapes.

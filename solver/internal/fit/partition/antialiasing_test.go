@@ -63,7 +63,7 @@ func TestShadingLosesTheHaloOfASharpeningFilter(t *testing.T) {
 			sharpened.Pix[i][k] = max(v+0.2*(v-blurred[k]), 0)
 		}
 	}
-	p := FromPixels(sharpened, noise.Clean(sharpened, nil))
+	p := FromPixels(sharpened, noise.Clean(sharpened, field.Loss{}))
 	glow := func() (sum float64) {
 		for i, face := range p.owner {
 			if face >= 0 && p.Faces[face].Shaded {
@@ -76,7 +76,7 @@ func TestShadingLosesTheHaloOfASharpeningFilter(t *testing.T) {
 	if p.DropHalos(); !(glow() < before/2) {
 		t.Errorf("the halo went from %.3f to %.3f", before, glow())
 	}
-	if noise.Clean(plain, nil).Halos {
+	if noise.Clean(plain, field.Loss{}).Halos {
 		t.Error("a plain picture has halos")
 	}
 }

@@ -63,7 +63,7 @@ func drawn(ground field.Color, shapes ...shape) *field.Raster {
 // fitted partitions an image, and checks what must hold of every planar subdivision.
 func fitted(t *testing.T, image *field.Raster) *Partition {
 	t.Helper()
-	p := FromPixels(image, noise.Clean(image, nil))
+	p := FromPixels(image, noise.Clean(image, field.Loss{}))
 	if err := p.Fit(t.Context()); err != nil {
 		t.Fatal(err)
 	}

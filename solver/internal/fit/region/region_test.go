@@ -55,7 +55,7 @@ func TestAThinLineKeepsItsInkAmongOthers(t *testing.T) {
 			{geom.Pt(6, 6), geom.Pt(6, 90), 7, c.neighbour}, {geom.Pt(90, 6), geom.Pt(90, 90), 7, c.neighbour},
 			{geom.Pt(37, 8), geom.Pt(44, 88), 1.6, c.neighbour}, {geom.Pt(58, 8), geom.Pt(49, 88), 1.6, c.neighbour},
 		}
-		m := Find(noise.Clean(drawn(c.ground, append([]line{thin}, others...)...), nil))
+		m := Find(noise.Clean(drawn(c.ground, append([]line{thin}, others...)...), field.Loss{}))
 		for i, l := range []line{thin, others[2], others[3]} {
 			wrong := 0
 			for step := 5; step < 95; step++ {

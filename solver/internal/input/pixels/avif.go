@@ -29,7 +29,7 @@ func inspectAVIF(f *file, data []byte) error {
 		return err
 	}
 	f.bytesPerPixel = 16
-	f.lossy = true
+	f.loss.Step = usualStep
 	for _, p := range properties {
 		f.applyProperty(p)
 		if err := f.checkLimits(); err != nil {
@@ -103,6 +103,12 @@ func (f *file) applyProperty(p box) {
 		f.orientation ^= []orientation{flipY, flipX}[b[0]&1]
 	case p.name == "colr" && matches(b, "nclx????"):
 		f.setCodePoints(int(be.Uint16(b[4:])), int(be.Uint16(b[6:])))
+		if matches(b, "nclx????\x00\x00") { // the planes are green, blue and red, which only lossless files use
+			f.loss.Step = 0
+		}
+	case p.name == "av1C" && len(b) >= 3:
+		const subsampledBothWays = 0x0c
+		f.loss.Subsampled = b[2]&subsampledBothWays == subsampledBothWays
 	case p.name == "colr" && (matches(b, "prof") || matches(b, "rICC")):
 		f.profile = b[4:]
 	}

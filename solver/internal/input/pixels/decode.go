@@ -31,10 +31,7 @@ type Picture struct {
 	Raster *field.Raster
 	// Width and Height are the file's own, once upright. The raster may be smaller.
 	Width, Height int
-	// Lossy is whether the file's codec changes pixels: JPEG, also inside TIFF, lossy WebP and AVIF.
-	Lossy bool
-	// JPEG is nil unless the raster holds a YCbCr or grey JPEG's own pixels: not shrunk, turned or converted.
-	JPEG     *field.Quantization
+	field.Loss
 	Warnings []string
 }
 
@@ -48,13 +45,15 @@ type file struct {
 	orientation   orientation
 	profile       []byte    // ICC
 	space         *rgbSpace // if there is no profile; nil is sRGB
-	lossy         bool
-	quantization  *field.Quantization
+	loss          field.Loss
 	warnings      []string
 	// stream is what decode reads.
 	stream io.Reader
 	decode func(io.Reader) (stored, error)
 }
+
+// usualStep stands in for the loss of a file whose steps are not read. It is what encoders have by default.
+const usualStep = 15
 
 const animationWarning = "the image is animated: only its first frame was used"
 
@@ -87,8 +86,10 @@ func Image(ctx context.Context, data []byte, maxSize int) (*Picture, error) {
 	}
 	converted := f.toSRGB(ctx, raster, img.inks)
 	picture := f.picture(raster)
-	if !converted && f.orientation == 0 && f.canvas.Size() == image.Pt(w, h) {
-		picture.JPEG = f.quantization
+	if picture.Loss = f.loss; converted || f.orientation != 0 || f.canvas != img.bounds || f.canvas.Size() != image.Pt(w, h) {
+		// Averaging n × n pixels divides their noise by n.
+		n := float64(max(f.canvas.Dx(), f.canvas.Dy())) / float64(max(w, h))
+		picture.Loss = field.Loss{Step: f.loss.Step / n, Subsampled: f.loss.Subsampled && n < 2}
 	}
 	return picture, ctx.Err()
 }
@@ -113,7 +114,7 @@ func Fit(width, height float64, longest int) (w, h int) {
 
 func (f *file) picture(raster *field.Raster) *Picture {
 	w, h := f.orientation.size(f.canvas.Dx(), f.canvas.Dy())
-	return &Picture{Raster: f.orientation.apply(raster), Width: w, Height: h, Lossy: f.lossy, Warnings: f.warnings}
+	return &Picture{Raster: f.orientation.apply(raster), Width: w, Height: h, Warnings: f.warnings}
 }
 
 func inspect(data []byte) (*file, error) {

@@ -149,8 +149,8 @@ func TestAJPEGTellsItsQuantizationOnlyForItsOwnPixels(t *testing.T) {
 		"turned": mustDecode(t, slices.Concat(file[:2], []byte(turned), file[2:]), 64),
 		"RGB":    mustDecode(t, slices.Concat(file[:2], []byte(rgb), file[2:]), 64),
 	} {
-		if p.JPEG != nil || !p.Lossy {
-			t.Errorf("%s: JPEG is %v and Lossy %t", name, p.JPEG, p.Lossy)
+		if p.JPEG != nil || p.Step == 0 {
+			t.Errorf("%s: JPEG is %v and the step %g", name, p.JPEG, p.Step)
 		}
 	}
 }

@@ -66,8 +66,7 @@ func inspectJPEG(f *file, data []byte) error {
 			if joined := bytes.Join(profile[:], nil); len(joined) > 0 {
 				f.profile = joined
 			}
-			f.lossy = true
-			f.quantization = tables.describe(components)
+			f.loss = tables.loss(components)
 			f.stream = &net.Buffers{data[:2], usualHuffmanTables(), data[2:]}
 			f.decode = library(f.decodeJPEG, fullRange)
 			return nil
@@ -80,11 +79,11 @@ func (f *file) decodeJPEG(r io.Reader) (image.Image, error) {
 	img, err := jpeg.Decode(r)
 	switch img.(type) {
 	case *image.YCbCr, *image.Gray:
-		if f.quantization != nil {
-			f.quantization.Decoded = img
+		if f.loss.JPEG != nil {
+			f.loss.JPEG.Decoded = img
 		}
 	default:
-		f.quantization = nil // the three planes were red, green and blue
+		f.loss.JPEG = nil // the three planes were red, green and blue
 	}
 	return img, err
 }

@@ -45,6 +45,18 @@ func (q *quantizationTables) read(body []byte) {
 	}
 }
 
+// loss takes the components of the frame header.
+func (q *quantizationTables) loss(components []byte) field.Loss {
+	loss := field.Loss{Step: usualStep, JPEG: q.describe(components)}
+	if j := loss.JPEG; j != nil {
+		loss.Step, loss.Subsampled = 0, j.SubsampleX > 1 && j.SubsampleY > 1
+		for _, step := range j.Luma {
+			loss.Step += float64(step) / float64(len(j.Luma))
+		}
+	}
+	return loss
+}
+
 // describe takes the components of the frame header, each an id, two sampling factors and a table's
 // number. It returns nil unless they are luma alone, or with two chroma planes that are coded alike.
 func (q *quantizationTables) describe(components []byte) *field.Quantization {

@@ -133,8 +133,8 @@ func TestEncodingsMatchImageMagick(t *testing.T) {
 			if miss := meanLevels(t, got.Raster, reference(t, path)); miss > 3 {
 				t.Errorf("%.2f levels from ImageMagick, want at most 3", miss)
 			}
-			if lossy := strings.Contains(recipe, "jp") || words[0] == "webp" && !strings.Contains(recipe, "lossless"); got.Lossy != lossy {
-				t.Errorf("Lossy is %t", got.Lossy)
+			if lossy := strings.Contains(recipe, "jp") || words[0] == "webp" && !strings.Contains(recipe, "lossless"); got.Step > 0 != lossy {
+				t.Errorf("its step is %g", got.Step)
 			}
 			refusesPrefixes(t, data)
 		})

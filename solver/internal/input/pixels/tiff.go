@@ -72,7 +72,7 @@ func inspectTIFF(f *file, data []byte) error {
 	}
 	f.decode = samples.unpack
 	if samples.compression == compressedJPEG {
-		f.lossy = true
+		f.loss.Step = usualStep
 		f.bytesPerPixel = 12 // the samples, and a strip's decoder beside them
 	}
 	return nil

@@ -8,6 +8,8 @@ import (
 	"net"
 
 	"golang.org/x/image/webp"
+
+	"github.com/diffcurve/diffcurve/solver/internal/field"
 )
 
 // webpFrame holds the whole chunks of one picture.
@@ -59,9 +61,22 @@ func inspectWebP(f *file, data []byte) error {
 	}
 	f.canvas = f.canvas.Sub(frame.at)
 	f.bytesPerPixel = 8
-	f.lossy = matches(frame.pixels, "VP8 ")
-	f.stream, f.decode = frame.still(bounds.Size()), library(webp.Decode, videoRange)
+	if matches(frame.pixels, "VP8 ") {
+		f.loss = field.Loss{Step: vp8Step(frame.pixels[8:]), Subsampled: true}
+	}
+	f.stream, f.decode = frame.still(bounds.Size()), library(f.decodeWebP, videoRange)
 	return nil
+}
+
+func (f *file) decodeWebP(r io.Reader) (image.Image, error) {
+	img, err := webp.Decode(r)
+	switch m := img.(type) {
+	case *image.YCbCr:
+		f.loss.WebP = m
+	case *image.NYCbCrA:
+		f.loss.WebP = &m.YCbCr
+	}
+	return img, err
 }
 
 func (w *webpFrame) take(chunk, _ []byte) error {
