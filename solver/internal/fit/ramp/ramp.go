@@ -16,6 +16,8 @@ import (
 const (
 	// enoughSamples pixels fix a gradient's geometry to a small part of a pixel, and fewer than leastSamples do not tell it from chance.
 	enoughSamples, leastSamples = 4000, 60
+	// A patch of leastPatch samples or more may be off by patchDoubts. A codec leaves up to about one.
+	leastPatch, patchDoubts = 8, 1.5
 	// profileSteps is how many places along a gradient may get a curve.
 	profileSteps = 128
 	// smallestRing is the least radius of a curve, in pixels.
@@ -53,9 +55,11 @@ func Find(pixels *field.Raster, inside func(geom.Point) bool, doubt, tolerance f
 		if !ok {
 			continue
 		}
+		shape = refined(shape, samples, terms)
 		if sorted := byDistance(samples, shape); scatter(sorted) <= doubt {
 			r := &Ramp{shape: shape, middle: middle, profile: binned(sorted)}
-			if r.levels = levels(r.profile, shape.radial, tolerance); len(r.levels) <= mostLevels && !isStep(r.profile) {
+			// Diffusion sags further between ellipses than between circles, most at their ends.
+			if r.levels = levels(r.profile, shape.radial, tolerance/shape.aspect()); len(r.levels) <= mostLevels && !isStep(r.profile) && r.worstPatch(samples) <= patchDoubts*doubt {
 				return r
 			}
 		}
@@ -125,6 +129,30 @@ func scatter(samples []*sample) float64 {
 		sum += fem.Dot(d, d)
 	}
 	return math.Sqrt(sum / float64(2*len(samples)))
+}
+
+// worstPatch returns how far the ramp is from the mean colour in any small square. The scatter does not
+// show a corner that is plainly off, where a gradient of the wrong shape suits most of a face.
+func (r *Ramp) worstPatch(samples []sample) (worst float64) {
+	const across = 12 // squares, along the picture
+	type patch struct {
+		miss  fem.Value
+		count float64
+	}
+	var patches [across][across]patch
+	side := 2 * max(r.middle.X, r.middle.Y) / across
+	for i := range samples {
+		at := samples[i].at.Add(r.middle)
+		p := &patches[int(at.Y/side)][int(at.X/side)]
+		p.miss, p.count = fem.Add(p.miss, fem.Sub(samples[i].color, r.At(at))), p.count+1
+	}
+	for _, row := range &patches {
+		for _, p := range row {
+			// A few samples alone may be a codec's artefact.
+			worst = max(worst, fem.Norm(p.miss)/max(p.count, leastPatch))
+		}
+	}
+	return worst
 }
 
 // binned returns the means of sorted samples, by steps of distance.

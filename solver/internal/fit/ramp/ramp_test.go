@@ -59,3 +59,32 @@ func TestAnEdgeIsNoGradient(t *testing.T) {
 		t.Errorf("got %d lines", len(lines))
 	}
 }
+
+// noisy returns the gradient found in a picture with broad errors of two levels, like those that a codec leaves.
+func noisy(grey func(geom.Point) float64) *Ramp {
+	pixels := field.NewRaster(200, 150)
+	for i := range pixels.Pix {
+		p := geom.Pt(float64(i%200)+0.5, float64(i/200)+0.5)
+		v := float32(grey(p) + 2*field.Level*math.Sin(p.X/2+p.Y/5)*math.Sin(p.Y/2))
+		pixels.Pix[i] = [4]float32{v, v, v, 1}
+	}
+	return Find(pixels, func(geom.Point) bool { return true }, 3*field.Level, 0.008)
+}
+
+func TestAFaintGradientIsPlacedInNoise(t *testing.T) {
+	grey := func(p geom.Point) float64 { return 0.8 - max(p.Dist(geom.Pt(60, 40))-50, 0)/1000 }
+	r := noisy(grey)
+	if r == nil || !r.radial {
+		t.Fatalf("got %+v", r)
+	}
+	if miss := r.centre.Add(r.middle).Dist(geom.Pt(60, 40)); miss > 1 {
+		t.Errorf("its centre is %.1f px off", miss)
+	}
+}
+
+func TestAGradientMustSuitEveryCorner(t *testing.T) {
+	r := noisy(func(p geom.Point) float64 { return 0.3 + p.X/600 + max(30-p.Len(), 0)*field.Level })
+	if r != nil {
+		t.Error("the highlight in the corner would be painted over")
+	}
+}

@@ -70,6 +70,12 @@ func (s *shape) distance(p geom.Point) float64 {
 	return s.normal.Dot(p)
 }
 
+// aspect returns the ratio of an ellipse's axes, and 1 for a linear shape. With a unit determinant, |u|² + |v|² is aspect + 1/aspect.
+func (s *shape) aspect() float64 {
+	half := max((s.u.Dot(s.u)+s.v.Dot(s.v))/2, 1)
+	return half + math.Sqrt(half*half-1)
+}
+
 // line returns the level line at a distance, at least as far as it lies within reach of the origin.
 func (s *shape) line(distance, reach, step float64) (line geom.Polyline) {
 	if !s.radial {
