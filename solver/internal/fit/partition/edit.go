@@ -85,6 +85,16 @@ func (p *Partition) Shorten(limit float64) {
 	p.findPaints()
 }
 
+// drop is merge for faces whose pixels must not tinge their heirs.
+func (p *Partition) drop(into disjoint.Sets) {
+	for i, f := range p.owner {
+		if f >= 0 && into[f] != f {
+			p.owner[i] = -1
+		}
+	}
+	p.merge(into)
+}
+
 // merge makes one face of each set, and removes the edges inside it.
 func (p *Partition) merge(into disjoint.Sets) {
 	for i, f := range p.owner {

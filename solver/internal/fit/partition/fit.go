@@ -29,7 +29,7 @@ func (p *Partition) Fit(ctx context.Context) error {
 		tidy, func() { p.align(c, 2) },
 		func() { p.dropFringes() }, tidy, func() { p.align(c, 2).measureScatter() },
 		func() {
-			if dropped := p.dropFringes(); p.extendWedges() || dropped {
+			if fringes, dots := p.dropFringes(), p.dropFalseDots(); p.extendWedges() || fringes || dots {
 				tidy()
 				p.align(c, 1)
 			}

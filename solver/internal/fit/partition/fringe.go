@@ -74,13 +74,7 @@ func (p *Partition) dropFringes() bool {
 		}
 	}
 	if dropped {
-		// Their pixels must not tinge the heirs.
-		for i, f := range p.owner {
-			if f >= 0 && into[f] != f {
-				p.owner[i] = -1
-			}
-		}
-		p.merge(into)
+		p.drop(into)
 	}
 	return dropped
 }

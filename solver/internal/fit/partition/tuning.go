@@ -21,6 +21,14 @@ const (
 	// It is carried on by wedgeReach of the way to where straight sides would meet, since those of a crescent
 	// meet sooner, if that is from shortestWedge, which the alignment does by itself, to longestWedge.
 	wedgeReach, shortestWedge, longestWedge = 0.7, 1.5, 20
+	// A dot is false if the pixels under it show less than leastShown of its ink. A true one has 1, and less under a wide filter.
+	// That is asked of a round one, whose rim is under roundRim times the root of its area; a square's is 4.
+	leastShown, roundRim = 0.6, 4.4
+	// A dot is a needle's tip if it is within tipGap of its end, and would have under largestTip pixels² in its colour.
+	largestTip, tipGap = 1.5, 2.5
+	// A needle widens by leastTaper from bluntTip to shortestNeedle behind its end, which the stem of a
+	// small i or ! does not. It aims at its tip with a cosine of leastAim.
+	bluntTip, shortestNeedle, leastTaper, leastAim = 2, 8, 1.2, 0.9
 	// Junctions nearer than leastEdge to each other are one.
 	leastEdge = 0.5
 	// A flat face's colour is in doubt by paintSigmas times the noise, and by paintDoubt over the root of its pixels.

@@ -30,33 +30,42 @@ func (m *Map) findInks() {
 	}
 	slices.SortStableFunc(seeds, func(a, b *blend) int { return cmp.Compare(b.miss, a.miss) })
 	inks := m.coreInks()
-	fresh := make([]int, m.tiles()) // colours, by tile
 	// A pixel with nothing near it says nothing of its ink until the regions have been followed to it.
 	first := max(slices.IndexFunc(seeds, func(b *blend) bool { return b.parts[0].region != unlabelled }), 0)
 	for _, b := range slices.Concat(seeds[first:], seeds[:first]) {
 		if m.excess(b, fringeError) <= 0 {
 			continue
 		}
-		tile := m.tile(int(b.pixel))
-		if fresh[tile] > mostInks {
-			*b = blend{pixel: b.pixel, parts: [mostParts]part{{region: m.textureAt(int(b.pixel)), share: 1}}}
+		narrow, pixels, weight, peak := m.measureFeature(b)
+		if weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) || pixels <= longestTail && m.explainAsTail(b) {
 			continue
 		}
-		narrow, weight, peak := m.measureFeature(b)
-		if weight < speckSigmas*m.tolerance || float64(b.miss) < ringing*m.relief(int(b.pixel)) {
-			continue
-		}
-		color, known := m.inkOf(b, peak, inks, narrow && !b.ownInk)
+		inks = inks[max(len(inks)-2*mostKnownInks, 0):]
+		color := m.inkOf(b, peak, inks, narrow && !b.ownInk)
 		k := slices.IndexFunc(inks, func(k ink) bool { return distance(k.color, color) <= m.tolerance })
 		if k < 0 {
 			k = len(inks)
 			inks = append(inks, ink{color, map[int]bool{}})
 		}
-		if inks[k].tiles[tile] = true; !known {
-			fresh[tile]++
-		}
+		inks[k].tiles[m.tile(int(b.pixel))] = true
 		m.seed(b, color)
 	}
+}
+
+// explainAsTail explains a pixel by a colour that fades out beside it, as at the point of a needle, if it can.
+func (m *Map) explainAsTail(b *blend) bool {
+	fading := make([]source, 0, mostParts)
+	m.around(int(b.pixel), 1, func(other, dx, dy int) {
+		if o := m.blendAt(other); o != nil && m.isExplained(o) && o.parts[1].share > 0 && len(fading) < mostParts {
+			fading = append(fading, source{region: o.parts[1].region, color: field.Widen(o.parts[1].color), distance: float64(dx*dx + dy*dy)})
+		}
+	})
+	tail := m.explain(int(b.pixel), true, fading)
+	if !m.isExplained(&tail) || tail.parts[0].share < 1-leastPeak {
+		return false
+	}
+	*b = tail
+	return true
 }
 
 // relief returns how far the pixels within blendRadius of one are from it, at most.
@@ -107,9 +116,9 @@ func (m *Map) coreInks() (inks []ink) {
 }
 
 // measureFeature looks at the unexplained pixels that are connected to a seed. It returns whether
-// they are at most two across, the root of their summed squared misses, and the colour of the fullest.
-// In noise that is a mean, since the seed itself is partly the greatest accident.
-func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64, peak fem.Value) {
+// they are at most two across, about how many they are, the root of their summed squared misses, and the colour of
+// the fullest. In noise that is a mean, since the seed itself is partly the greatest accident.
+func (m *Map) measureFeature(seed *blend) (narrow bool, count int, weight float64, peak fem.Value) {
 	const enough = 32 // pixels, to tell a dot or a bar from a letter
 	pixels := append(make([]int, 0, enough+8), int(seed.pixel))
 	var bounds image.Rectangle
@@ -130,12 +139,12 @@ func (m *Map) measureFeature(seed *blend) (narrow bool, weight float64, peak fem
 			}
 		})
 	}
-	return min(bounds.Dx(), bounds.Dy()) <= 2, math.Sqrt(weight), peak
+	return min(bounds.Dx(), bounds.Dy()) <= 2, len(pixels), math.Sqrt(weight), peak
 }
 
 // inkOf returns the colour that a seed's feature most nearly shows in full over what lies round it: a known ink,
 // that of a region nearby, or else its own.
-func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best fem.Value, known bool) {
+func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best fem.Value) {
 	fullest := float64(faintShare)
 	best = color
 	consider := func(ink fem.Value, near func(tiles int) bool) {
@@ -149,11 +158,11 @@ func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best
 			}
 			onRay := distance(offset, fem.Scale(share, ray)) <= roundingTolerance+m.noise+float64(seed.slack)+blendError/2*fem.Norm(offset)
 			if share > fullest && share <= 1 && onRay && (share == 1 || share >= solidShare && near(solidReach) || narrow && near(inkReach)) {
-				best, fullest, known = ink, share, true
+				best, fullest = ink, share
 			}
 		}
 	}
-	for _, k := range inks[max(len(inks)-2*mostKnownInks, 0):] {
+	for _, k := range inks {
 		consider(k.color, func(tiles int) (near bool) {
 			m.tileGrid().around(m.tile(int(seed.pixel)), tiles, func(tile, _, _ int) { near = near || k.tiles[tile] })
 			return near
@@ -166,5 +175,5 @@ func (m *Map) inkOf(seed *blend, color fem.Value, inks []ink, narrow bool) (best
 			consider(m.Weighed(other), func(int) bool { return true })
 		}
 	})
-	return best, known
+	return best
 }

@@ -45,6 +45,8 @@ const (
 
 	// A line that covers no pixel by trailShare is followed through fewer than longestTrail of them.
 	trailShare, longestTrail = 0.65, 20
+	// longestTail is the most pixels that a needle's point covers by less than leastShare. More are a faint line.
+	longestTail = 8
 	// leastPlateau is how many flat tops of one colour make it an ink. Fewer happen by chance.
 	leastPlateau = 3
 	// In an edge of at least terraceHeight, a step under terraceSlope of that is a band's shading, and no part of a jump.
@@ -52,8 +54,8 @@ const (
 	// groundReach is how far from the counter of a small letter its ground is looked for.
 	groundReach = 7
 
-	// A square of tileSide in which more than mostInks new colours turn up is texture.
-	tileSide, mostInks = 16, 5
+	// tileSide is that of the squares by which texture and inks are found.
+	tileSide = 16
 	// A picture with photoJumps of its pixels beside jumps, and under photoFlat in flat areas, is all texture.
 	photoJumps, photoFlat = 0.3, 0.05
 	// leastEven is the least share of a drawn tile whose pixels are like their neighbours.
