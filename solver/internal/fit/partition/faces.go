@@ -117,10 +117,14 @@ func (p *Partition) grid() (*geom.Grid, []place) {
 
 // crossings returns the segments that touch another anywhere but at a shared end.
 func (p *Partition) crossings() (places []place) {
-	const touching = 2e-3
+	// Writing their coordinates may move two edges by rounding, in pixels. Exact ones may be nearer as they are stated.
+	const rounding, touching = 0.015, 2e-3
 	grid, segments := p.grid()
-	for _, pair := range grid.Pairs(touching) {
-		places = append(places, segments[pair[0]], segments[pair[1]])
+	for _, pair := range grid.Pairs(rounding) {
+		s, t := segments[pair[0]], segments[pair[1]]
+		if e, f := p.Edges[s.edge], p.Edges[t.edge]; !e.exact || !f.exact || geom.Within(e.Line[s.at], e.Line[s.at+1], f.Line[t.at], f.Line[t.at+1], touching) {
+			places = append(places, s, t)
+		}
 	}
 	return places
 }
