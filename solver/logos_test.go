@@ -18,13 +18,13 @@ func TestGradientLogosComeBackAsTheyWereDrawn(t *testing.T) {
 		}
 		return enlarged.FromImage(drawn)
 	}
-	for name, shapes := range map[string]int{
+	for name, most := range map[string]int{
 		"abutting": 3, "crossing": 3, "long-shadow": 4, "many-stops": 2, "peeking": 3, "steep-stops": 2, "stripes": 8, "thin-strokes": 4,
 	} {
 		drawing := testenv.Read(t, "testdata/logos/"+name+".svg")
 		result := byDefault(t, testenv.Read(t, viewed(t, drawing, "1"))).SVG
-		if got := bytes.Count(result, []byte("<path")); got > shapes {
-			t.Errorf("%s has %d shapes, not %d", name, got, shapes)
+		if got := shapes(result); got > most {
+			t.Errorf("%s has %d shapes, not %d", name, got, most)
 		}
 		if score := enlarged.Compare(picture(result), picture(drawing)); max(score.Lost, score.False, score.Stains) > 0.001 {
 			t.Errorf("%s: %+v", name, score)

@@ -16,13 +16,8 @@ func (p *Partition) DropHalos() {
 		return
 	}
 	const reach = deepest + 1
-	runs, w, deep := p.runs(), p.image.W, *p
-	deep.owner = slices.Repeat([]int32{-1}, len(p.owner))
-	for _, r := range runs {
-		if r.depth == deepest {
-			copy(deep.owner[r.from:r.to], p.owner[r.from:])
-		}
-	}
+	runs, w := p.runs(), p.image.W
+	deep := p.inner(runs)
 	p.image = &field.Raster{W: w, H: p.image.H, Pix: slices.Clone(p.image.Pix)}
 	par.Ranges(len(runs), 256, func(lo, hi int) {
 		for _, r := range runs[lo:hi] {

@@ -48,9 +48,13 @@ func (s *system) correctInks() {
 	}
 }
 
-// sharePaints gives one colour to the flat faces whose colours noise alone sets apart. The best known go first.
+// sharePaints gives one colour to the flat faces whose colours noise alone sets apart. The best known go first,
+// after pure white and black, which a codec leaves a level or so off.
 func (p *Partition) sharePaints() {
 	var faces, palette []*Face
+	for _, grey := range [2]float64{1, 0} {
+		palette = append(palette, &Face{Plane: Plane{Color: field.Weigh(field.Color{R: grey, G: grey, B: grey, A: 1})}, sample: 1})
+	}
 	for i := range p.Faces {
 		if f := &p.Faces[i]; f.Area > 0 && !f.Shaded && f.isFlat() {
 			faces = append(faces, f)

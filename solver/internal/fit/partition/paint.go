@@ -151,17 +151,47 @@ func (p *Partition) runs() []run {
 	return slices.Concat(bands...)
 }
 
-// findPaints decides whether each face is flat, a linear gradient or shaded, by its deepest pixels.
+// inner returns a partition in which each face owns only its deepest pixels.
+func (p *Partition) inner(runs []run) *Partition {
+	deep := *p
+	deep.owner = slices.Repeat([]int32{-1}, len(p.owner))
+	for _, r := range runs {
+		if r.depth == deepest {
+			copy(deep.owner[r.from:r.to], p.owner[r.from:])
+		}
+	}
+	return &deep
+}
+
+// findPaints decides whether each face is flat, a linear gradient or shaded. A codec's errors reach
+// further from a rim than a filter's, so in a noisy picture a face is shaded only if it is so further in too.
 func (p *Partition) findPaints() {
+	runs := p.runs()
+	if p.fitPaints(runs); p.Noise == 0 {
+		return
+	}
+	deep := p.inner(runs)
+	deep.Faces = slices.Clone(p.Faces)
+	for i := range deep.Faces {
+		deep.Faces[i].sample = 0
+	}
+	deep.fitPaints(deep.runs())
+	for i, f := range deep.Faces {
+		if own := &p.Faces[i]; own.Shaded && !f.Shaded && f.sample > leastSample*own.Area {
+			*own = f
+		}
+	}
+}
+
+// fitPaints judges each face by its deepest pixels.
+func (p *Partition) fitPaints(runs []run) {
 	const (
-		// leastSample is the share of a face's pixels that must lie at a depth to speak for it.
-		leastSample = 0.25
 		// rimError is the deviation that ringing adds to the pixels at a rim, and to those behind them.
 		rimError = 6 * roundingNoise
 		// A stain is a pixel that many deviations off its paint; a face may have a few, for noise.
 		stainSigmas, mostStains = 6, 4
 	)
-	runs, sums := p.runs(), make([][deepest + 1]moments, len(p.Faces))
+	sums := make([][deepest + 1]moments, len(p.Faces))
 	for _, r := range runs {
 		m, at := &sums[r.face][r.depth], p.centre(r.from)
 		for i := r.from; i < r.to; {
@@ -218,6 +248,9 @@ func (p *Partition) findPaints() {
 		}
 	}
 }
+
+// leastSample is the share of a face's pixels that must lie at a depth to speak for it.
+const leastSample = 0.25
 
 // leastShading is the fewest pure pixels in which shading can be told from the blends at a rim.
 const leastShading = 16
