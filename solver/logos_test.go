@@ -19,7 +19,7 @@ func TestGradientLogosComeBackAsTheyWereDrawn(t *testing.T) {
 		return enlarged.FromImage(drawn)
 	}
 	for name, most := range map[string]int{
-		"abutting": 3, "crossing": 3, "long-shadow": 4, "many-stops": 2, "peeking": 3, "steep-stops": 2, "stripes": 8, "thin-strokes": 4,
+		"abutting": 3, "cropped": 2, "crossing": 3, "long-shadow": 4, "many-stops": 2, "peeking": 3, "steep-stops": 2, "stripes": 8, "thin-strokes": 4,
 	} {
 		drawing := testenv.Read(t, "testdata/logos/"+name+".svg")
 		result := byDefault(t, testenv.Read(t, viewed(t, drawing, "1"))).SVG

@@ -32,6 +32,12 @@ func (p *Partition) dropFringes() bool {
 		}
 	}
 	beaded := p.beads(neighbours)
+	// One on the canvas edge, where a shape that was cropped close grazes that, has its one neighbour on both sides.
+	for _, e := range p.Edges {
+		if f := e.Sides[Right]; e.IsFrame() && len(neighbours[f]) == 1 && e.Line.Length() > p.Faces[f].perimeter/4 {
+			neighbours[f] = append(neighbours[f], neighbours[f][0])
+		}
+	}
 	// where is a place on each face's rim.
 	where := make([]int, len(p.Faces))
 	for _, e := range p.Edges {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffcurve/diffcurve/solver/internal/numeric/geom"
 	"github.com/diffcurve/diffcurve/solver/internal/output/region"
 )
 
@@ -48,6 +49,7 @@ type stacker struct {
 	order    []*object
 	ranks    int32
 	set      *cellSet
+	ground   []int32 // the cells of a background that shows in pieces round the canvas
 }
 
 // stack returns the objects from the bottom up, and ranks the cells. Nothing can reach under
@@ -56,6 +58,7 @@ type stacker struct {
 func (d *drawing) stack() []*object {
 	s := &stacker{drawing: d, objectOf: make([]int32, len(d.cells)), set: d.newCellSet()}
 	s.group()
+	s.findGround()
 	s.findOcclusions()
 	bySize := make([]int32, len(s.objects))
 	for i := range bySize {
@@ -89,6 +92,34 @@ func (s *stacker) group() {
 		}
 		c.rank, s.objectOf[i] = unranked, index[key]
 		s.objects[index[key]].cells = append(s.objects[index[key]].cells, int32(i))
+	}
+}
+
+// findGround looks for one colour in three corners of the canvas or all four. That is the background, however little of
+// it a logo that was cropped close leaves, and so is every other piece of that colour on the canvas edge.
+func (s *stacker) findGround() {
+	var onEdge []int32
+	corners := map[geom.Point]int32{}
+	for i := range s.borders {
+		if b := &s.borders[i]; b.left == none && s.cells[b.right].whole && s.cells[b.right].tier == opaque && len(s.cells[b.right].paint.stops) == 1 {
+			onEdge = append(onEdge, b.right)
+			for _, p := range b.line {
+				const near = 1e-6 // pixels
+				if min(p.X, s.size.X-p.X) < near && min(p.Y, s.size.Y-p.Y) < near {
+					corners[p] = b.right
+				}
+			}
+		}
+	}
+	slices.Sort(onEdge)
+	onEdge = slices.Compact(onEdge)
+	for _, first := range slices.Sorted(maps.Values(corners)) {
+		differs := func(c int32) bool { return !s.cells[first].paint.alsoPaints(&s.cells[c]) }
+		if len(slices.DeleteFunc(slices.Collect(maps.Values(corners)), differs)) >= 3 {
+			s.ground = slices.DeleteFunc(onEdge, differs)
+			s.objects[s.objectOf[s.ground[0]]].filled = math.Inf(1)
+			return
+		}
 	}
 }
 
@@ -171,8 +202,19 @@ func (s *stacker) continuation(first int32) []int32 {
 		return []int32{first}
 	}
 	s.set.reset(first)
-	seen := map[int32]bool{}
-	for shown := []int32{first}; len(shown) > 0; shown = shown[1:] {
+	seen, shown := map[int32]bool{}, []int32{first}
+	show := func(c int32) {
+		s.cells[c].rank = own.rank
+		s.objects[s.objectOf[c]].placed = true
+		s.set.add(c)
+		shown = append(shown, c)
+	}
+	if len(s.ground) > 0 && first == s.ground[0] {
+		for _, c := range s.ground[1:] {
+			show(c)
+		}
+	}
+	for ; len(shown) > 0; shown = shown[1:] {
 		for _, side := range s.cells[shown[0]].sides {
 			over := s.beyond(side)
 			if over == none || seen[over] || s.cells[over].rank != unranked || s.cells[over].tier != opaque {
@@ -180,11 +222,7 @@ func (s *stacker) continuation(first int32) []int32 {
 			}
 			seen[over] = true
 			for _, c := range s.seenThrough(over, own) {
-				s.cells[c].rank = own.rank
-				s.objects[s.objectOf[c]].placed = true
-				s.set.add(c)
-				shown = append(shown, c)
-				if s.liesOnlyOn(over, own.rank) {
+				if show(c); s.liesOnlyOn(over, own.rank) {
 					s.set.add(over)
 				}
 			}
