@@ -19,6 +19,8 @@ type Cleaned struct {
 	Edges *field.Raster
 	// Halos says that its edges may overshoot, as resizing and codecs make them.
 	Halos bool
+	// Grainy says that it was left as it is, since it is mostly a photograph.
+	Grainy bool
 }
 
 // Clean returns artwork without its noise. A photograph, whose grain is part of it, is returned as it is.
@@ -38,8 +40,11 @@ func Clean(image *field.Raster, loss field.Loss) Cleaned {
 		loss = field.Loss{Step: stepPerRinging * float64(ringing), Subsampled: true}
 	}
 	if grain < leastNoise && !isLossy(loss) || evenWhenSmoothed(image, max(grain, ringing)) < least {
-		image = closeSeams(image)
-		return Cleaned{Raster: image, Edges: image, Halos: mayOvershoot(image)}
+		grainy := max(grain, ringing) >= leastNoise
+		if !grainy {
+			image = closeSeams(image)
+		}
+		return Cleaned{Raster: image, Edges: image, Halos: mayOvershoot(image), Grainy: grainy}
 	}
 	picture, edges, left := toYCbCr(image), image, 0.0
 	if isLossy(loss) {
@@ -49,7 +54,7 @@ func Clean(image *field.Raster, loss field.Loss) Cleaned {
 	if grain >= leastNoise { // what was there before the file was saved is still there
 		picture, left = flatten(picture, grain, grainTwicings), math.Hypot(left, grainLeft*float64(grain))
 	}
-	return Cleaned{fromYCbCr(picture), left * field.Level, edges, true}
+	return Cleaned{fromYCbCr(picture), left * field.Level, edges, true, false}
 }
 
 // flatten smooths grain of a deviation away. Each round starts from the picture again, with the edges of the last.

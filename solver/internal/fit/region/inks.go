@@ -21,7 +21,7 @@ type ink struct {
 func (m *Map) findInks() {
 	var seeds []*blend
 	for k := range m.blends {
-		if b := &m.blends[k]; m.excess(b, fringeError) > 0 {
+		if b := &m.blends[k]; m.excess(b, fringeError) > 0 && m.mayBeDrawn(b) {
 			seeds = append(seeds, b)
 		}
 	}

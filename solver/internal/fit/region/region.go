@@ -25,6 +25,7 @@ type Map struct {
 	tolerance float64
 	noise     float64
 	halos     bool // edges may overshoot
+	grainy    bool // it is mostly a photograph
 	// blends[k] is the pixel whose Owner is −1−k.
 	blends []blend
 	// onEdge is 1 for the pixels beside a jump. Bytes are quick to search and to count.
@@ -80,7 +81,7 @@ type part struct {
 // Find segments a picture.
 func Find(clean noise.Cleaned) *Map {
 	image, noise := clean.Raster, clean.Left
-	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, halos: clean.Halos, textures: map[int]int32{}}
+	m := &Map{Raster: image, lattice: lattice{image.W, image.H}, Owner: make([]int32, len(image.Pix)), tolerance: roundingTolerance + noiseSigmas*noise, noise: noise, halos: clean.Halos, grainy: clean.Grainy, textures: map[int]int32{}}
 	if noise > 0 {
 		m.Raster = field.NewRaster(image.W, image.H)
 		par.Ranges(len(m.Pix), rowsPerTask*m.W, func(lo, hi int) {
@@ -104,7 +105,7 @@ func Find(clean noise.Cleaned) *Map {
 		clear(m.onEdge)
 		return m
 	}
-	if m.labelCores(); m.closeGaps() {
+	if m.labelCores(); !m.grainy && m.closeGaps() {
 		m.Regions = nil
 		m.labelCores()
 	}

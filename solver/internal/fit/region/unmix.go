@@ -53,7 +53,7 @@ func (m *Map) unmix() {
 	// A thin feature that leaves a core is followed from the blends beside that core.
 	var queue []int
 	for k := range m.blends {
-		if b := &m.blends[k]; m.isExplained(b) {
+		if b := &m.blends[k]; m.isExplained(b) && m.mayBeDrawn(b) {
 			m.around(int(b.pixel), 1, func(other, _, _ int) {
 				if o := m.blendAt(other); o != nil && !m.isExplained(o) {
 					for i := range b.parts {
@@ -67,6 +67,11 @@ func (m *Map) unmix() {
 	m.follow(queue)
 	m.findInks()
 	m.correctInks()
+}
+
+// mayBeDrawn reports whether a thin feature at a blend could last. In a photograph only one on a flat ground is not merged again.
+func (m *Map) mayBeDrawn(b *blend) bool {
+	return !m.grainy || b.parts[0].region == unlabelled || slices.ContainsFunc(b.parts[:], func(p part) bool { return p.share > 0 && m.Regions[p.region].isSure() })
 }
 
 // isExplained reports whether a blend is as near to its pixel as antialiasing makes it.
