@@ -44,7 +44,7 @@ func Clean(image *field.Raster, loss field.Loss) Cleaned {
 		if !grainy {
 			image = closeSeams(image)
 		}
-		return Cleaned{Raster: image, Edges: image, Halos: mayOvershoot(image), Grainy: grainy}
+		return withoutHalos(image, grainy)
 	}
 	picture, edges, left := toYCbCr(image), image, 0.0
 	if isLossy(loss) {

@@ -125,3 +125,18 @@ func TestTheRoundingOfAGradientIsNoEnlargement(t *testing.T) {
 		t.Errorf("it was enlarged from %d px", small.W)
 	}
 }
+
+func TestSharpeningIsUndoneButABorderIsLeft(t *testing.T) {
+	truth, kernel := asPNG(t, badge(0)).Raster, []float32{-0.12, 1.24, -0.12}
+	sharpened := truth.Convolved(kernel, kernel)
+	if before, after := field.RMSE(sharpened, truth), field.RMSE(Clean(sharpened, field.Loss{}).Raster, truth); after > before/2 {
+		t.Errorf("the error went from %.4f to %.4f", before, after)
+	}
+	button := image.NewRGBA(image.Rect(0, 0, 100, 90))
+	for i, c := range []color.RGBA{{255, 255, 255, 255}, {46, 109, 164, 255}, {51, 122, 183, 255}} {
+		draw.Draw(button, button.Rect.Inset([3]int{0, 20, 21}[i]), image.NewUniform(c), image.Point{}, draw.Src)
+	}
+	if picture := asPNG(t, button).Raster; Clean(picture, field.Loss{}).Raster != picture {
+		t.Error("the button was softened")
+	}
+}

@@ -7,9 +7,9 @@ import (
 	"github.com/diffcurve/diffcurve/solver/internal/numeric/fem"
 )
 
-// mayOvershoot reports whether a usual edge overshoots, or too few stand alone to tell. The side on which
-// it does so more counts, since black and white clip the other.
-func mayOvershoot(image *field.Raster) bool {
+// overshoot returns by what share of its jump a usual edge overshoots, and whether enough stand alone to tell.
+// The side on which it does so more counts, since black and white clip the other.
+func overshoot(image *field.Raster) (share float64, known bool) {
 	const (
 		lines = 64 // rows, and columns, that are looked along
 		reach = 6  // pixels on each side of an edge
@@ -43,7 +43,10 @@ func mayOvershoot(image *field.Raster) bool {
 					most = max(most, min(sign*fem.Dot(third, jump), sign*fem.Dot(beyond, jump)))
 				}
 			}
-			shares = append(shares, most)
+			// A rim of one whole pixel right beside the ground is more likely a border, as on a button.
+			if most <= leastOvershoot || image.Apart(i, i-stride) <= image.Apart(i+reach/2*stride, i-(reach/2+1)*stride) {
+				shares = append(shares, most)
+			}
 		}
 	}
 	for y := 0; y < image.H; y += image.H/lines + 1 {
@@ -52,6 +55,22 @@ func mayOvershoot(image *field.Raster) bool {
 	for x := 0; x < image.W; x += image.W/lines + 1 {
 		along(x, image.W, image.H)
 	}
+	if len(shares) < lines/4 {
+		return 0, false
+	}
 	slices.Sort(shares)
-	return len(shares) < lines/4 || shares[len(shares)/2] > leastOvershoot
+	return shares[len(shares)/2], true
+}
+
+// withoutHalos softens a picture that is not grainy by as much as undoes a filter's sharpening. Traced, its halos are beads.
+// The kernel (a, 1 − 2a, a) takes about a from an overshoot, whose neighbour on the edge is far short of the colour.
+func withoutHalos(image *field.Raster, grainy bool) Cleaned {
+	share, known := overshoot(image)
+	clean := Cleaned{Raster: image, Edges: image, Halos: !known || share > leastOvershoot, Grainy: grainy}
+	if !grainy && share > leastOvershoot && share < mostOvershoot {
+		side := float32(min(share, mostSoftening))
+		kernel := []float32{side, 1 - 2*side, side}
+		clean.Raster = image.Convolved(kernel, kernel)
+	}
+	return clean
 }

@@ -7,7 +7,8 @@ const (
 	// leastNoise is the deviation below which there is only rounding.
 	leastNoise = 0.6
 	// From leastOvershoot of their jumps, a picture's edges have been through a sharpening filter. Lanczos and bicubic ones leave 1 to 5%.
-	leastOvershoot = 0.01
+	// An unsharp mask leaves up to mostOvershoot; more is a drawn outline. Softening by over mostSoftening would blur thin lines away.
+	leastOvershoot, mostOvershoot, mostSoftening = 0.01, 0.16, 0.12
 	// With leastEven of the pixels round its edges even, once it is smoothed, a picture may be artwork.
 	// Photographs have 0.15 to 0.5, and artwork 0.45 to 0.85.
 	leastEven, surelyEven = 0.42, 0.55
