@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 	"image/jpeg"
+	"math"
 	"sync"
 
 	"github.com/diffcurve/diffcurve/solver/internal/field"
@@ -49,10 +50,12 @@ func (q *quantizationTables) read(body []byte) {
 func (q *quantizationTables) loss(components []byte) field.Loss {
 	loss := field.Loss{Step: usualStep, JPEG: q.describe(components)}
 	if j := loss.JPEG; j != nil {
-		loss.Step, loss.Subsampled = 0, j.SubsampleX > 1 && j.SubsampleY > 1
+		mean := 0.0
 		for _, step := range j.Luma {
-			loss.Step += float64(step) / float64(len(j.Luma))
+			mean += float64(step) / float64(len(j.Luma))
 		}
+		// Coarse steps exceed most coefficients, so the error grows only about as their root.
+		loss.Step, loss.Subsampled = math.Sqrt(usualStep*mean), j.SubsampleX > 1 && j.SubsampleY > 1
 	}
 	return loss
 }
