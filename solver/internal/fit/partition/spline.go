@@ -218,6 +218,11 @@ func (s *system) splineBasis() *basis {
 					points = append(points, point)
 				}
 			}
+			for end, node := range [2]int{1, len(e.Line) - 2} {
+				if hook(e.Spline, end, e.Params[node]) > max(mostHook, hook(origins[i], end, e.Params[node])) {
+					points = append(points, s.chains[i][node])
+				}
+			}
 		}
 		return points
 	}
@@ -235,6 +240,16 @@ func (s *system) splineBasis() *basis {
 		}
 	}
 	return b
+}
+
+// hook returns the angle between a spline's tangent at its start (0) or end (1), and the chord from there to a parameter.
+// Only chords are kept from crossing, so at a junction a hook may cross the next edge unseen, and leak colour.
+func hook(s geom.Spline, end int, t float64) float64 {
+	knot, handle := s[0], s[1]
+	if end == 1 {
+		knot, handle = s[len(s)-1], s[len(s)-2]
+	}
+	return math.Pi - math.Abs(geom.Turn(handle, knot, s.At(t)))
 }
 
 // addTerms returns sum + weight·terms.

@@ -46,6 +46,8 @@ const (
 
 	// The nodes of a polyline are between these distances apart, as its sag allows.
 	closestNodes, furthestNodes, nodeSag = 0.6, 2.5, 0.012
+	// mostHook is the angle by which a handle at a junction may turn from its first chord.
+	mostHook = 0.3
 	// splineSag is the sag of a flattened spline, which biases its fit by two thirds of that.
 	splineSag = 0.006
 	// roundingNoise is the deviation of an 8-bit pixel.
