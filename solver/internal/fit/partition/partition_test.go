@@ -261,10 +261,11 @@ func TestRandomScenesGivePlanarSubdivisionsThatDrawThem(t *testing.T) {
 		}
 		p := fitted(t, drawn(white, shapes...))
 		s, squares := newSystem(newCoverage(p), p.outline()), 0.0
+		s.linearize()
 		for _, cell := range s.cells {
 			squares += fem.Dot(cell.residual, cell.residual)
 		}
-		if rmse := math.Sqrt(squares / (side * side)); rmse > 0.01 {
+		if rmse := math.Sqrt(squares / (side * side)); rmse > 0.01 || rmse == 0 {
 			t.Errorf("seed %d: the pixels along the edges alone give an RMSE of %.4f", seed, rmse)
 		}
 		limit := p.Length() / 2
@@ -280,6 +281,9 @@ func TestGainsAreTheDerivativesOfThePixels(t *testing.T) {
 	s, moves := newSystem(c, o), make([]geom.Point, len(o.points))
 	for i, free := range o.free {
 		moves[i] = geom.Pt(random.NormFloat64()*free.X, random.NormFloat64()*free.Y).Mul(1e-6)
+	}
+	if s.linearize(); len(c.pieces) == 0 {
+		t.Fatal("nothing was drawn")
 	}
 	want := map[int32]fem.Value{}
 	for _, cell := range c.cells {
